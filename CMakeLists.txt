@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.18...3.30)
+project(agmcc LANGUAGES CXX)
+
+option(AGMCC_WERROR "Treat warnings in the kernel as errors" OFF)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS agmcc/kernel/*.cpp)
+nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+target_link_libraries(_core PRIVATE Threads::Threads)
+if(NOT MSVC)
+  # Without traps the compiler may vectorise float comparisons. No result changes.
+  target_compile_options(_core PRIVATE -fno-trapping-math -Wall -Wextra
+                         $<$<BOOL:${AGMCC_WERROR}>:-Werror>)
+endif()
+install(TARGETS _core LIBRARY DESTINATION agmcc/kernel)

@@ -1,0 +1,1 @@
+"""Runs every combination of instances and settings, here or on a cluster."""

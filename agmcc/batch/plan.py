@@ -1,0 +1,67 @@
+"""What `agmcc solve` was asked to do, and the tasks that this comes to."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import attrs
+
+from agmcc import engines
+from agmcc.errors import InputError, located
+from agmcc.formats import read, read_solution
+from agmcc.host import PluginFile, choose, discover
+from agmcc.instance import Instance
+from agmcc.settings import Settings
+from agmcc.solver import Task, valid_edges
+
+_SUFFIXES = (".gcc", ".cms", ".gcc.gz", ".cms.gz")
+
+
+@attrs.frozen
+class Plan:
+    paths: list[str]
+    configurations: list[Settings]
+    plugins: list[PluginFile]
+    conflicts: str | None = None
+    start: str | None = None
+    reference: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if [*self.paths, self.conflicts, self.start, self.reference].count("-") > 1:
+            raise InputError("only one file can come from standard input")
+
+    def files(self) -> list[str]:
+        """The instance files, each once, with folders searched to any depth."""
+        files: dict[str, str] = {}
+        for path in self.paths:
+            found = [path]
+            if os.path.isdir(path):
+                inside = sorted(Path(path).rglob("[!.]*"))
+                found = [str(p) for p in inside if p.name.lower().endswith(_SUFFIXES)]
+                if not found:
+                    raise located(path, None, "this folder has no .gcc or .cms file")
+            files |= {os.path.abspath(name): name for name in found}
+        return list(files.values())
+
+    def inputs(self, files: list[str]) -> list[str | None]:
+        plugins = (plugin.path for plugin in self.plugins)
+        return [*files, self.conflicts, self.start, self.reference, *plugins]
+
+    def check(self) -> None:
+        """Raises now for settings that would fail every run."""
+        catalogue = discover(self.plugins)
+        for settings in self.configurations:
+            engines.check(settings)
+            choose(catalogue, settings)
+
+    def tasks(self, path: str) -> list[Task]:
+        instance = read(path, self.conflicts)
+        start, reference = _tree(instance, self.start), _tree(instance, self.reference)
+        return [Task(instance, s, self.plugins, start, reference) for s in self.configurations]
+
+
+def _tree(instance: Instance, path: str | None) -> list[int] | None:
+    if path is None:
+        return None
+    return valid_edges(instance, read_solution(path), f"{path}: for {instance.name}, this")

@@ -1,0 +1,56 @@
+"""The standard streams and signals, as every command uses them."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator, Mapping
+
+from agmcc.escape import printable
+
+INTERRUPTED = 130
+
+
+def tell(text: str, end: str = "\n") -> None:
+    """Writes to standard error. A run goes on even if nobody is listening there."""
+    with contextlib.suppress(OSError, AttributeError):
+        sys.stderr.write(text + end)
+        sys.stderr.flush()
+
+
+def complain(kind: str, message: object) -> None:
+    tell(f"{kind}: {printable(message)}")
+
+
+def warn(message: object) -> None:
+    complain("warning", message)
+
+
+def show_fields(fields: Mapping[str, object]) -> None:
+    width = max(map(len, fields))
+    for label, value in fields.items():
+        if value is not None:
+            print(f"{label:<{width}}  {printable(value)}")
+
+
+@contextlib.contextmanager
+def stdout_reserved() -> Iterator[None]:
+    """Sends what plugins and solvers print to standard error, so that results stay clean."""
+    if sys.stdout:
+        sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def drop_output(code: int = 0) -> int:
+    """After a failed write, keeps Python from failing on it again at exit. Returns `code`."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    return code

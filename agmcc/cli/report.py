@@ -1,0 +1,52 @@
+"""`agmcc report`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from agmcc.cli.console import complain, tell
+from agmcc.escape import printable
+
+
+def report(
+    paths: Annotated[
+        list[str], Argument(metavar="RESULT_OR_DIR...", help="Result files, or folders of them.")
+    ],
+    format_: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="NAME",
+            help="terminal, markdown, csv, latex or html. Default: by the name of -o.",
+        ),
+    ] = None,
+    known_bounds: Annotated[
+        str | None,
+        Option("--known-bounds", metavar="CSV", help="Compare with these: instance,lower,upper."),
+    ] = None,
+    output: Annotated[str, Option("-o", "--output", metavar="FILE", help="Write here.")] = "-",
+) -> None:
+    """Make tables and plots from saved results."""
+    import typer
+
+    from agmcc.formats.output import check_output, write_files
+    from agmcc.report import bounds, render, runs, tables
+
+    renderer = render.choose(format_, output)
+    files = runs.find(paths)
+    check_output(output, (*files, known_bounds))
+    results, problems = runs.load(files)
+    for problem in problems:
+        complain("error", problem)
+    if results:
+        known = bounds.read(known_bounds) if known_bounds else {}
+        document = tables.build(runs.group(results), known)
+        for contradiction in document.contradictions:
+            complain("CONTRADICTION", contradiction)
+        write_files({Path(output): renderer(document)})
+        if output != "-":
+            tell(f"wrote {printable(output)}")
+    raise typer.Exit(2 if problems else 0)

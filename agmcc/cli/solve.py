@@ -1,0 +1,105 @@
+"""`agmcc solve`: its options, and the choice between one run and a batch."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from agmcc.cli import options
+from agmcc.cli.options import assignments, listed
+from agmcc.errors import InputError
+
+
+def solve(
+    paths: Annotated[
+        list[str],
+        Argument(metavar="INSTANCE...", help="Files or folders, or - for standard input."),
+    ],
+    conflicts: options.Conflicts = None,
+    engine: Annotated[
+        list[str] | None, Option(metavar="NAME", help="native (default), gurobi or scip.")
+    ] = None,
+    preset: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="base, oci, clique, ociclique or cliqueheur."),
+    ] = None,
+    time_limit: options.TimeLimit = None,
+    gap: Annotated[float, Option(metavar="G", help="Stop at this gap; 0.01 is 1%.")] = 0.0,
+    node_limit: Annotated[int | None, Option(metavar="N", help="Stop after N nodes.")] = None,
+    threads: Annotated[int | None, Option(metavar="N", help="Default: all cores.")] = None,
+    memory: Annotated[float, Option(metavar="MB", help="Budget for waiting nodes.")] = 512,
+    seed: Annotated[list[str] | None, Option(metavar="N", help="Default: 0.")] = None,
+    start: Annotated[str | None, Option(metavar="SOLUTION", help="A tree to begin with.")] = None,
+    plugin: options.PluginFiles = None,
+    enable: options.Enable = None,
+    disable: options.Disable = None,
+    set_: options.Set = None,
+    check_cuts: Annotated[
+        str | None, Option(metavar="SOLUTION", help="Name any plugin that cuts off this tree.")
+    ] = None,
+    conflict_rows: Annotated[
+        str | None, Option(metavar="KIND", help="pairs or cliques, for gurobi and scip.")
+    ] = None,
+    param: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="Set an engine's own parameter.")
+    ] = None,
+    output: Annotated[
+        str | None,
+        Option("-o", "--output", metavar="SOLUTION", help="Keep the best tree in this file."),
+    ] = None,
+    results: Annotated[
+        str | None, Option(metavar="DIR", help="Save each run's JSON here; skip finished runs.")
+    ] = None,
+    jobs: Annotated[int, Option(metavar="N", min=1, help="Runs at a time.")] = 1,
+    cluster: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    json: options.Json = False,
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress.")] = False,
+) -> None:
+    """Solve instances to proven optimality.
+
+    Several files, or several values of --engine, --preset or --seed (repeated, or with commas),
+    make a batch of every combination.
+    """
+    from agmcc.batch.plan import Plan
+    from agmcc.host import PluginFile
+    from agmcc.settings import Settings, convert, engine_for
+
+    combinations = itertools.product(
+        listed(engine) or [""], listed(preset) or [""], listed(seed) or ["0"]
+    )
+    configurations = [
+        Settings(
+            engine=engine_for(one_engine, one_preset),
+            preset=one_preset or None,
+            seed=convert(one_seed, 0, "--seed"),
+            time_limit=time_limit,
+            gap=gap,
+            node_limit=node_limit,
+            threads=threads,
+            memory=memory,
+            enable=listed(enable),
+            disable=listed(disable),
+            options=assignments(set_, "--set"),
+            conflict_rows=conflict_rows,
+            parameters=assignments(param, "--param"),
+        )
+        for one_engine, one_preset, one_seed in combinations
+    ]
+    files = [PluginFile.read(path) for path in dict.fromkeys(plugin or ())]
+    plan = Plan(paths, configurations, files, conflicts, start, check_cuts)
+    several = len(paths) > 1 or len(configurations) > 1 or os.path.isdir(paths[0])
+    if several and output:
+        raise InputError("-o holds one tree: for a batch, use --results DIR")
+    if several or results or cluster:
+        from agmcc.cli.batch import run_batch
+
+        raise typer.Exit(run_batch(plan, results, jobs, cluster, output, json, quiet))
+    from agmcc.cli.single import run_single
+
+    raise typer.Exit(run_single(plan, output, json, quiet))

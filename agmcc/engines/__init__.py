@@ -1,0 +1,36 @@
+"""The engines. Each is imported only when a run reaches it."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from importlib.util import find_spec
+
+from agmcc.engines import native
+from agmcc.errors import EngineError, missing_extra
+from agmcc.run import Run
+from agmcc.settings import Settings
+
+_PACKAGES = {
+    "gurobi": ("gurobipy", "the engine gurobi needs gurobipy: run pip install gurobipy"),
+    "scip": ("pyscipopt", missing_extra("the engine scip", "scip")),
+}
+
+
+def check(settings: Settings) -> None:
+    """Raises at once if the engine is plainly unusable."""
+    if settings.engine == "native":
+        native.switches(settings.parameters)
+    elif find_spec(_PACKAGES[settings.engine][0]) is None:
+        raise EngineError(_PACKAGES[settings.engine][1])
+
+
+def search(run: Run) -> None:
+    if run.settings.engine == "native":
+        return native.search(run, run.settings.parameters)
+    from agmcc.engines import lp
+
+    try:
+        adapter = import_module(f"agmcc.engines.{run.settings.engine}")
+    except ImportError as error:
+        raise EngineError(f"{_PACKAGES[run.settings.engine][1]} ({error})") from error
+    lp.search(run, adapter.optimise)

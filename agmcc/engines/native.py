@@ -1,0 +1,122 @@
+"""The native engine: the kernel's tree search, scheduled with the heuristics over the threads."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+from agmcc.contract import Point
+from agmcc.errors import InputError
+from agmcc.kernel import _core
+from agmcc.rows import Row
+from agmcc.run import Run
+from agmcc.schedule import Schedule
+from agmcc.settings import convert
+from agmcc.supervisor import spawn
+
+SWITCHES = ("odd_cycles", "stars", "fixing", "strong_branching", "plunging")
+_MAX_POOL_TERMS = 200_000  # each node looks through the pool, so user cuts stop here
+
+
+def switches(parameters: Mapping[str, Any]) -> dict[str, bool]:
+    for name in parameters:
+        if name not in SWITCHES:
+            known = ", ".join(SWITCHES)
+            raise InputError(f"the native engine has no parameter '{name}': choose from {known}")
+    return {name: bool(convert(value, True, name)) for name, value in parameters.items()}
+
+
+def search(run: Run, parameters: Mapping[str, Any]) -> None:
+    engine = _Engine(run, parameters)
+    schedule = Schedule(run, engine.search_slice, engine.learn)
+
+    def work() -> None:
+        while not run.deadline.expired():
+            schedule.step()
+
+    helpers = [spawn(run, work) for _ in range(run.threads - 1)]
+    try:
+        work()
+    finally:
+        run.deadline.cancel()
+        for helper in helpers:
+            helper.join()
+    engine.report()
+
+
+class _Engine:
+    def __init__(self, run: Run, parameters: Mapping[str, Any]) -> None:
+        options = _core.SearchOptions()
+        options.lanes = run.threads
+        options.memory = int(run.settings.memory * 2**20)
+        if run.settings.node_limit is not None:
+            options.node_limit = max(0, run.settings.node_limit - run.nodes)
+        for name, value in switches(parameters).items():
+            setattr(options, name, value)
+        self._run = run
+        self._node_limit = options.node_limit
+        self._earlier_nodes = run.nodes
+        self._search = _core.Search(run.instance._problem, run.deadline, run.fixings, options)
+        self._known: set[tuple[bytes, bytes, float]] = set()
+        self._pool_terms = 0
+        self._points = self._next_separation = self._pause = 0
+        self._lock = threading.Lock()
+        self.report()
+
+    def search_slice(self, effort: float) -> float:
+        self.learn([])
+        spent = self._search.run(effort, self._on_tree, self._on_point)
+        self.report()
+        if self._search.nodes >= self._node_limit and self._search.root_bound is not None:
+            self._run.stop("nodes")
+        return spent
+
+    def learn(self, rows: list[Row]) -> None:
+        """Gives the search these rows and the incumbent's cost."""
+        with self._lock:
+            for row in rows:
+                key = (row.edges.tobytes(), row.coefficients.tobytes(), row.rhs)
+                if key not in self._known and (row.lazy or self._pool_terms < _MAX_POOL_TERMS):
+                    self._known.add(key)
+                    self._pool_terms += len(row.edges)
+                    self._search.add_cut(*row.in_integers())
+        if self._run.level is not None:
+            self._search.improve(self._run.level)
+
+    def _on_tree(self, tree: list[int]) -> None:
+        self._run.nodes = self._earlier_nodes + self._search.nodes
+        self.learn(self._run.offer(tree))
+
+    def _on_point(self, point: Point) -> None:
+        point.flags.writeable = False
+        self._points += 1
+        # Separate in every round at the root. In the tree, pause for longer after each miss.
+        if self._search.root_bound is None or self._points >= self._next_separation:
+            rows = [
+                r for caller in self._run.with_role("separator") for r in caller.separate(point)
+            ]
+            self._pause = 0 if rows else min(2 * self._pause + 1, 63)
+            self._next_separation = self._points + 1 + self._pause
+            self.learn(rows)
+        self.learn(self._run.consult_at_node(point))
+
+    def report(self) -> None:
+        run, search = self._run, self._search
+        with self._lock:
+            run.nodes = self._earlier_nodes + search.nodes
+            run.statistics["queue_bytes"] = search.peak_bytes
+            run.cuts |= {
+                "native-clique": search.cliques,
+                "native-oddcycle": search.odd_cycles,
+                "native-star": search.stars,
+            }
+            bound = search.bound  # before `finished`: until then it is the bound of an open node
+            if search.finished:
+                run.exhausted("the search proved that no tree is feasible")
+            else:
+                run.raise_bound(bound)
+            if run.first_bound is None:
+                run.first_bound = search.first_bound
+            if run.root_bound is None and run.bound is not None and search.root_bound is not None:
+                run.root_bound = min(search.root_bound, run.bound)

@@ -1,0 +1,114 @@
+"""Writes files so that each is either whole or as it was before."""
+
+from __future__ import annotations
+
+import contextlib
+import gzip
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import BinaryIO
+
+from agmcc.errors import InputError
+from agmcc.formats.text import PathLike
+
+Contents = str | bytes | Iterable[str]
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+    """Raises now what `write_files` would raise later, and refuses to replace an input."""
+    if os.fspath(path) == "-":
+        return
+    with _explained(path):
+        if os.path.isdir(path) or os.fspath(path).endswith(os.sep):
+            raise InputError(f"{path}: cannot write here: it is a folder")
+        if is_stream(path):
+            return
+        if os.path.exists(path):
+            for source in inputs:
+                if source is not None and _is_same(path, source):
+                    raise InputError(f"{path}: this is an input, and an output never replaces one")
+            if not os.access(path, os.W_OK):
+                raise InputError(f"{path}: cannot write here: the file is read-only")
+        elif len(os.fsencode(Path(path).name)) > 255:
+            raise InputError(f"{path}: cannot write here: the name is too long")
+        probe = _temporary(path)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+def make_folder(path: PathLike) -> None:
+    with _explained(path):
+        os.makedirs(path, exist_ok=True)
+    check_output(Path(path, "probe"))
+
+
+def is_stream(path: PathLike) -> bool:
+    """Standard output, a device or a pipe: it is written in place, and only once."""
+    name = os.path.abspath(path)
+    if os.fspath(path) == "-" or name.startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/")):
+        return True
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def write_files(files: Mapping[Path, Contents]) -> None:
+    """Writes all the files in full before any takes its place. Names in .gz are compressed."""
+    staged: dict[Path, Path] = {}
+    try:
+        for path, contents in files.items():
+            if os.fspath(path) == "-":
+                sys.stdout.flush()
+                _pour(sys.stdout.buffer, path, contents)
+                continue
+            with _explained(path):
+                if is_stream(path):
+                    with open(path, "ab") as stream:
+                        _pour(stream, path, contents)
+                    continue
+                staged[path] = _temporary(path)
+                with open(staged[path], "xb") as file:
+                    _pour(file, path, contents)
+                    os.fsync(file.fileno())
+                if path.exists():
+                    staged[path].chmod(stat.S_IMODE(path.stat().st_mode))
+        for path, temporary in staged.items():
+            with _explained(path):
+                temporary.replace(os.path.realpath(path))
+    finally:
+        for temporary in staged.values():
+            with contextlib.suppress(OSError):
+                temporary.unlink()
+
+
+def _pour(file: BinaryIO, path: Path, contents: Contents) -> None:
+    with contextlib.ExitStack() as stack:
+        sink: BinaryIO | gzip.GzipFile = file
+        if path.suffix.lower() == ".gz":
+            sink = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0))
+        for piece in [contents] if isinstance(contents, str | bytes) else contents:
+            sink.write(piece if isinstance(piece, bytes) else piece.encode(errors="replace"))
+    file.flush()
+
+
+def _temporary(path: PathLike) -> Path:
+    return Path(os.path.realpath(path)).with_name(f".agmcc-{os.urandom(8).hex()}.tmp")
+
+
+def _is_same(path: PathLike, source: PathLike) -> bool:
+    try:
+        other = os.fstat(0) if os.fspath(source) == "-" else os.stat(source)
+    except OSError:
+        return False
+    return os.path.samestat(os.stat(path), other)
+
+
+@contextlib.contextmanager
+def _explained(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: cannot write here: {error.strerror}") from None

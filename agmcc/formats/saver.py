@@ -1,0 +1,54 @@
+"""Keeps a run's best tree in a file while the run goes on."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from agmcc.errors import InputError
+from agmcc.formats import solutions
+from agmcc.formats.output import is_stream, write_files
+from agmcc.instance import Instance
+from agmcc.result import Result
+
+_SAVE_EVERY = 1.0  # seconds, at the most
+
+
+class Saver:
+    """A run that finds none leaves the file alone."""
+
+    def __init__(self, instance: Instance, path: str | None, warn: Callable[[str], None]) -> None:
+        self._warn = warn
+        self._instance = instance
+        self._path = path
+        self._edges: list[int] | None = None
+        self._next = math.inf if path is None or is_stream(path) else 0.0
+        self._warned = False
+        self.saved = False
+
+    def checkpoint(self, result: Result) -> None:
+        if result.edges == self._edges or time.monotonic() < self._next:
+            return
+        self._next = time.monotonic() + _SAVE_EVERY
+        try:
+            self._write(result)
+        except InputError as error:
+            if not self._warned:  # the search goes on: the disk may have room again by the end
+                self._warn(str(error))
+            self._warned = True
+
+    def finish(self, result: Result) -> None:
+        self.saved = False
+        if self._path is None:
+            return
+        if result.tree is not None or Path(self._path).suffix.lower() == ".json":
+            self._write(result)
+        else:
+            self._warn(f"there is no tree, so {self._path} is not written")
+
+    def _write(self, result: Result) -> None:
+        assert self._path is not None
+        write_files({Path(self._path): solutions.render(self._instance, result, self._path)})
+        self._edges, self.saved = result.edges, True

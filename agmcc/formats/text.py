@@ -1,0 +1,139 @@
+"""The one place where bytes become text: compression, encodings and line ends."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import attrs
+
+from agmcc.errors import InputError, located
+
+PathLike = str | os.PathLike[str]
+
+MAX_BYTES = 2**31 - 1  # of text, after decompression
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = bytes([*range(9), *range(14, 27), *range(28, 32)])
+
+
+@attrs.frozen
+class Source:
+    """A file's text as UTF-8, with "\\n" as its only line end."""
+
+    label: str  # for messages
+    stem: str | None  # of the file's name
+    data: bytes
+
+    def error(self, line: int | None, cause: str) -> InputError:
+        return located(self.label, line, cause)
+
+    def lines(self, start: int = 0, number: int = 1) -> Iterator[tuple[int, str, int]]:
+        """Each line's number, its text, and the offset of the line after it."""
+        stream = io.BytesIO(self.data)
+        stream.seek(start)
+        for raw in stream:
+            start += len(raw)
+            yield number, raw.decode().rstrip("\n"), start
+            number += 1
+
+    @property
+    def last_line(self) -> int:
+        return self.data.rstrip().count(b"\n") + 1
+
+    @property
+    def is_json(self) -> bool:
+        return bool(re.match(rb'\s*\{\s*["}]', self.data))
+
+
+def load(path: PathLike) -> Source:
+    piped = os.fspath(path) == "-"
+    label = "standard input" if piped else os.fspath(path)
+    try:
+        if piped:
+            data = _drain(sys.stdin.buffer if sys.stdin else io.BytesIO(), label)
+        else:
+            with open(path, "rb") as file:
+                data = _drain(file, label)
+    except OSError as error:
+        raise located(label, None, f"cannot read it: {error.strerror}") from None
+    return from_bytes(data, label, None if piped else _stem(Path(path)))
+
+
+def from_bytes(data: bytes, label: str, stem: str | None = None) -> Source:
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = _drain(gzip.GzipFile(fileobj=io.BytesIO(data)), label)
+        except (OSError, EOFError, zlib.error) as error:
+            raise located(label, None, f"the gzip data is damaged: {error}") from None
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise located(label, 1, "this is a binary file, perhaps a workbook: save it as CSV")
+    data = _to_utf8(data, label).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a")  # DOS ends a file with 1a
+    if len(data.translate(None, _CONTROL)) < len(data):
+        first = min(data.find(byte) for byte in _CONTROL if byte in data)
+        line = data.count(b"\n", 0, first) + 1
+        raise located(label, line, f"this is a binary file, not text (byte {data[first]:#04x})")
+    return Source(label, stem, data)
+
+
+def _drain(stream: BinaryIO | gzip.GzipFile, label: str) -> bytes:
+    pieces, size = [], 0
+    while piece := stream.read(1 << 24):
+        pieces.append(piece)
+        size += len(piece)
+        if size > MAX_BYTES:
+            raise located(label, None, f"it holds more than {MAX_BYTES:,} bytes, our limit")
+        if b"\0\0\0\0\0\0\0\0" in piece[:4096] and not pieces[0].startswith(b"\x1f\x8b"):
+            break  # no text has this, and an endless device or a bomb need not be read to its end
+    return b"".join(pieces)
+
+
+def _to_utf8(data: bytes, label: str) -> bytes:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    even, odd = data[0:400:2], data[1:400:2]
+    if (
+        encoding is None
+        and odd
+        and (even.count(0) > len(even) / 2) != (odd.count(0) > len(odd) / 2)
+    ):
+        encoding = "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
+    if encoding:
+        try:
+            return data.decode(encoding).encode()
+        except UnicodeError:
+            raise located(label, 1, "this is a binary file, or damaged UTF-16 text") from None
+    if data.isascii():
+        return data
+    try:
+        data.decode()
+    except UnicodeError:
+        data = data.removeprefix(codecs.BOM_UTF8)
+        try:
+            return data.decode("cp1252").encode()
+        except UnicodeError:
+            return data.decode("latin-1").encode()
+    return data
+
+
+def _stem(path: Path) -> str:
+    path = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    return path.stem if re.fullmatch(r"\.[A-Za-z]\w{0,7}", path.suffix) else path.name
+
+
+def shown(text: str) -> str:
+    """A piece of the user's file, short enough to quote."""
+    text = text.strip()
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"

@@ -1,0 +1,58 @@
+"""The compiled routines, open to any plugin. All of them release the GIL."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from agmcc.kernel import _core
+from agmcc.kernel._core import Deadline
+
+if TYPE_CHECKING:
+    from agmcc.instance import Instance
+
+__all__ = ["Annealer", "Deadline", "clique_cover", "probe", "repair"]
+
+
+def probe(
+    instance: Instance, fixings: NDArray[np.int8], effort: float, deadline: Deadline
+) -> NDArray[np.int8] | None:
+    """The fixings that follow from bridges and probing, or None if there is no feasible tree.
+
+    Probing gives up after about `effort` seconds' work without a new fixing.
+    """
+    return _core.probe(instance._problem, fixings, effort, deadline)
+
+
+def repair(instance: Instance, fixings: NDArray[np.int8], point: ArrayLike) -> list[int] | None:
+    """A conflict-free tree that prefers edges with high values in `point`, if greed finds one."""
+    return _core.repair(instance._problem, fixings, np.ascontiguousarray(point, dtype=np.float64))
+
+
+def clique_cover(
+    instance: Instance, fixings: NDArray[np.int8], deadline: Deadline
+) -> list[list[int]]:
+    """Maximal cliques of free edges that cover every conflict between free edges."""
+    return _core.clique_cover(instance._problem, fixings, deadline)
+
+
+class Annealer:
+    """Simulated annealing that can be run a slice at a time, by one thread at a time."""
+
+    def __init__(self, instance: Instance, fixings: NDArray[np.int8], seed: int) -> None:
+        self._levels = instance._scale.levels
+        self._annealer = _core.Annealer(instance._problem, fixings, seed)
+
+    def restart_from(self, edges: Iterable[int]) -> None:
+        """Goes on from a spanning tree that takes these edges first, where it can."""
+        self._annealer.restart_from([int(e) for e in edges])
+
+    def run(
+        self, effort: float, deadline: Deadline, beat: Sequence[int] | None = None
+    ) -> list[int] | None:
+        """The best conflict-free tree of about `effort` seconds' work, if cheaper than `beat`."""
+        cutoff = 2**62 if beat is None else int(self._levels[list(beat)].sum())
+        return self._annealer.run(effort, cutoff, deadline) or None

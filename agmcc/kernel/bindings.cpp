@@ -1,0 +1,145 @@
+// The kernel's only contact with Python. `_core.pyi` gives the types.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/vector.h>
+
+#include "annealer.hpp"
+#include "clique_cover.hpp"
+#include "probing.hpp"
+#include "repair.hpp"
+#include "scan.hpp"
+#include "search.hpp"
+
+namespace nb = nanobind;
+using namespace nb::literals;
+using namespace agmcc;
+
+namespace {
+
+template <class T> using Input = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
+
+template <class T> std::vector<T> copy(const Input<T>& array) {
+    return {array.data(), array.data() + array.size()};
+}
+
+template <class T> nb::object to_numpy(std::vector<T> values) {
+    auto* kept = new std::vector<T>(std::move(values));
+    kept->reserve(1);  // NumPy wants an address even for no items
+    const nb::capsule owner(kept, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
+    return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(kept->data(), {kept->size()}, owner));
+}
+
+template <class Work> auto without_gil(Work work) {
+    const nb::gil_scoped_release release;
+    return work();
+}
+
+void bind_basics(nb::module_& module) {
+    nb::class_<Deadline>(module, "Deadline", "When a run must stop: at a time, or once cancelled.")
+        .def(nb::init<double>(), "seconds"_a = std::numeric_limits<double>::infinity())
+        .def("cancel", &Deadline::cancel)
+        .def("expired", &Deadline::expired)
+        .def("remaining", &Deadline::remaining);
+
+    nb::class_<Problem>(module, "Problem")
+        .def("__init__",
+             [](Problem* self, int n, Input<int> ends, Input<Cost> costs, Input<int> pairs) {
+                 without_gil([&] { new (self) Problem(n, copy(ends), copy(costs), copy(pairs)); });
+             })
+        .def("rivals", [](const Problem& problem, int e) {
+            problem.check(std::vector<int>{e});
+            return to_numpy(std::vector<int>(problem.rivals[e].begin(), problem.rivals[e].end()));
+        });
+
+    module.def("scan_conflicts", [](nb::bytes text, size_t start, int line) {
+        Scan scan = scan_conflicts({text.c_str(), text.size()}, start, line);
+        return nb::make_tuple(to_numpy(std::move(scan.rows)), scan.end, scan.line);
+    });
+}
+
+void bind_routines(nb::module_& module) {
+    module.def("probe", [](const Problem& problem, Input<int8_t> fixings, double effort,
+                           const Deadline& deadline) {
+        auto result = without_gil([&] { return probe(problem, copy(fixings), effort, deadline); });
+        return result ? to_numpy(std::move(*result)) : nb::none();
+    });
+    module.def("repair", [](const Problem& problem, Input<int8_t> fixings, Input<double> point) {
+        return without_gil([&] { return repair(problem, copy(fixings), copy(point)); });
+    });
+    module.def("clique_cover",
+               [](const Problem& problem, Input<int8_t> fixings, const Deadline& deadline) {
+                   return without_gil([&] { return clique_cover(problem, copy(fixings), deadline); });
+               });
+
+    nb::class_<Annealer>(module, "Annealer")
+        .def(
+            "__init__",
+            [](Annealer* self, const Problem& problem, Input<int8_t> fixings, uint64_t seed) {
+                without_gil([&] { new (self) Annealer(problem, copy(fixings), seed); });
+            },
+            nb::keep_alive<1, 2>())
+        .def("restart_from", &Annealer::restart_from)
+        .def("run", &Annealer::run, nb::call_guard<nb::gil_scoped_release>());
+}
+
+void bind_search(nb::module_& module) {
+    nb::class_<SearchOptions>(module, "SearchOptions")
+        .def(nb::init<>())
+        .def_rw("lanes", &SearchOptions::lanes)
+        .def_rw("node_limit", &SearchOptions::node_limit)
+        .def_rw("memory", &SearchOptions::memory)
+        .def_rw("odd_cycles", &SearchOptions::odd_cycles)
+        .def_rw("stars", &SearchOptions::stars)
+        .def_rw("fixing", &SearchOptions::fixing)
+        .def_rw("strong_branching", &SearchOptions::strong_branching)
+        .def_rw("plunging", &SearchOptions::plunging);
+
+    nb::class_<Search>(module, "Search")
+        .def(
+            "__init__",
+            [](Search* self, const Problem& problem, const Deadline& deadline,
+               Input<int8_t> fixings, SearchOptions options) {
+                without_gil([&] { new (self) Search(problem, copy(fixings), deadline, options); });
+            },
+            nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+        .def("run",
+             [](Search& search, double effort, nb::callable on_tree, nb::callable on_point) {
+                 const Callbacks callbacks{[&](const Tree& tree) {
+                                               const nb::gil_scoped_acquire gil;
+                                               on_tree(tree);
+                                           },
+                                           [&](const std::vector<double>& point) {
+                                               const nb::gil_scoped_acquire gil;
+                                               on_point(to_numpy(point));
+                                           }};
+                 return without_gil([&] { return search.run(effort, callbacks); });
+             })
+        .def("improve", &Search::improve)
+        .def("add_cut",
+             [](Search& search, const std::vector<int>& edges, const std::vector<int>& coefficients,
+                int64_t rhs) {
+                 Cut cut{{}, rhs};
+                 for (size_t i = 0; i < edges.size(); ++i)
+                     cut.terms.push_back({edges[i], coefficients.at(i)});
+                 search.add_cut(std::move(cut));
+             })
+        .def_prop_ro("finished", &Search::finished)
+        .def_prop_ro("bound", &Search::bound)
+        .def_prop_ro("first_bound", &Search::first_bound)
+        .def_prop_ro("root_bound", &Search::root_bound)
+        .def_prop_ro("nodes", &Search::nodes)
+        .def_prop_ro("peak_bytes", &Search::peak_bytes)
+        .def_prop_ro("cliques", [](const Search& s) { return s.context().cliques.load(); })
+        .def_prop_ro("odd_cycles", [](const Search& s) { return s.context().odd_cycles.load(); })
+        .def_prop_ro("stars", [](const Search& s) { return s.context().stars.load(); });
+}
+
+}  // namespace
+
+NB_MODULE(_core, module) {
+    nb::set_leak_warnings(false);  // a run that is left behind at exit still holds its objects
+    bind_basics(module);
+    bind_routines(module);
+    bind_search(module);
+}

@@ -1,0 +1,26 @@
+// SplitMix64, because the standard distributions differ between platforms.
+#pragma once
+
+#include <cstdint>
+
+namespace agmcc {
+
+class Random {
+  public:
+    explicit Random(uint64_t seed) : state_(seed) {}
+
+    uint64_t next() {
+        uint64_t z = state_ += 0x9e3779b97f4a7c15;
+        z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
+        z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
+        return z ^ (z >> 31);
+    }
+    int below(int limit) { return int((next() >> 32) * uint64_t(limit) >> 32); }
+    // Strictly between 0 and 1.
+    double uniform() { return (double(next() >> 12) + 0.5) * 0x1p-52; }
+
+  private:
+    uint64_t state_;
+};
+
+}  // namespace agmcc

@@ -1,0 +1,48 @@
+"""Matplotlib figures with no window, no global state and no markup in labels."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from agmcc.errors import InputError, missing_extra
+from agmcc.escape import printable
+
+# The Okabe-Ito colours, which stay apart under colour blindness.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a name with dollar signs is not a formula
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "font.size": 9,
+    "svg.hashsalt": "agmcc",
+}
+
+
+@contextlib.contextmanager
+def figure(width: float, height: float) -> Iterator[Any]:
+    try:
+        import matplotlib
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError(missing_extra("plotting", "plot")) from None
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield Figure(figsize=(width, height), layout="constrained")
+
+
+def to_bytes(drawing: Any, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    drawing.savefig(
+        buffer, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None
+    )
+    return buffer.getvalue()
+
+
+def label(name: object, most: int = 48) -> str:
+    text = printable(name)
+    return text if len(text) <= most else f"{text[: most - 3]}..."

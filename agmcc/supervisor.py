@@ -1,0 +1,88 @@
+"""Keeps a run to its deadline, whatever the engine or a plugin is doing.
+
+The work runs on its own thread. The calling thread only waits, so it can always take a signal,
+report progress, and return the best tree even when the work does not stop in time.
+"""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+
+from agmcc.errors import AgmccError, EngineError, describe
+from agmcc.result import Result
+from agmcc.run import Run
+
+_THREAD_NAME = "agmcc-run"
+_POLL = 0.05
+_PROGRESS_EVERY = 0.2
+_GRACE = 0.5  # seconds past the deadline before the work is left behind
+
+
+def spawn(run: Run, work: Callable[[], None]) -> threading.Thread:
+    """Starts a thread whose exception, if any, ends the run."""
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as error:
+            run.fail(error)
+
+    thread = threading.Thread(target=guarded, name=_THREAD_NAME, daemon=True)
+    thread.start()
+    return thread
+
+
+def left_behind() -> bool:
+    """Whether some finished run's work is still going."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+def supervise(
+    run: Run,
+    work: Callable[[], None],
+    progress: Callable[[Result], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Raises what `work` raised, with the result so far attached."""
+    done = threading.Event()
+
+    def work_and_tell() -> None:
+        try:
+            work()
+        except BaseException as error:
+            run.fail(error)
+        finally:
+            done.set()
+
+    thread = spawn(run, work_and_tell)
+    give_up = float("inf")
+    next_report = time.monotonic() + _PROGRESS_EVERY
+    while not done.is_set() and time.monotonic() < give_up:
+        try:
+            if stop is not None and stop.is_set():
+                run.stop("interrupted")
+            if run.deadline.expired():
+                give_up = min(give_up, time.monotonic() + _GRACE)
+            elif progress and time.monotonic() >= next_report:
+                progress(run.result())
+                next_report = time.monotonic() + _PROGRESS_EVERY
+            done.wait(_POLL)
+        except KeyboardInterrupt:
+            run.stop("interrupted")
+        except BaseException:
+            run.stop("interrupted")
+            raise
+    if done.is_set():
+        thread.join()
+
+    result = run.result()
+    if run.error is None:
+        return result
+    if isinstance(run.error, AgmccError):
+        run.error.result = result
+        raise run.error
+    error = EngineError(f"the {run.settings.engine} engine failed: {describe(run.error)}")
+    error.result = result
+    raise error from run.error

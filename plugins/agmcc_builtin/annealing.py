@@ -1,0 +1,25 @@
+"""Simulated annealing. The work is `agmcc.kernel.Annealer`."""
+
+from agmcc import Context, Instance, kernel
+
+
+class Annealing:
+    name = "annealing"
+    description = "Anneals spanning trees, with a penalty for each conflict"
+    when = "background"
+    priority = 10
+
+    def __init__(self) -> None:
+        self._instance: Instance | None = None
+
+    def find_tree(self, context: Context) -> list[int] | None:
+        if self._instance is not context.instance:
+            self._instance = context.instance
+            self._annealer = kernel.Annealer(context.instance, context.fixings, context.seed)
+            self._seen: tuple[int, ...] | None = None
+        if context.incumbent is not None and context.incumbent != self._seen:
+            # Someone else found a better tree, so look around that one.
+            self._annealer.restart_from(context.incumbent)
+        tree = self._annealer.run(context.effort, context.deadline, context.incumbent)
+        self._seen = context.incumbent if tree is None else tuple(sorted(tree))
+        return tree

@@ -1,0 +1,14 @@
+"""The report's primal heuristic (section 3.5). The work is `agmcc.kernel.repair`."""
+
+from agmcc import Context, kernel
+
+
+class Repair:
+    name = "repair"
+    description = "Builds a tree greedily from a fractional point, then repairs it by cost"
+    when = "node"
+
+    def find_tree(self, context: Context) -> list[int] | None:
+        if context.point is None:
+            return None
+        return kernel.repair(context.instance, context.fixings, context.point)

@@ -1,0 +1,19 @@
+import pytest
+
+import agmcc
+from helpers import SQUARE, hard, medium
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """A working folder with square.gcc, medium.gcc and hard.gcc."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "square.gcc").write_text(SQUARE)
+    agmcc.write(medium(), "medium.gcc")
+    agmcc.write(hard(), "hard.gcc")
+    return tmp_path
+
+
+@pytest.fixture
+def square(folder):
+    return agmcc.read("square.gcc")

@@ -1,0 +1,149 @@
+"""Every engine and setting gives the answer that enumeration gives."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+import agmcc
+from agmcc.engines.native import SWITCHES
+from agmcc.settings import PRESETS
+from agmcc.testing import feasible_trees
+from helpers import ENGINES, assert_answer, enumerated, medium, random_instance
+
+BARE = ["optfix", "bridgefix", "annealing", "repair", "sat", "beliefs"]
+
+
+def agree(seeds, **settings):
+    for seed in seeds:
+        instance, optimum = enumerated(seed)
+        assert_answer(agmcc.solve(instance, **settings), instance, optimum, f"seed {seed}")
+
+
+def test_the_sample_has_every_kind_of_instance():
+    sample = [enumerated(seed) for seed in range(300)]
+    assert {1, 2} <= {instance.n for instance, _ in sample}
+    assert 30 < sum(optimum is None for _, optimum in sample) < 150
+    assert any(instance.edge_ids for instance, _ in sample)
+
+
+def test_the_oracle_agrees_with_trying_every_subset():
+    for seed in range(40):
+        instance = random_instance(seed)
+        if instance.m <= 12:
+            subsets = itertools.combinations(range(instance.m), instance.n - 1)
+            valid = [s for s in subsets if agmcc.verifier.verify_edges(instance, s).valid]
+            assert feasible_trees(instance) == valid
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("disable", [[], BARE])
+def test_native(threads, disable):
+    agree(range(300), threads=threads, disable=disable)
+
+
+@pytest.mark.parametrize("plugin", BARE)
+def test_native_with_one_plugin_off(plugin):
+    agree(range(200), disable=[plugin])
+
+
+@pytest.mark.parametrize("switch", SWITCHES)
+def test_native_with_one_technique_off(switch):
+    agree(range(150), disable=BARE, parameters={switch: False})
+
+
+def test_native_with_the_separator_plugins():
+    agree(range(150), disable=BARE, enable=["subtour", "mincut", "clique", "oddcycle"])
+
+
+@pytest.mark.parametrize("engine", ["gurobi", "scip"])
+@pytest.mark.parametrize("disable", [[], BARE, [*BARE, "subtour", "clique"]])
+def test_lp_engines(engine, disable):
+    agree(range(150), engine=engine, disable=disable)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("preset", PRESETS)
+def test_presets(engine, preset):
+    agree(range(100), engine=engine, preset=preset)
+
+
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_engines_agree_where_a_search_is_needed(seed):
+    instance = medium(seed)
+    optimum = agmcc.solve(instance, engine="scip", disable=BARE).cost
+    variants = [
+        {"threads": 1},
+        {"threads": 3, "disable": BARE},
+        {"memory": 0, "disable": BARE},
+        {"disable": BARE, "parameters": dict.fromkeys(SWITCHES, False)},
+        {"engine": "gurobi"},
+        {"engine": "scip"},
+        {"engine": "gurobi", "preset": list(PRESETS)[seed % 5]},
+    ]
+    for settings in variants:
+        assert_answer(agmcc.solve(instance, **settings), instance, optimum, settings)
+
+
+class Budget:
+    """A lazy row with awkward coefficients of both signs."""
+
+    name, description, lazy = "budget", "A random side constraint", True
+
+    def __init__(self, instance, seed):
+        rng = random.Random(seed)
+        size = rng.choice((1e-3, 1, 1e7))
+        self.weights = np.array([size * rng.uniform(-1, 2) for _ in range(instance.m)])
+        self.most = size * 0.3 * (instance.n - 1)
+
+    def separate(self, instance, point):
+        return [agmcc.Cut(range(instance.m), -self.most, -self.weights, ">=")]
+
+
+@pytest.mark.parametrize(("engine", "threads"), [*itertools.product(ENGINES, [1]), ("native", 2)])
+def test_with_a_lazy_separator(engine, threads):
+    changed = 0
+    for seed in range(200 if engine == "native" else 100):
+        instance, plain = enumerated(seed)
+        budget = Budget(instance, seed)
+        trees = feasible_trees(instance)
+        allowed = [t for t in trees if budget.weights[list(t)].sum() <= budget.most + 1e-6]
+        optimum = min(map(instance.cost_of, allowed), default=None)
+        result = agmcc.solve(instance, engine=engine, threads=threads, plugins=[budget])
+        assert_answer(result, instance, optimum, f"seed {seed}")
+        changed += optimum != plain
+    assert changed > 20
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_at_any_limit_the_optimum_lies_between_bound_and_cost(engine):
+    limits = [{"node_limit": n} for n in (0, 1, 3)] + [{"gap": g} for g in (0.02, 0.3)]
+    limits += [{"time_limit": s} for s in (0, 0.01, 0.03)]
+    unproved = 0
+    for seed in range(1, 4):
+        optimum = agmcc.solve(medium(seed)).cost
+        for limit in limits:
+            result = agmcc.solve(medium(seed), engine=engine, **limit)
+            assert result.status != "infeasible"
+            assert result.bound is None or result.bound <= optimum
+            assert result.cost is None or result.cost >= optimum
+            assert (result.status == "optimal") == (result.gap == 0) == (result.stopped is None)
+            assert result.nodes <= limit.get("node_limit", result.nodes) + 2 * (engine != "native")
+            unproved += result.status != "optimal"
+    assert unproved >= 8
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_long_floats_are_ranked_right_and_summed_from_the_given_values(engine):
+    for seed in range(25):
+        shape = random_instance(seed)
+        rng = random.Random(seed)
+        costs = [rng.random() * 1000 / 7 for _ in range(shape.m)]
+        instance = agmcc.Instance(
+            shape.n, shape.edges, costs, shape.conflicts, edge_ids=shape.edge_ids
+        )
+        optimum = min(map(instance.cost_of, feasible_trees(instance)), default=None)
+        result = agmcc.solve(instance, engine=engine)
+        assert_answer(result, instance, optimum, f"seed {seed}")
+        assert optimum is None or result.cost == float(optimum)

@@ -14,7 +14,7 @@ from agmcc.kernel._core import Deadline
 if TYPE_CHECKING:
     from agmcc.instance import Instance
 
-__all__ = ["Annealer", "Deadline", "clique_cover", "probe", "repair"]
+__all__ = ["Annealer", "Beliefs", "Deadline", "clique_cover", "probe", "repair"]
 
 
 def probe(
@@ -56,3 +56,18 @@ class Annealer:
         """The best conflict-free tree of about `effort` seconds' work, if cheaper than `beat`."""
         cutoff = 2**62 if beat is None else int(self._levels[list(beat)].sum())
         return self._annealer.run(effort, cutoff, deadline) or None
+
+
+class Beliefs:
+    """Belief propagation toward a conflict-free tree, for one thread at a time. It ignores costs.
+
+    `effort` is about the seconds that one attempt takes.
+    """
+
+    def __init__(self, instance: Instance, fixings: NDArray[np.int8], seed: int) -> None:
+        self._beliefs = _core.Beliefs(instance._problem, fixings, seed)
+        self.effort = self._beliefs.effort
+
+    def attempt(self, deadline: Deadline) -> list[int]:
+        """A large conflict-free forest, from a fresh random start."""
+        return self._beliefs.attempt(deadline)

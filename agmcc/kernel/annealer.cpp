@@ -16,7 +16,7 @@ TUNE(kRunGrowth, 1.3);
 TUNE(kMaxClashes, 2);
 TUNE(kHottest, 1);
 TUNE(kDensePower, 0.0);
-constexpr double kWorkPerSecond = 2.5e8;
+constexpr double kWorkPerSecond = 3.6e8;
 constexpr int kInTree = 1 << 30;
 
 }  // namespace
@@ -24,16 +24,8 @@ constexpr int kInTree = 1 << 30;
 Annealer::Annealer(const Problem& problem, const Fixings& fixings, uint64_t seed)
     : problem_(problem), random_(seed), run_length_(kFirstRun) {
     if (!reduce(problem, fixings, sub_)) return;
-    std::vector<int> position(problem.m, -1);
-    for (int e = 0; e < sub_.m(); ++e) {
-        position[sub_.edges[e].id] = e;
-        cost_.push_back(float(problem.cost[sub_.edges[e].id]));
-    }
-    rivals_.build(sub_.m(), [&](auto add) {
-        for (int e = 0; e < sub_.m(); ++e)
-            for (int id : problem.rivals[sub_.edges[e].id])
-                if (position[id] >= 0) add(e, position[id]);
-    });
+    for (const FreeEdge& edge : sub_.edges) cost_.push_back(float(problem.cost[edge.id]));
+    rivals_ = rivals_within(problem, sub_);
     for (int i = 0; i < 4096; ++i) noise_.push_back(float(-std::log(-std::log(random_.uniform()))));
     visited_.resize(sub_.n);
     restart_from({});
@@ -62,6 +54,9 @@ void Annealer::restart_from(const std::vector<int>& edges) {
                 count(e, 1);
             }
     connected_ = int(tree.size()) == sub_.n - 1;
+    // A tree that is nearly feasible should lose its conflicts before costs pull it apart.
+    if (conflicts_ > 0) temperature_ = max_temperature_;
+    if (!edges.empty()) sweeps_ = 0.6 * run_length_;
 
     Adjacency incident;
     incident.build(sub_.n, [&](auto add) {

@@ -5,6 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "annealer.hpp"
+#include "beliefs.hpp"
 #include "clique_cover.hpp"
 #include "probing.hpp"
 #include "repair.hpp"
@@ -81,6 +82,14 @@ void bind_routines(nb::module_& module) {
             nb::keep_alive<1, 2>())
         .def("restart_from", &Annealer::restart_from)
         .def("run", &Annealer::run, nb::call_guard<nb::gil_scoped_release>());
+
+    nb::class_<Beliefs>(module, "Beliefs")
+        .def("__init__",
+             [](Beliefs* self, const Problem& problem, Input<int8_t> fixings, uint64_t seed) {
+                 without_gil([&] { new (self) Beliefs(problem, copy(fixings), seed); });
+             })
+        .def("attempt", &Beliefs::attempt, nb::call_guard<nb::gil_scoped_release>())
+        .def_prop_ro("effort", &Beliefs::effort);
 }
 
 void bind_search(nb::module_& module) {

@@ -33,9 +33,7 @@ class Prober {
   private:
     // Tarjan's method with an explicit stack. Returns the count, or -1 if disconnected.
     int find_bridges(const Subproblem& sub) {
-        incident_.build(sub.n, [&](auto add) {
-            for (int e = 0; e < sub.m(); ++e) add(sub.edges[e].u, e), add(sub.edges[e].v, e);
-        });
+        list_incident_edges(sub, incident_);
         bridges_.assign(sub.m(), Free);
         time_.assign(sub.n, 0);
         int clock = time_[0] = 1, count = 0;

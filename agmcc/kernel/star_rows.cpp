@@ -13,9 +13,7 @@ int StarRows::separate(const Subproblem& sub, const Support& support, RowIndex& 
     stars_.assign(sub.n, {});
     for (const FreeEdge& edge : sub.edges)
         for (int a : {edge.u, edge.v}) stars_[a].usage += edge.usage;
-    incident_.build(sub.n, [&](auto add) {
-        for (int e = 0; e < sub.m(); ++e) add(sub.edges[e].u, e), add(sub.edges[e].v, e);
-    });
+    list_incident_edges(sub, incident_);
     int added = 0;
     for (int e : support.edges) {
         const FreeEdge& edge = sub.edges[e];

@@ -23,6 +23,24 @@ bool reduce(const Problem& problem, const Fixings& fixings, Subproblem& sub) {
     return true;
 }
 
+Adjacency rivals_within(const Problem& problem, const Subproblem& sub) {
+    std::vector<int> position(problem.m, -1);
+    for (int e = 0; e < sub.m(); ++e) position[sub.edges[e].id] = e;
+    Adjacency rivals;
+    rivals.build(sub.m(), [&](auto add) {
+        for (int e = 0; e < sub.m(); ++e)
+            for (int id : problem.rivals[sub.edges[e].id])
+                if (position[id] >= 0) add(e, position[id]);
+    });
+    return rivals;
+}
+
+void list_incident_edges(const Subproblem& sub, Adjacency& incident) {
+    incident.build(sub.n, [&](auto add) {
+        for (int e = 0; e < sub.m(); ++e) add(sub.edges[e].u, e), add(sub.edges[e].v, e);
+    });
+}
+
 bool Restrictor::apply(const Subproblem& from, int edge, Fixing value, Subproblem& to) {
     single_.assign(from.m(), Free);
     single_[edge] = value;

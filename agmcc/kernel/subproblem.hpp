@@ -47,6 +47,10 @@ struct Subproblem {
 // The problem under `fixings`, with no rows and no unusable edges. False if they contradict.
 bool reduce(const Problem& problem, const Fixings& fixings, Subproblem& sub);
 
+// For each free edge, the free edges that conflict with it, ascending.
+Adjacency rivals_within(const Problem& problem, const Subproblem& sub);
+void list_incident_edges(const Subproblem& sub, Adjacency& incident);
+
 class Restrictor {
   public:
     explicit Restrictor(const Problem& problem) : problem_(problem), banned_(problem.m) {}

@@ -10,35 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from agmcc import FINISHED, INFEASIBLE, Context, Instance, Verdict
+from agmcc import INFEASIBLE, Context, Instance
 from agmcc_builtin.partition import Partition
+from agmcc_builtin.sliced import Sliced, Step
 
 _CONFLICTS_PER_SECOND = 15_000
 _CLAUSES_PER_SECOND = 500_000
 _SLICE = 1_000  # conflicts. The solver holds the GIL and cannot be stopped within a slice.
 
 
-class Sat:
+class Sat(Sliced):
     name = "sat"
     description = "Proves infeasibility or finds a first tree, with the SAT solver CaDiCaL"
     when = "no_tree"
 
-    def __init__(self) -> None:
-        self._instance: Instance | None = None
-
-    def find_tree(self, context: Context) -> list[int] | Verdict | None:
-        if self._instance is not context.instance:
-            self._instance = context.instance
-            self._steps = _solve(context)
-        effort = context.effort
-        for spent, answer in self._steps:
-            effort -= spent
-            if answer is not None or effort <= 0 or context.deadline.expired():
-                return answer
-        return FINISHED
+    def steps(self, context: Context) -> Iterator[Step]:
+        return _solve(context)
 
 
-def _solve(context: Context) -> Iterator[tuple[float, list[int] | Verdict | None]]:
+def _solve(context: Context) -> Iterator[Step]:
     """Yields the effort of each step, and at last the answer."""
     from pysat.solvers import Cadical195
 

@@ -6,6 +6,7 @@ import json
 import random
 import subprocess
 import sys
+import time
 from decimal import Decimal
 from pathlib import Path
 
@@ -78,7 +79,7 @@ def medium(seed=1):
 
 @functools.cache
 def hard():
-    """Trees are easy to find and no engine proves one optimal within a test. It fits Gurobi's licence."""
+    """Trees are easy to find, a proof is far off, and the model fits Gurobi's free licence."""
     return agmcc.generate("t2", vertices=150, edges=450, conflicts=1900, seed=1).instance
 
 
@@ -94,3 +95,10 @@ def run_json(*arguments, **keywords):
     done = run(*arguments, "--json", **keywords)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
+
+
+def wait_for(condition, seconds=60):
+    give_up = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < give_up, "waited too long"
+        time.sleep(0.02)

@@ -24,9 +24,12 @@ class CutLoop:
         self._separators = run.with_role("separator")
         self._given: int | None = None  # the level of the solver's own best tree
         self._last_node = -1
-        self._start = time.perf_counter()
-        self._inside = 0.0
+        self._start = self._inside = 0.0
         run.cuts.setdefault("cycle", 0)
+
+    def begin(self) -> None:
+        """Call just before the solver starts."""
+        self._start = time.perf_counter()
 
     @contextlib.contextmanager
     def callback(self) -> Iterator[None]:
@@ -81,10 +84,9 @@ class CutLoop:
 
     def wants_point(self, node: int) -> bool:
         """Whether to call `separate` now. Presets always do, as the report did."""
-        if self.run.settings.preset or self.run.first_bound is None:
+        if self.run.settings.preset or node == 0:
             return True
-        share = _CALLBACK_SHARE * (1.3 if node == 0 else 1)
-        return self._inside <= share * (time.perf_counter() - self._start)
+        return self._inside <= _CALLBACK_SHARE * (time.perf_counter() - self._start)
 
     def separate(self, values: Sequence[float], node: int) -> list[Constraint]:
         """For an optimal point of a node's relaxation: cuts. The root is node 0."""

@@ -109,6 +109,7 @@ class _Adapter:
             return "time"
         if start := loop.new_tree():
             model.setAttr("Start", self._x, start)
+        loop.begin()
         model.optimize(self._callback)
         outcome = _OUTCOMES.get(model.Status, "solver")
         # The root is not counted, as in the other engines.

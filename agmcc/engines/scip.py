@@ -24,7 +24,6 @@ _REQUIRED = {
 _TUNED = {
     "presolving/maxrestarts": 0,
     "estimation/restarts/restartpolicy": "n",
-    "branching/pscost/priority": 100_000,
     "separating/maxrounds": 1,
     "conflict/enable": False,
 }
@@ -49,6 +48,7 @@ def optimise(loop: CutLoop) -> Outcome:
             return "time"
         limit = min(run.deadline.remaining(), model.getParam("limits/time"))
         model.setParam("limits/time", limit)
+        loop.begin()
         model.optimizeNogil()
         outcome = _OUTCOMES.get(model.getStatus(), "solver")
         if outcome != "infeasible":
@@ -100,6 +100,8 @@ def _configure(loop: CutLoop, model: Any) -> None:
         "constraints/agmcc/sepafreq": 1,
         "randomization/randomseedshift": settings.seed,
     }
+    if not settings.preset:  # the one family of SCIP's own cuts that paid
+        ours |= {"separating/zerohalf/freq": 1, "separating/zerohalf/maxbounddist": 1.0}
     if settings.node_limit is not None:
         ours["limits/totalnodes"] = settings.node_limit + 1
     model.setParams(ours)

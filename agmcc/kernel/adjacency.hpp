@@ -5,7 +5,8 @@
 
 namespace agmcc {
 
-template <class T> struct Span {
+template <class T>
+struct Span {
     const T *first, *last;
     const T* begin() const { return first; }
     const T* end() const { return last; }
@@ -16,7 +17,8 @@ template <class T> struct Span {
 class Adjacency {
   public:
     // `each(add)` must call add(key, value) for the same pairs both times that it runs.
-    template <class Each> void build(int keys, Each each) {
+    template <class Each>
+    void build(int keys, Each each) {
         start_.assign(keys + 2, 0);
         each([&](int key, int) { ++start_[key + 2]; });
         for (int key = 0; key < keys; ++key) start_[key + 2] += start_[key + 1];

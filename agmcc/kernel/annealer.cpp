@@ -2,20 +2,14 @@
 
 #include <cmath>
 
-#include "tune.hpp"
-
 namespace agmcc {
 namespace {
 
-TUNE(kLenient, 4.5);
-TUNE(kStrict, 8);
-TUNE(kFeedback, 0.002);
-TUNE(kFeasibleShare, 0.3);
-TUNE(kFirstRun, 1000);
-TUNE(kRunGrowth, 1.3);
-TUNE(kMaxClashes, 2);
-TUNE(kHottest, 1);
-TUNE(kDensePower, 0.0);
+constexpr float kLenient = 4.5f, kStrict = 8;         // strictness at a run's start and end
+constexpr float kFeedback = 0.002f;                   // on the temperature, each sweep
+constexpr float kFeasibleShare = 0.3f;                // of sweeps that should meet a feasible tree
+constexpr double kFirstRun = 1000, kRunGrowth = 1.3;  // in sweeps
+constexpr int kMaxClashes = 2;                        // of an edge that is worth a try
 constexpr double kWorkPerSecond = 3.6e8;
 constexpr int kInTree = 1 << 30;
 
@@ -29,7 +23,7 @@ Annealer::Annealer(const Problem& problem, const Fixings& fixings, uint64_t seed
     for (int i = 0; i < 4096; ++i) noise_.push_back(float(-std::log(-std::log(random_.uniform()))));
     visited_.resize(sub_.n);
     restart_from({});
-    max_temperature_ = kHottest * float(problem.max_cost + 1);
+    max_temperature_ = float(problem.max_cost + 1);
     temperature_ = 0.1f * (1 + float(total_ - sub_.taken_cost) / float(sub_.n));
 }
 
@@ -145,7 +139,7 @@ void Annealer::adapt() {
         run_length_ *= kRunGrowth;
     }
     // A larger tree has more places for a conflict, so each must be rarer.
-    const float size = std::log(float(sub_.n) / 100);
+    const float size = std::log(float(std::max(sub_.n, 20)) / 100);
     strictness_ = size + kLenient + (kStrict - kLenient) * float(sweeps_ / run_length_);
     was_feasible_ = conflicts_ == 0;
 }
@@ -155,14 +149,14 @@ Tree Annealer::run(double effort, Cost cutoff, const Deadline& deadline) {
     cutoff_ = cutoff;
     best_.clear();
     record();
-    const int m = sub_.m(), max_clashes = int(kMaxClashes + 0.5f);
+    const int m = sub_.m();
     const double end = double(work_) + effort * kWorkPerSecond;
     int64_t next_look = work_;
     for (bool going = m >= sub_.n; going && double(work_) < end;) {
         adapt();
         work_ += 20 + m;
         for (int e = 0; e < m && going; ++e) {
-            if (clashes_[e] > max_clashes) continue;
+            if (clashes_[e] > kMaxClashes) continue;
             try_edge(e);
             if (work_ < next_look) continue;
             next_look = work_ + (1 << 18);

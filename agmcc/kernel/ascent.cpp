@@ -3,27 +3,24 @@
 #include <cmath>
 #include <limits>
 
-#include "tune.hpp"
-
 namespace agmcc {
 namespace {
 
-TUNE(kDeflection, 0.666);
-TUNE(kMean, 0.593);
-TUNE(kUseMean, 1);
-TUNE(kRecover, 0.393);
-TUNE(kResume, 0);
-TUNE(kTiny, 0.521);
-TUNE(kShrink, 0.611);
-TUNE(kOvershoot, 1.37);
-TUNE(kMinReach, 0.156);
-TUNE(kSizeDamping, 0.74);
-constexpr int kPadding = 16;  // unused edges that fill up chunks, in rotation
+// Tuned together on sparse (ZKP type 1) and dense (CCPR) instances, for least work to a proof.
+constexpr float kDeflection = 0.67f;  // the last direction's part in the next
+constexpr float kShrink = 0.61f;
+constexpr double kOvershoot = 1.37, kMinReach = 0.16;  // aim past the goal, by more than a little
+constexpr double kRecovery = 0.4;  // how much of a fall below the best value lengthens the step
+constexpr float kSizeDamping = 0.74f;
+constexpr float kMeanWeight = 0.65f;  // of the newest multipliers in their running mean
+constexpr float kNegligible = 0.5f;   // a mean multiplier below this many steps is dropped
+constexpr int kPadding = 16;          // unused edges that fill up chunks, in rotation
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 constexpr float kMaxMultiplier = 1e24f;
 
 // Eight running results, since a compiler may not reorder one into vector lanes.
-template <class Item, class Combine> float fold(int count, float start, Item item, Combine with) {
+template <class Item, class Combine>
+float fold(int count, float start, Item item, Combine with) {
     float lane[8];
     std::fill_n(lane, 8, start);
     int i = 0;
@@ -50,7 +47,8 @@ void Ascent::start(const Subproblem& sub) {
         usage_[e] = sub.edges[e].usage;
     }
     chunks_.clear();
-    for (auto* values : {&multiplier_, &mean_, &best_, &rhs_, &scale_, &direction_}) values->clear();
+    for (auto* values : {&multiplier_, &mean_, &best_, &rhs_, &scale_, &direction_})
+        values->clear();
     best_value_ = -kInfinity;
     heaviest_ = kInfinity;
     stalled_ = 0;
@@ -76,7 +74,8 @@ void Ascent::load_new_rows(const Subproblem& sub) {
         multiplier_[r] = mean_[r] = best_[r] = row.multiplier;
         rhs_[r] = float(row.rhs);
         // Rows with large coefficients or many chosen edges swing more, so they take smaller steps.
-        scale_[r] = 1 / (largest * (largest + kSizeDamping * std::abs(std::abs(rhs_[r]) - largest)));
+        scale_[r] =
+            1 / (largest * (largest + kSizeDamping * std::abs(std::abs(rhs_[r]) - largest)));
     }
 }
 
@@ -124,13 +123,29 @@ float Ascent::deflect() {
     const int rows = int(rhs_.size());
     float* direction = direction_.data();
     const float *multiplier = multiplier_.data(), *violation = violation_.data();
-    const float *scale = scale_.data(), deflection = kDeflection;
+    const float* scale = scale_.data();
     for (int r = 0; r < rows; ++r) {
-        const float d = violation[r] + deflection * direction[r];
+        const float d = violation[r] + kDeflection * direction[r];
         const float floor = multiplier[r] > 0 ? -kInfinity : 0.0f;
         direction[r] = std::abs(d) > 1e-3f ? larger(d, floor) : 0.0f;
     }
     return fold(rows, 0, [=](int r) { return direction[r] * direction[r] * scale[r]; }, add);
+}
+
+void Ascent::move(float size) {
+    float *multiplier = multiplier_.data(), *mean = mean_.data();
+    const float *direction = direction_.data(), *scale = scale_.data();
+    for (int r = 0, rows = int(rhs_.size()); r < rows; ++r) {
+        const float moved = multiplier[r] + size * scale[r] * direction[r];
+        multiplier[r] = smaller(larger(moved, 0), kMaxMultiplier);
+        mean[r] += kMeanWeight * (multiplier[r] - mean[r]) + 1e-20f;
+    }
+}
+
+// The steps zigzag around good multipliers, so their mean is often better than any of them.
+void Ascent::move_to_mean(float size) {
+    for (float& mean : mean_) mean = mean > kNegligible * size ? mean : 0;
+    multiplier_ = mean_;
 }
 
 Climb Ascent::climb(Subproblem& sub, int steps, double goal, Pace& pace) {
@@ -139,16 +154,9 @@ Climb Ascent::climb(Subproblem& sub, int steps, double goal, Pace& pace) {
         return Climb::Stationary;
     }
     load_new_rows(sub);
-    const int rows = int(rhs_.size());
     const int64_t step_work = 40 + sub.m() + sub.n + int64_t(chunks_.size());
     Climb outcome = Climb::Paused;
-    for (int step = 0; step < steps; ++step) {
-        const bool averaged = kUseMean > 0.5 && step == steps - 1;
-        if (averaged) {
-            const float tiny = kTiny * mean_step_;
-            for (int r = 0; r < rows; ++r) mean_[r] = mean_[r] > tiny ? mean_[r] : 0;
-            std::swap(multiplier_, mean_);
-        }
+    for (int left = steps; left > 0 && outcome == Climb::Paused; --left) {
         if (!find_tree(sub)) return Climb::Disconnected;
         const double value = evaluate(sub, pace.blending);
         if (value > best_value_) {
@@ -156,36 +164,26 @@ Climb Ascent::climb(Subproblem& sub, int steps, double goal, Pace& pace) {
             best_ = multiplier_;
             stalled_ = 0;
         } else if (++stalled_ >= pace.patience) {
-            pace.factor *= kShrink;
+            pace.factor = std::max(kShrink * pace.factor, 1e-6f);
             stalled_ = 0;
         }
         if (value > goal) {
             outcome = Climb::Reached;
-            break;
-        }
-        if (averaged && kResume > 0.5) { std::swap(multiplier_, mean_); break; }
-        if (averaged) mean_ = multiplier_;
-        const float length = deflect();
-        if (length == 0) {
+        } else if (const float length = deflect(); length == 0) {
             std::copy_n(chosen_.begin(), sub.m(), usage_.begin());
             outcome = Climb::Stationary;
-            break;
+        } else {
+            const double gap = kOvershoot * std::max(0.0, goal - best_value_);
+            const double rise = std::min(pace.reach, gap + kMinReach * pace.reach) +
+                                kRecovery * (best_value_ - value);
+            const float size = pace.factor * float(rise) / std::max(length, 0.5f);
+            move(size);
+            if (left == 2) move_to_mean(size);
         }
-        const double rise = std::min(pace.reach, kOvershoot * (goal - best_value_) + kMinReach * pace.reach);
-        const float size = pace.factor * float(rise + kRecover * (best_value_ - value)) / std::max(length, 0.5f);
-        float* multiplier = multiplier_.data();
-        const float *direction = direction_.data(), *scale = scale_.data();
-        for (int r = 0; r < rows; ++r)
-            multiplier[r] = smaller(larger(multiplier[r] + size * scale[r] * direction[r], 0),
-                                    kMaxMultiplier);
-        mean_step_ = size;
-        { float* mean = mean_.data(); const float k = kMean;
-        for (int r = 0; r < rows; ++r) mean[r] += k * (multiplier[r] - mean[r]) + 1e-20f; }
-        const int64_t before = work_;
         work_ += step_work;
-        if (before >> 18 != work_ >> 18 && deadline_.expired()) break;
+        if ((work_ - step_work) >> 18 != work_ >> 18 && deadline_.expired()) break;
     }
-    for (int r = 0; r < rows; ++r) sub.rows[r].multiplier = best_[r];
+    for (size_t r = 0; r < best_.size(); ++r) sub.rows[r].multiplier = best_[r];
     for (int e = 0; e < sub.m(); ++e) sub.edges[e].usage = usage_[e];
     sub.estimate = best_value_;
     return outcome;

@@ -50,16 +50,17 @@ class Ascent {
     bool find_tree(const Subproblem& sub);
     double evaluate(const Subproblem& sub, float blending);
     float deflect();
+    void move(float size);
+    void move_to_mean(float size);
 
     const Problem& problem_;
     const Deadline& deadline_;
     std::vector<Chunk> chunks_;
-    std::vector<float> cost_, weight_, chosen_, usage_;                            // by edge
+    std::vector<float> cost_, weight_, chosen_, usage_;                                  // by edge
     std::vector<float> multiplier_, mean_, best_, rhs_, scale_, violation_, direction_;  // by row
     std::vector<int> tree_;
     double best_value_ = 0;
     float heaviest_ = 0;  // in the last tree
-    float mean_step_ = 0;
     int stalled_ = 0;
     int64_t work_ = 0;
     BucketSort sorter_;

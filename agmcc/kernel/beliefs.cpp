@@ -2,21 +2,18 @@
 
 #include <cmath>
 
-#include "tune.hpp"
-
 namespace agmcc {
 namespace {
 
-TUNE(kSweeps, 30);
-TUNE(kNoise, 0.3);
-TUNE(kNoiseMemory, 10);
-TUNE(kFirstPull, 0.6);
-TUNE(kLastPull, 1.4);
-TUNE(kMaxSkew, 0.8);
+constexpr int kSweeps = 30;  // many short attempts beat few long ones
+constexpr double kNoise = 0.3, kNoiseMemory = 10;
+constexpr double kFirstPull = 0.6, kLastPull = 1.4;
+constexpr double kMaxSkew = 0.8;
 constexpr double kDamping = 0.2;
 constexpr double kWorkPerSecond = 5e8;
 
-template <class Polynomial> void include(Polynomial& degrees, double odds) {
+template <class Polynomial>
+void include(Polynomial& degrees, double odds) {
     for (size_t k = degrees.size() - 1; k > 0; --k) degrees[k] += odds * degrees[k - 1];
 }
 
@@ -111,7 +108,8 @@ void Beliefs::sweep(double pull) {
 std::vector<int> Beliefs::forest() const {
     std::vector<int> order(sub_.m()), edges = sub_.taken;
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int e, int f) { return chance_[e] > chance_[f]; });
+    std::stable_sort(order.begin(), order.end(),
+                     [&](int e, int f) { return chance_[e] > chance_[f]; });
     std::vector<char> banned(sub_.m());
     DisjointSets sets(sub_.n);
     for (int e : order) {
@@ -126,7 +124,7 @@ std::vector<int> Beliefs::attempt(const Deadline& deadline) {
     std::vector<int> best = sub_.taken;
     if (sub_.m() == 0) return best;
     reset();
-    for (int done = 1; done <= int(kSweeps) && !deadline.expired(); ++done) {
+    for (int done = 1; done <= kSweeps && !deadline.expired(); ++done) {
         sweep(kFirstPull + (kLastPull - kFirstPull) * double(done) / kSweeps);
         if (done % 10) continue;
         if (std::vector<int> edges = forest(); edges.size() > best.size()) best = std::move(edges);

@@ -17,7 +17,8 @@ class Beliefs {
   public:
     Beliefs(const Problem& problem, const Fixings& fixings, uint64_t seed);
 
-    // One fresh attempt. Returns the largest conflict-free forest that it met, fixed edges included.
+    // One fresh attempt. Returns the largest conflict-free forest that it met, fixed edges
+    // included.
     std::vector<int> attempt(const Deadline& deadline);
     // About the seconds that an attempt takes, counted in work.
     double effort() const;
@@ -38,7 +39,7 @@ class Beliefs {
     Random random_;
     Adjacency rivals_, incident_;
     std::vector<int> start_, reverse_;  // of each edge's messages; the message going the other way
-    std::vector<float> absent_;         // the chance that a rival is out, if this edge were not there
+    std::vector<float> absent_;  // the chance that a rival is out, if this edge were not there
     std::vector<double> chance_, noise_, vertex_odds_;
     std::vector<Degrees> degrees_;
     std::array<double, kMaxDegree + 2> prior_{};

@@ -18,20 +18,24 @@ using namespace agmcc;
 
 namespace {
 
-template <class T> using Input = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
+template <class T>
+using Input = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
 
-template <class T> std::vector<T> copy(const Input<T>& array) {
+template <class T>
+std::vector<T> copy(const Input<T>& array) {
     return {array.data(), array.data() + array.size()};
 }
 
-template <class T> nb::object to_numpy(std::vector<T> values) {
+template <class T>
+nb::object to_numpy(std::vector<T> values) {
     auto* kept = new std::vector<T>(std::move(values));
     kept->reserve(1);  // NumPy wants an address even for no items
     const nb::capsule owner(kept, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
     return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(kept->data(), {kept->size()}, owner));
 }
 
-template <class Work> auto without_gil(Work work) {
+template <class Work>
+auto without_gil(Work work) {
     const nb::gil_scoped_release release;
     return work();
 }
@@ -68,10 +72,10 @@ void bind_routines(nb::module_& module) {
     module.def("repair", [](const Problem& problem, Input<int8_t> fixings, Input<double> point) {
         return without_gil([&] { return repair(problem, copy(fixings), copy(point)); });
     });
-    module.def("clique_cover",
-               [](const Problem& problem, Input<int8_t> fixings, const Deadline& deadline) {
-                   return without_gil([&] { return clique_cover(problem, copy(fixings), deadline); });
-               });
+    module.def("clique_cover", [](const Problem& problem, Input<int8_t> fixings,
+                                  const Deadline& deadline) {
+        return without_gil([&] { return clique_cover(problem, copy(fixings), deadline); });
+    });
 
     nb::class_<Annealer>(module, "Annealer")
         .def(

@@ -2,40 +2,37 @@
 
 #include <cmath>
 
-#include "tune.hpp"
-
 namespace agmcc {
 namespace {
 
-TUNE(kFactor, 1.75);
-TUNE(kProbeFactor, 1.5);
-TUNE(kPatience, 6.34);
-TUNE(kBlending, 0.0362);
-TUNE(kRounds, 1.3);
-TUNE(kSteps, 27);
-TUNE(kThoroughRounds, 1.08);
-TUNE(kThoroughSteps, 45.6);
-TUNE(kSupportUsage, 0.0364);
-TUNE(kRefix, 0.246);
-TUNE(kAlways, 0);
+constexpr float kFactor = 1.85f, kBlending = 0.048f;
+constexpr int kPatience = 6, kSteps = 34;
+constexpr float kSupportUsage = 0.036f;
+constexpr float kRefix = 0.3f;  // bound again once this share of the edges got fixed
+constexpr int kExtraRounds = 4;
 constexpr int kRootRounds = 8, kRootSteps = 12;
 
 }  // namespace
 
 Bounder::Bounder(Context& context)
-    : context_(context), ascent_(context.problem, context.deadline), certifier_(context.problem),
-      restrictor_(context.problem), support_(context.problem), cliques_(context.problem),
-      stars_(context.problem), plugin_rows_(context.problem, context.pool),
+    : context_(context),
+      ascent_(context.problem, context.deadline),
+      certifier_(context.problem),
+      restrictor_(context.problem),
+      support_(context.problem),
+      cliques_(context.problem),
+      stars_(context.problem),
+      plugin_rows_(context.problem, context.pool),
       in_tree_(context.problem.m) {}
 
-int64_t Bounder::work() const { return ascent_.work() + support_.work + odd_cycles_.work + plugin_rows_.work + work_; }
-
-// A little past cutoff - 1, so that the exact bound is likely to get there too.
-double Bounder::goal() const {
-    return double(context_.cutoff - 1) + 0.01 + 0.002 * context_.reach;
+int64_t Bounder::work() const {
+    return ascent_.work() + support_.work + odd_cycles_.work + plugin_rows_.work + work_;
 }
 
-Pace Bounder::node_pace() const { return {kFactor, int(kPatience + 0.5f), kBlending, context_.reach}; }
+// A little past cutoff - 1, so that the exact bound is likely to get there too.
+double Bounder::goal() const { return double(context_.cutoff - 1) + 0.01 + 0.002 * context_.reach; }
+
+Pace Bounder::node_pace() const { return {kFactor, kPatience, kBlending, context_.reach}; }
 
 int Bounder::separate(Subproblem& sub, bool thorough) {
     support_.build(sub, kSupportUsage);
@@ -56,8 +53,9 @@ int Bounder::separate(Subproblem& sub, bool thorough) {
 bool Bounder::relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool thorough) {
     ascent_.start(sub);
     Climb outcome = Climb::Paused;
-    for (int round = 0; round < rounds; ++round) {
-        if (separate(sub, thorough || (round == 1 && kAlways > 0.5)) == 0 && outcome == Climb::Stationary) break;
+    // A stationary tree has used few steps and may break rows that are not here yet: look again.
+    for (int round = 0; round < rounds + kExtraRounds * (outcome == Climb::Stationary); ++round) {
+        if (separate(sub, thorough) == 0 && outcome == Climb::Stationary) break;
         outcome = ascent_.climb(sub, steps, goal(), pace);
         if (outcome == Climb::Disconnected) return false;
         if (outcome == Climb::Reached || (thorough && context_.deadline.expired())) break;
@@ -113,20 +111,17 @@ bool Bounder::bound_root(Subproblem& sub, Pace& pace) {
 }
 
 bool Bounder::bound(Subproblem& sub, bool thorough) {
-    const int rounds = int((thorough ? kThoroughRounds : kRounds) + 0.5f);
-    const int steps = int((thorough ? kThoroughSteps : kSteps) + 0.5f);
     for (;;) {
         const int before = sub.m();
         int fixed = 0;
         Pace pace = node_pace();
-        if (!relax(sub, rounds, steps, pace, thorough) || !tighten(sub, fixed)) return false;
+        if (!relax(sub, 1, kSteps, pace, thorough) || !tighten(sub, fixed)) return false;
         if (float(fixed) < kRefix * float(before) || context_.deadline.expired()) return true;
     }
 }
 
 bool Bounder::probe(Subproblem& sub, int steps) {
     Pace pace = node_pace();
-    pace.factor = kProbeFactor;
     ascent_.start(sub);
     const Climb outcome = ascent_.climb(sub, steps, goal(), pace);
     return outcome != Climb::Disconnected && (outcome != Climb::Reached || certify(sub));

@@ -2,30 +2,26 @@
 
 #include <cmath>
 
-#include "tune.hpp"
-
 namespace agmcc {
 namespace {
 
-TUNE(kLoadFloor, 0.105);
-TUNE(kDeepLevels, 5.44);
-TUNE(kStrongLevels, 5);
-TUNE(kStrongGrowth, 0.7);
-TUNE(kMaxTrials, 12);
-TUNE(kTrialSteps, 25);
-TUNE(kGainFloor, 0.1);
-TUNE(kOwnPower, 0.726);
-TUNE(kUsagePower, 0.781);
-TUNE(kZeroPower, 1.0);
-TUNE(kSpare, 0.0968);
-TUNE(kRivalFloor, 0.0457);
-TUNE(kHistory, 0.5);
+constexpr float kLoadFloor = 0.1f, kRivalFloor = 0.045f;
+constexpr float kLoadPower = 0.62f, kUsagePower = 0.8f;
+constexpr double kDeepLevels = 3.5;  // of subtree, before odd cycles and stars pay
+constexpr double kTrialLevels = 6.2, kTrialGrowth = 1.2;  // trials double from here, at this rate
+constexpr double kMaxTrials = 16;
+constexpr int kTrialSteps = 28;
+constexpr double kGainFloor = 0.07;
+constexpr float kTrust = 0.4f, kForgetting = 0.95f;  // for what trials have shown about an edge
 
 }  // namespace
 
 Brancher::Brancher(Context& context, Bounder& bounder)
-    : context_(context), bounder_(bounder), restrictor_(context.problem),
-      support_(context.problem) { history_[0].assign(context.problem.m, 0); history_[1].assign(context.problem.m, 0); }
+    : context_(context),
+      bounder_(bounder),
+      restrictor_(context.problem),
+      support_(context.problem),
+      history_(context.problem.m) {}
 
 void Brancher::observe(double gain) {
     observations_ = std::min<int64_t>(observations_ + 1, 2000);
@@ -56,10 +52,12 @@ const std::vector<int>& Brancher::rank(const Subproblem& sub, int count) {
     for (int e : ranking_) {
         const float usage = sub.edges[e].usage;
         float rivals = 1e-3f * std::max(1e-3f, 1 - usage);
-        for (int f : support_.rivals(e)) rivals += sub.edges[f].usage * (load_[f] / mean + kRivalFloor);
-        score_[e] = std::pow(usage, kUsagePower) * std::pow(1.01f - usage, kSpare) * std::pow(load_[e] / mean + kLoadFloor, kOwnPower) * rivals;
-        const int id = sub.edges[e].id;
-        if (kHistory > 0) score_[e] *= float(std::exp(kHistory * history_[0][id] / (history_[1][id] + 3)));
+        for (int f : support_.rivals(e))
+            rivals += sub.edges[f].usage * (load_[f] / mean + kRivalFloor);
+        const History& history = history_[sub.edges[e].id];
+        score_[e] = std::pow(usage, kUsagePower) * rivals *
+                    std::pow(load_[e] / mean + kLoadFloor, kLoadPower) *
+                    std::exp(kTrust * history.surprise / (history.trials + 3));
     }
     if (ranking_.empty()) ranking_.push_back(0);
     count = std::min(count, int(ranking_.size()));
@@ -76,38 +74,49 @@ void Brancher::split(const Subproblem& sub, int edge, Branching& into) {
 }
 
 // Returns the product of the two children's gains.
-double Brancher::try_edge(const Subproblem& sub, int edge, int steps, Branching& into) {
+double Brancher::try_edge(const Subproblem& sub, int edge, Branching& into) {
     split(sub, edge, into);
     double product = 1;
     for (Fixing value : {In, Out}) {
         Subproblem& child = into.child[value];
-        into.open[value] = into.open[value] && bounder_.probe(child, steps);
+        into.open[value] = into.open[value] && bounder_.probe(child, kTrialSteps);
         if (!into.open[value]) return HUGE_VAL;
-        const double gain = std::max(child.estimate - sub.estimate, 0.0) + kGainFloor * typical_gain_ + 1e-9;
-        product *= value == Out ? std::pow(gain, kZeroPower) : gain;
+        const double gain =
+            std::max(child.estimate - sub.estimate, 0.0) + kGainFloor * typical_gain_ + 1e-9;
+        product *= gain;
     }
     return product;
 }
 
-void Brancher::branch(Subproblem& sub, Branching& best) {
-    const double wanted = std::exp2(std::min(20.0, (levels_left(sub) - kStrongLevels) * kStrongGrowth) + 1);
-    const int trials = context_.options.strong_branching ? int(std::clamp<double>(wanted, 1, kMaxTrials)) : 1;
-    const std::vector<int>& candidates = rank(sub, trials);
+void Brancher::branch(const Subproblem& sub, Branching& best) {
+    const double wanted =
+        std::exp2(std::min(20.0, (levels_left(sub) - kTrialLevels) * kTrialGrowth));
+    const double most = context_.options.strong_branching ? kMaxTrials : 1;
+    const std::vector<int>& candidates = rank(sub, int(std::clamp(wanted, 1.0, most)));
     if (candidates.size() == 1) return split(sub, candidates[0], best);
-    double best_score = -1;
-    std::vector<std::pair<int, double>> seen;
+    double best_gain = 0;
+    std::vector<float> surprises;
     for (int edge : candidates) {
-        const double score = try_edge(sub, edge, int(kTrialSteps + 0.5f), trial_);
-        if (score > best_score || best_score < 0) {
-            best_score = std::max(0.0, score);
+        const double gain = try_edge(sub, edge, trial_);
+        if (edge == candidates[0] || gain > best_gain) {
+            best_gain = gain;
             std::swap(best, trial_);
         }
-        if (score == HUGE_VAL || context_.deadline.expired()) break;
-        seen.push_back({sub.edges[edge].id, std::log(score / score_[edge])});
+        if (gain == HUGE_VAL || context_.deadline.expired()) break;
+        surprises.push_back(float(std::log(gain / (double(score_[edge]) + 1e-30))));
     }
-    double mean = 0;
-    for (auto [id, r] : seen) mean += r / double(seen.size());
-    for (auto [id, r] : seen) history_[0][id] = 0.95 * history_[0][id] + r - mean, history_[1][id] = 0.95 * history_[1][id] + 1;
+    learn(sub, surprises);
+}
+
+// Corrects the ranking for each edge that did better or worse than its score foretold.
+void Brancher::learn(const Subproblem& sub, const std::vector<float>& surprises) {
+    const float sum = std::accumulate(surprises.begin(), surprises.end(), 0.0f);
+    for (size_t i = 0; i < surprises.size(); ++i) {
+        const float surprise =
+            std::clamp(surprises[i] - sum / float(surprises.size()), -9.0f, 9.0f);
+        History& history = history_[sub.edges[ranking_[i]].id];
+        history = {kForgetting * history.surprise + surprise, kForgetting * history.trials + 1};
+    }
 }
 
 }  // namespace agmcc

@@ -17,7 +17,7 @@ class Brancher {
 
     // Whether the subtree looks large enough to repay more work on its root.
     bool deep(const Subproblem& sub) const;
-    void branch(Subproblem& sub, Branching& best);
+    void branch(const Subproblem& sub, Branching& best);
     // Takes note of what bounding a child gained over its parent.
     void observe(double gain);
 
@@ -25,9 +25,14 @@ class Brancher {
     const std::vector<int>& rank(const Subproblem& sub, int count);
 
   private:
+    struct History {
+        float surprise = 0, trials = 0;
+    };
+
     double levels_left(const Subproblem& sub) const;
     void split(const Subproblem& sub, int edge, Branching& into);
-    double try_edge(const Subproblem& sub, int edge, int steps, Branching& into);
+    double try_edge(const Subproblem& sub, int edge, Branching& into);
+    void learn(const Subproblem& sub, const std::vector<float>& surprises);
 
     Context& context_;
     Bounder& bounder_;
@@ -36,7 +41,7 @@ class Brancher {
     Branching trial_;
     std::vector<float> load_, score_;
     std::vector<int> ranking_;
-    std::vector<double> history_[2];
+    std::vector<History> history_;  // by id
     double typical_gain_ = 0;
     int64_t observations_ = 0;
 };

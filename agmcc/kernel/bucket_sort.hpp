@@ -40,7 +40,8 @@ class BucketSort {
     }
 
   private:
-    template <class Weight> void finish(const Weight* weight, int fullest) {
+    template <class Weight>
+    void finish(const Weight* weight, int fullest) {
         constexpr int kCrowded = 24;
         int* order = order_.data();
         if (fullest > kCrowded) {

@@ -1,13 +1,11 @@
 #include "clique_rows.hpp"
 
-#include "tune.hpp"
-
 namespace agmcc {
 namespace {
 
-TUNE(kCliqueViolation, 0.0268);
-TUNE(kLikelySize, 3);  // edges expected to join a clique's heaviest one
-constexpr int kMaxStarts = 12;  // for one edge in one round
+constexpr float kCliqueViolation = 0.027f;
+constexpr float kLikelySize = 3;  // edges expected to join a clique's heaviest one
+constexpr int kMaxStarts = 12;    // for one edge in one round
 
 }  // namespace
 

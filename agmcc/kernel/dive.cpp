@@ -35,8 +35,9 @@ bool Dive::pop(Subproblem& sub) {
     // This forgets the fixings by cost along the way, which only removed trees past the cutoff.
     Fixings fixings(origin_.m(), Free);
     for (const Decision& decision : trail_) {
-        const auto edge = std::partition_point(origin_.edges.begin(), origin_.edges.end(),
-                                               [&](const FreeEdge& e) { return e.id < decision.id; });
+        const auto edge =
+            std::partition_point(origin_.edges.begin(), origin_.edges.end(),
+                                 [&](const FreeEdge& e) { return e.id < decision.id; });
         fixings[edge - origin_.edges.begin()] = decision.value;
     }
     if (!restrictor_.apply(origin_, fixings, sub)) return false;

@@ -4,7 +4,8 @@ namespace agmcc {
 namespace {
 
 // With few vertices, relabelling all of them in vector registers beats union-find.
-template <int Size> bool span_by_labels(const Subproblem& sub, Span<int> order, int* tree) {
+template <int Size>
+bool span_by_labels(const Subproblem& sub, Span<int> order, int* tree) {
     alignas(32) uint8_t label[Size];
     for (int a = 0; a < Size; ++a) label[a] = uint8_t(a);
     const FreeEdge* edges = sub.edges.data();

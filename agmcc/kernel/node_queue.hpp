@@ -14,7 +14,8 @@ namespace agmcc {
 constexpr Cost kNoBound = std::numeric_limits<Cost>::max();
 
 // Every open node is in the queue or covered by the bound that some lane holds. A lane keeps its
-// bound until it says otherwise, so one that fails half-way can never make the search look finished.
+// bound until it says otherwise, so one that fails half-way can never make the search look
+// finished.
 class NodeQueue {
   public:
     NodeQueue(int lanes, size_t memory) : held_(lanes, kNoBound), memory_(memory) {}

@@ -1,13 +1,11 @@
 #include "odd_cycle_rows.hpp"
 
-#include "tune.hpp"
-
 namespace agmcc {
 namespace {
 
-TUNE(kCycleViolation, 0.116);
-TUNE(kCycleUsage, 0.25);
-TUNE(kCycleDepth, 3);
+constexpr float kCycleViolation = 0.115f;
+constexpr float kCycleUsage = 0.27f;  // a search starts only from an edge this far from 0 and 1
+constexpr int kCycleDepth = 4;        // so a cycle has at most 9 edges
 constexpr size_t kMaxVisits = 256;
 
 }  // namespace

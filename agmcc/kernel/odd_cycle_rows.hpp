@@ -1,4 +1,5 @@
-// Rows x(C) <= (|C| - 1) / 2 for an odd cycle C of conflicts: no two neighbours on it are both used.
+// Rows x(C) <= (|C| - 1) / 2 for an odd cycle C of conflicts: no two neighbours on it are both
+// used.
 #pragma once
 
 #include "row_index.hpp"

@@ -24,7 +24,8 @@ constexpr float kUsageLevels = 63;
 
 }  // namespace
 
-Packed::Packed(const Subproblem& sub) : bound(sub.bound), estimate(sub.estimate), parent_estimate(sub.parent_estimate) {
+Packed::Packed(const Subproblem& sub)
+    : bound(sub.bound), estimate(sub.estimate), parent_estimate(sub.parent_estimate) {
     data_.reserve(sub.bytes() / 3);
     put(data_, sub.delicate);
     put(data_, int64_t(sub.taken.size()));

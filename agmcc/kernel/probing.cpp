@@ -43,8 +43,10 @@ class Prober {
             if (frame.next < incident_[frame.vertex].size()) {
                 const int e = incident_[frame.vertex][frame.next++];
                 const int other = frame.vertex ^ sub.edges[e].u ^ sub.edges[e].v;
-                if (!time_[other]) stack_.push_back({other, e, 0, time_[other] = ++clock});
-                else if (e != frame.entered_by) frame.low = std::min(frame.low, time_[other]);
+                if (!time_[other])
+                    stack_.push_back({other, e, 0, time_[other] = ++clock});
+                else if (e != frame.entered_by)
+                    frame.low = std::min(frame.low, time_[other]);
                 continue;
             }
             const Frame done = frame;

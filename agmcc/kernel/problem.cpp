@@ -39,8 +39,10 @@ Problem::Problem(int vertices, const std::vector<int>& ends, std::vector<Cost> c
         std::vector<int> last(m, -1);
         for (int e = 0; e < m; ++e)
             for (int f : unsorted[e]) {
-                if (f == e) unusable[e] = true;
-                else if (last[f] != e) add(f, last[f] = e);
+                if (f == e)
+                    unusable[e] = true;
+                else if (last[f] != e)
+                    add(f, last[f] = e);
             }
     });
 

@@ -38,8 +38,8 @@ class Problem {
     std::vector<int> u, v;
     std::vector<Cost> cost;
     Cost max_cost = 0;
-    Adjacency rivals;    // the other edges in conflict with an edge, ascending
-    Adjacency incident;  // the edges at a vertex
+    Adjacency rivals;            // the other edges in conflict with an edge, ascending
+    Adjacency incident;          // the edges at a vertex
     std::vector<char> unusable;  // loops, and edges in conflict with themselves
 
   private:

@@ -48,8 +48,9 @@ std::optional<Tree> repair(const Problem& problem, const Fixings& fixings,
         return problem.cost[a.id] < problem.cost[b.id];
     });
     std::vector<FreeEdge> by_value = by_cost;
-    std::stable_sort(by_value.begin(), by_value.end(),
-                     [&](const FreeEdge& a, const FreeEdge& b) { return point[a.id] > point[b.id]; });
+    std::stable_sort(by_value.begin(), by_value.end(), [&](const FreeEdge& a, const FreeEdge& b) {
+        return point[a.id] > point[b.id];
+    });
 
     Forest first(problem, sub);
     first.extend(by_value, true);

@@ -28,8 +28,10 @@ Scan scan_conflicts(std::string_view text, size_t start, int line) {
         const size_t stop = std::min(text.find('\n', scan.end), text.size());
         int row[5] = {scan.line, 0, 0, 0, 0};
         const int count = parse(text.substr(scan.end, stop - scan.end), row + 1);
-        if (count == 4) scan.rows.insert(scan.rows.end(), row, row + 5);
-        else if (count != 0) break;
+        if (count == 4)
+            scan.rows.insert(scan.rows.end(), row, row + 5);
+        else if (count != 0)
+            break;
         scan.end = std::min(stop + 1, text.size());
     }
     return scan;

@@ -5,15 +5,16 @@
 
 #include "brancher.hpp"
 #include "dive.hpp"
-#include "tune.hpp"
+#include "plunge.hpp"
 
 namespace agmcc {
 namespace {
 
 constexpr double kWorkPerSecond = 1.2e8;
-TUNE(kReach, 0.101);
-TUNE(kDiveShare, 0.5);
-TUNE(kPlungeShare, 0.03);
+constexpr double kReach = 0.1;  // of what the root's ascent gained
+// A subtree whose bound has closed this share of the gap is small: it is searched depth-first.
+constexpr double kDiveShare = 0.4;
+constexpr double kPlungeShare = 0.03;  // of all work
 constexpr int kMaxRootRounds = 60;
 
 }  // namespace
@@ -29,26 +30,27 @@ struct Search::Root {
 // One thread's share of the search. Any thread may pick it up between slices.
 struct Search::Lane {
     Lane(Context& context, int index)
-        : index(index), bounder(context), brancher(context, bounder), restrictor(context.problem),
+        : index(index),
+          bounder(context),
+          brancher(context, bounder),
           dive(context.problem, context.options.memory / 4 / context.options.lanes) {}
 
     const int index;
     bool busy = false;
     Bounder bounder;
     Brancher brancher;
-    Restrictor restrictor;
     Dive dive;
     std::optional<Root> root;
     Subproblem sub;
     Branching branching;
     Cost dive_from = 0;  // nodes with a bound this high stay out of the queue
-    int64_t plunge_work = 0, next_point = 0;
+    int64_t plunge_work = 0;
+    bool published = false;
 };
 
 Search::Search(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
                SearchOptions options)
-    : context_{problem, deadline, options,
-               {problem.max_cost * (problem.n - 1) + 1}},
+    : context_{problem, deadline, options, {problem.max_cost * (problem.n - 1) + 1}},
       queue_(std::max(1, options.lanes), options.memory / 4 * 3) {
     if (options.lanes < 1) throw std::invalid_argument("a search needs a lane");
     for (int i = 0; i < options.lanes; ++i) lanes_.push_back(std::make_unique<Lane>(context_, i));
@@ -71,7 +73,8 @@ Search::~Search() = default;
 void Search::improve(Cost cost) {
     cost = std::max<Cost>(cost, 0);
     Cost known = context_.cutoff;
-    while (cost < known && !context_.cutoff.compare_exchange_weak(known, cost)) {}
+    while (cost < known && !context_.cutoff.compare_exchange_weak(known, cost)) {
+    }
 }
 
 void Search::add_cut(Cut cut) {
@@ -85,7 +88,8 @@ void Search::add_cut(Cut cut) {
 }
 
 Cost Search::bound() const {
-    // In this order: nodes closed before the first read were closed by a cutoff that the second sees.
+    // In this order: nodes closed before the first read were closed by a cutoff that the second
+    // sees.
     const Cost open = queue_.bound();
     return std::min<Cost>(open, context_.cutoff);
 }
@@ -111,9 +115,11 @@ double Search::run(double effort, const Callbacks& callbacks) {
     Lane* lane = claim_lane();
     if (!lane) return 0;
     lane->bounder.callbacks = &callbacks;
+    lane->published = false;
     const int64_t start = lane->bounder.work();
     const auto spent = [&] { return double(lane->bounder.work() - start) / kWorkPerSecond; };
-    while (spent() < effort && !context_.deadline.expired() && step(*lane)) {}
+    while (spent() < effort && !context_.deadline.expired() && step(*lane)) {
+    }
     if (!lane->root) queue_.hold(lane->index, lane->dive.bound());
     const double total = spent();
     // Not reached if a callback throws: the lane stays busy and keeps its bound.
@@ -139,8 +145,7 @@ bool Search::step(Lane& lane) {
         lane.sub = node->unpack(context_.problem);
         lane.dive.start(lane.sub);
         lane.dive_from = node->bound + Cost(kDiveShare * double(context_.cutoff - node->bound));
-        if (double(lane.plunge_work) < kPlungeShare * double(lane.bounder.work()))
-            plunge(lane, lane.sub);
+        if (nodes_ > 1) try_plunge(lane, lane.sub);
     } else {
         if (queue_.starving() && !queue_.full())
             if (const auto shared = lane.dive.take_oldest()) queue_.push(Packed(*shared));
@@ -168,10 +173,10 @@ void Search::step_root(Lane& lane) {
         if (root.stalled < 3 && root.rounds < kMaxRootRounds) return;
         root.sub.delicate = false;
         root.sub.parent_estimate = root.sub.estimate;
-        plunge(lane, root.sub);
         queue_.push(Packed(root.sub));
     }
     root_bound_ = open ? root.sub.bound : context_.cutoff.load();
+    if (open) try_plunge(lane, root.sub);
     lane.root.reset();
 }
 
@@ -182,10 +187,8 @@ void Search::expand(Lane& lane) {
     if (!lane.bounder.bound(sub, lane.brancher.deep(sub))) return;
     lane.brancher.observe(sub.estimate - sub.parent_estimate);
     sub.parent_estimate = sub.estimate;
-    if (lane.bounder.work() >= lane.next_point) {
-        lane.next_point = lane.bounder.work() + int64_t(0.02 * kWorkPerSecond);
-        lane.bounder.publish(sub);
-    }
+    // Once a slice: the callback may have to wait for Python.
+    if (!std::exchange(lane.published, true)) lane.bounder.publish(sub);
 
     Branching& branching = lane.branching;
     lane.brancher.branch(sub, branching);
@@ -200,22 +203,12 @@ void Search::expand(Lane& lane) {
     }
 }
 
-// Looks for a tree by taking the most promising edge again and again. It only reads `from`.
-void Search::plunge(Lane& lane, const Subproblem& from) {
-    if (!context_.options.plunging) return;
+void Search::try_plunge(Lane& lane, const Subproblem& from) {
     const int64_t start = lane.bounder.work();
-    Subproblem sub = from, child;
-    while (!context_.deadline.expired() && lane.bounder.work() - start < int64_t(kWorkPerSecond) &&
-           lane.bounder.bound(sub, false)) {
-        const std::vector<int>& ranking = lane.brancher.rank(sub, 8);
-        const int edge = *std::max_element(ranking.begin(), ranking.end(), [&](int e, int f) {
-            return sub.edges[e].usage < sub.edges[f].usage;
-        });
-        if (!(lane.restrictor.apply(sub, edge, In, child) && lane.bounder.probe(child, 4)) &&
-            !lane.restrictor.apply(sub, edge, Out, child))
-            break;
-        std::swap(sub, child);
-    }
+    if (!context_.options.plunging || double(lane.plunge_work) > kPlungeShare * double(start))
+        return;
+    const int64_t budget = std::max(int64_t(kWorkPerSecond), 2 * start);
+    plunge(context_, lane.bounder, lane.brancher, from, budget);
     lane.plunge_work += lane.bounder.work() - start;
 }
 

@@ -37,7 +37,7 @@ class Search {
     bool step(Lane& lane);
     void step_root(Lane& lane);
     void expand(Lane& lane);
-    void plunge(Lane& lane, const Subproblem& from);
+    void try_plunge(Lane& lane, const Subproblem& from);
     bool count_node();
 
     Context context_;

@@ -1,11 +1,9 @@
 #include "star_rows.hpp"
 
-#include "tune.hpp"
-
 namespace agmcc {
 namespace {
 
-TUNE(kStarViolation, 0.122);
+constexpr float kStarViolation = 0.12f;
 
 }  // namespace
 

@@ -1,0 +1,60 @@
+# `make demo` and `make test` each set up all they need, in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+KERNEL := $(wildcard agmcc/kernel/*.cpp agmcc/kernel/*.hpp)
+LIBRARY := $(filter-out %/bindings.cpp %.hpp,$(KERNEL))
+WARNINGS := -Wall -Wextra -Werror
+
+.PHONY: demo test lint sanitize package bench-setup clean
+
+demo: .venv/installed
+	$(BIN)/agmcc solve instances/demo.gcc
+
+test: .venv/dev .venv/installed
+	$(BIN)/python -m pytest -q -n 2
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The kernel's tests under the address, undefined-behaviour and thread sanitizers.
+# The thread sanitizer of older compilers needs address randomisation off.
+sanitize: build/address/test build/thread/test
+	build/address/test
+	$(shell setarch -R true 2>/dev/null && echo setarch -R) build/thread/test 120
+
+# The wheel and the example plugin, installed and run away from the checkout.
+package: .venv/dev
+	bash .ci/package $(BIN)/python
+
+bench-setup: .venv/dev
+	$(PIP) ortools
+
+clean:
+	rm -rf .venv build
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml CMakeLists.txt $(KERNEL) | $(BIN)/python
+	$(PIP) --editable .
+	@touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/python
+	$(PIP) --editable '.[dev]'
+	@touch $@ .venv/installed
+
+SANITIZE_address := -fsanitize=address,undefined,float-cast-overflow -D_GLIBCXX_ASSERTIONS
+SANITIZE_thread := -fsanitize=thread
+
+define SANITIZED
+build/$1/%.o: %.cpp $$(filter %.hpp,$$(KERNEL))
+	@mkdir -p $$(@D)
+	@$$(CXX) -std=c++17 -O1 -g1 $$(WARNINGS) $$(SANITIZE_$1) -fno-sanitize-recover=all \
+		-Iagmcc/kernel -c $$< -o $$@
+build/$1/test: $$(patsubst %.cpp,build/$1/%.o,$$(LIBRARY) tests/kernel/main.cpp)
+	@$$(CXX) $$(SANITIZE_$1) -pthread $$^ -o $$@
+endef
+$(foreach kind,address thread,$(eval $(call SANITIZED,$(kind))))

@@ -1,0 +1,167 @@
+// The kernel against enumeration, with no Python, so that it can run under the sanitizers.
+#include <cstdio>
+#include <cstdlib>
+#include <thread>
+
+#include "annealer.hpp"
+#include "beliefs.hpp"
+#include "clique_cover.hpp"
+#include "probing.hpp"
+#include "repair.hpp"
+#include "scan.hpp"
+#include "search.hpp"
+
+using namespace agmcc;
+
+namespace {
+
+constexpr Cost kNone = std::numeric_limits<Cost>::max();
+int current_seed = 0;
+
+void expect(bool condition, const char* claim) {
+    if (condition) return;
+    std::fprintf(stderr, "seed %d: failed: %s\n", current_seed, claim);
+    std::exit(1);
+}
+
+Problem random_problem(Random& random, int n, int m, double density) {
+    std::vector<int> ends, pairs;
+    std::vector<Cost> costs;
+    const int kind = random.below(4);
+    for (int e = 0; e < m; ++e) {
+        ends.push_back(e < n ? e : random.below(n));
+        ends.push_back(random.below(n));
+        const Cost huge = kind == 3 ? random.below(2) * (kMaxTreeCost / n - 100) : 0;
+        costs.push_back(huge + random.below(kind == 0 ? 3 : 100));
+        for (int f = 0; f < e; ++f)
+            if (random.uniform() < density) pairs.insert(pairs.end(), {e, f});
+    }
+    return Problem(n, ends, costs, pairs);
+}
+
+// The cost of a conflict-free forest, or kNone.
+Cost forest_cost(const Problem& problem, const Tree& edges) {
+    DisjointSets sets(problem.n);
+    Cost cost = 0;
+    for (int e : edges) {
+        if (!sets.unite(problem.u[e], problem.v[e])) return kNone;
+        for (int f : edges)
+            if (problem.conflict(e, f)) return kNone;
+        cost += problem.cost[e];
+    }
+    return cost;
+}
+
+Cost tree_cost(const Problem& problem, const Tree& tree) {
+    const Cost cost = forest_cost(problem, tree);
+    expect(cost != kNone && int(tree.size()) == problem.n - 1, "a returned tree is feasible");
+    return cost;
+}
+
+Cost enumerate(const Problem& problem, Tree& tree, int next) {
+    const Cost cost = forest_cost(problem, tree);
+    if (cost == kNone || int(tree.size()) == problem.n - 1) return cost;
+    Cost best = kNone;
+    for (int e = next; e < problem.m; ++e) {
+        tree.push_back(e);
+        best = std::min(best, enumerate(problem, tree, e + 1));
+        tree.pop_back();
+    }
+    return best;
+}
+
+// Searches to the end, and checks on the way that no bound passes the optimum.
+Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& options) {
+    const Deadline deadline(1e9);
+    Search search(problem, fixings, deadline, options);
+    std::mutex mutex;
+    Cost best = kNone, highest_bound = 0;
+    const Callbacks callbacks{[&](const Tree& tree) {
+                                  const std::lock_guard lock(mutex);
+                                  best = std::min(best, tree_cost(problem, tree));
+                                  search.improve(best);
+                              },
+                              [&](const std::vector<double>&) {
+                                  if (search.nodes() > 20) return;
+                                  Cut cut{{}, 1 - problem.n};  // every tree has n - 1 edges
+                                  for (int e = 0; e < problem.m; ++e) cut.terms.push_back({e, -1});
+                                  search.add_cut(cut);
+                              }};
+    const auto work = [&] {
+        while (!search.finished()) {
+            search.run(1e-4, callbacks);
+            const Cost bound = search.bound();
+            const std::lock_guard lock(mutex);
+            highest_bound = std::max(highest_bound, bound);
+        }
+    };
+    std::vector<std::thread> threads;
+    for (int i = 0; i < options.lanes; ++i) threads.emplace_back(work);
+    for (std::thread& thread : threads) thread.join();
+    expect(highest_bound <= best, "no bound passes the optimum");
+    return best;
+}
+
+void check_heuristics(const Problem& problem, const Fixings& free, Cost optimum) {
+    const Deadline deadline(1e9);
+    Annealer annealer(problem, free, current_seed);
+    const Tree forest = Beliefs(problem, free, current_seed).attempt(deadline);
+    expect(forest_cost(problem, forest) != kNone, "beliefs give a conflict-free forest");
+    annealer.restart_from(forest);
+    if (const Tree tree = annealer.run(2e-4, kNone, deadline); !tree.empty())
+        expect(tree_cost(problem, tree) >= optimum, "annealing does not beat the optimum");
+    if (const auto tree = repair(problem, free, std::vector<double>(problem.m, 0.5)))
+        expect(tree_cost(problem, *tree) >= optimum, "repair does not beat the optimum");
+    for (const auto& clique : clique_cover(problem, free, deadline))
+        for (int e : clique)
+            for (int f : clique) expect(e == f || problem.conflict(e, f), "a clique is one");
+}
+
+// Every way of solving must give `optimum`.
+void check(const Problem& problem, Cost optimum) {
+    const Fixings free(problem.m, Free);
+    SearchOptions options;
+    options.lanes = 1 + current_seed % 3;
+    expect(solve(problem, free, options) == optimum, "the search finds the optimum");
+    options.memory = current_seed % 2 * 4000;
+    options.plunging = false;
+    expect(solve(problem, free, options) == optimum, "and with next to no memory");
+    const auto fixings = probe(problem, free, 1, Deadline(1e9));
+    expect((fixings ? solve(problem, *fixings, {}) : kNone) == optimum, "probing keeps it");
+    check_heuristics(problem, free, optimum);
+}
+
+void check_scanner(Random& random) {
+    std::string text = "1 2\t3 4 # note\n\n";
+    const size_t plain = text.size();
+    for (int i = random.below(60); i > 0; --i) text += "0123456789    \n#-"[random.below(17)];
+    const Scan scan = scan_conflicts(text, 0, 7);
+    expect(scan.end >= plain && scan.end <= text.size(), "the scanner stays within the text");
+    expect(scan.rows.size() % 5 == 0 && scan.rows[0] == 7 && scan.rows[4] == 4, "and reads rows");
+}
+
+}  // namespace
+
+int main(int count, char** arguments) {
+    const int small = count > 1 ? std::atoi(arguments[1]) : 300, larger = small / 15;
+    for (current_seed = 0; current_seed < small + larger; ++current_seed) {
+        Random random(current_seed);
+        check_scanner(random);
+        if (current_seed < small) {
+            const int n = 1 + random.below(9), m = n - 1 + random.below(2 * n);
+            const Problem problem = random_problem(random, n, m, 0.25 * random.uniform());
+            Tree tree;
+            check(problem, enumerate(problem, tree, 0));
+            continue;
+        }
+        // Too large to enumerate, so the oracle is the search with no fixing and the fewest rows.
+        const bool wide = current_seed % 10 == 0;
+        const Problem problem = wide ? random_problem(random, 310, 1200, 0.0001)
+                                     : random_problem(random, 22, 75, 0.1);
+        SearchOptions plain;
+        plain.fixing = wide;
+        plain.odd_cycles = plain.stars = plain.strong_branching = false;
+        check(problem, solve(problem, Fixings(problem.m, Free), plain));
+    }
+    std::printf("kernel: %d passed, 0 failed\n", small + larger);
+}

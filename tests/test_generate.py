@@ -1,0 +1,66 @@
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import agmcc
+from agmcc import InputError
+from agmcc.verifier import verify_edges
+from helpers import ROOT, run, run_json
+
+
+@pytest.mark.parametrize("family", ["t1", "t2", "ccpr"])
+@pytest.mark.parametrize("sizes", [(1, 0, 0), (2, 1, 0), (5, 10, 39), (9, 8, 0), (40, 120, 900)])
+def test_sizes_are_exact_and_the_graph_is_connected(family, sizes):
+    for seed in range(5):
+        n, m, p = sizes
+        made = agmcc.generate(family, vertices=n, edges=m, conflicts=p, costs=(-2, 3), seed=seed)
+        instance = made.instance
+        assert (instance.n, instance.m, instance.p) == sizes
+        assert agmcc.to_igraph(instance).is_connected()
+        assert agmcc.to_igraph(instance).is_simple()
+        assert set(instance.costs) <= set(range(-2, 4))
+        assert family == "t1" or verify_edges(instance, made.planted).valid
+
+
+def test_the_planted_tree_does_not_show_in_order_or_costs():
+    made = agmcc.generate("ccpr", vertices=1000, edges=5000, conflicts=10)
+    costs = np.array(made.instance.costs)
+    assert abs(np.mean(made.planted) - 2500) < 200
+    assert abs(costs[list(made.planted)].mean() - costs.mean()) < 0.7
+
+
+def test_few_conflicts_among_very_many_pairs_need_little_memory():
+    assert agmcc.generate("t1", vertices=10**5, edges=2 * 10**5, conflicts=9).instance.p == 9
+
+
+@pytest.mark.parametrize(
+    ("family", "sizes", "message"),
+    [
+        ("t1", {"edges": 3, "conflicts": 0}, "4 to 10 edges"),
+        ("t1", {"edges": 11, "conflicts": 0}, "4 to 10 edges"),
+        ("t1", {"edges": 10, "conflicts": 46}, "0 to 45 conflicts"),
+        ("t2", {"edges": 10, "density": 1}, "0 to 39 conflicts"),
+        ("t2", {"edges": 10}, "count or as a density"),
+        ("t3", {"edges": 10, "conflicts": 1}, "choose from ccpr, t1, t2"),
+    ],
+)
+def test_impossible_requests_are_refused_with_the_range(family, sizes, message):
+    with pytest.raises(InputError, match=message):
+        agmcc.generate(family, vertices=5, **sizes)
+
+
+def test_a_set_with_its_planted_trees(folder):
+    sizes = ["--vertices", 12, "--edges", 30, "--density", 0.2]
+    run("generate", "t2", *sizes, "--seed", 4, "--count", 3, "--planted", "-o", "set")
+    files = sorted(Path("set").glob("*.gcc"))
+    assert [file.stem for file in files] == [f"t2-12-30-87-s{seed}" for seed in (4, 5, 6)]
+    assert len({agmcc.read(file) for file in files}) == 3
+    assert run_json("verify", files[1], files[1].with_suffix(".sol"))["valid"]
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "instances").glob("*.gcc")), ids=lambda p: p.name)
+def test_the_command_in_a_bundled_instance_gives_the_same_bytes(path):
+    command = shlex.split(path.read_text().splitlines()[0].removeprefix("# agmcc "))
+    assert run(*command).stdout == path.read_text()

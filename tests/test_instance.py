@@ -1,0 +1,91 @@
+import pickle
+from decimal import Decimal
+
+import attrs
+import igraph
+import networkx
+import pytest
+
+import agmcc
+from agmcc import InputError, Instance
+
+
+def test_an_instance_is_frozen(square):
+    with pytest.raises(attrs.exceptions.FrozenInstanceError):
+        square.n = 3
+    with pytest.raises(ValueError, match="read-only"):
+        square.edges[0, 0] = 3
+
+
+def test_conflicts_are_kept_once_and_in_order():
+    instance = Instance(3, [(0, 1), (1, 2), (0, 2)], [1, 1, 1], [(2, 1), (1, 2), (1, 0)])
+    assert instance.conflicts.tolist() == [[0, 1], [1, 2]]
+    assert instance.rivals(1).tolist() == [0, 2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((0, [], []), "1 to 10,000,000 vertices"),
+        ((2, [(0, 2)], [1]), "edge 0 names vertex 2"),
+        ((2, [(0, 1, 5)], [1]), "pair of vertex numbers"),
+        ((2, [(0, 1)], []), "1 edges but 0 costs"),
+        ((2, [(0, 1)], [float("nan")]), "not a finite number"),
+        ((2, [(0, 1)], [10**18]), "would overflow"),
+        ((3, [(0, 1), (1, 2)], [10**17, 0.001]), "room for only 0 decimal"),
+        ((2, [(0, 1), (1, 0)], [1, 2]), "parallel"),
+        ((2, [(0, 1)], [1], [(0, -1)]), "conflict 0 names edge -1"),
+    ],
+)
+def test_bad_data_is_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        Instance(*arguments)
+
+
+def test_decimals_add_up_exactly():
+    instance = Instance(4, [(0, 1), (1, 2), (2, 3)], [0.1, 0.2, "0.3"])
+    assert instance.cost_of(range(3)) == Decimal("0.6")
+    assert agmcc.solve(instance).cost == 0.6
+
+
+def test_rounded_costs_get_a_warning():
+    result = agmcc.solve(Instance(3, [(0, 1), (1, 2)], [1000 / 3, 1e-20]))
+    assert result.warnings == ["trees are compared on costs cut to 14 decimals"]
+
+
+def test_it_survives_pickling_after_a_solve(square):
+    agmcc.solve(square)
+    copy = pickle.loads(pickle.dumps(square))
+    assert (copy, copy.name, agmcc.solve(copy).cost) == (square, "square", 8)
+
+
+def test_networkx_keeps_the_vertex_names():
+    graph = networkx.Graph()
+    graph.add_weighted_edges_from([("a", (1, 2), 1), ((1, 2), 7, 1), ("a", 7, 5.5)], "km")
+    instance = agmcc.from_networkx(graph, [(((1, 2), "a"), (7, (1, 2)))], weight="km")
+    result = agmcc.solve(instance)
+    assert result.cost == 6.5
+    assert ("a", 7) in result.tree
+    assert agmcc.from_networkx(agmcc.to_networkx(instance)) == instance
+
+
+def test_parallel_edges_go_by_their_keys():
+    graph = networkx.MultiGraph()
+    for u, v, key, cost in [("a", "b", "x", 1), ("a", "b", "y", 3), ("b", "c", "z", 1)]:
+        graph.add_edge(u, v, key, weight=cost)
+    instance = agmcc.from_networkx(graph, [(("a", "b", "x"), ("b", "c"))])
+    assert agmcc.solve(instance).edge_ids == ["y", "z"]
+    assert agmcc.from_igraph(agmcc.to_igraph(instance)) == instance
+    with pytest.raises(InputError, match="not exactly one edge"):
+        agmcc.from_networkx(graph, [(("a", "b"), ("b", "c"))])
+
+
+def test_igraph_round_trip(square):
+    assert agmcc.from_igraph(agmcc.to_igraph(square)) == square
+
+
+def test_graphs_without_weights_or_with_directions_are_refused():
+    with pytest.raises(InputError, match="no weight"):
+        agmcc.from_igraph(igraph.Graph.Ring(3))
+    with pytest.raises(InputError, match="directed"):
+        agmcc.from_networkx(networkx.DiGraph())

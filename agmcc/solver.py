@@ -132,6 +132,8 @@ class Task:
         return attrs.asdict(self.settings) | {
             "plugin_files": {file.path: file.digest for file in files},
             "start": self.start,
+            "enable": list(self.settings.enable),
+            "disable": list(self.settings.disable),
         }
 
     def prepare(self, elapsed: float = 0.0) -> Run:

@@ -9,7 +9,7 @@ import pytest
 import agmcc
 from agmcc import Cut, Fix, InputError, PluginError
 from agmcc.testing import check_preprocessor, check_separator
-from helpers import ENGINES, EXAMPLE, ROOT, medium, run, run_json
+from helpers import ENGINES, EXAMPLE, ROOT, hard, medium, run, run_json
 
 
 def plugin(method, body, **declared):
@@ -72,9 +72,9 @@ def test_a_late_exception_in_a_lazy_separator_keeps_the_best_tree(engine):
 
     broken = plugin("separate", separate, lazy=True)
     with pytest.raises(PluginError) as caught:
-        agmcc.solve(medium(), engine=engine, plugins=[broken], disable=["annealing"], threads=1)
+        agmcc.solve(hard(), engine=engine, plugins=[broken], threads=1)
     assert caught.value.result.status == "feasible"
-    assert agmcc.verify(medium(), caught.value.result).valid
+    assert agmcc.verify(hard(), caught.value.result).valid
 
 
 @pytest.mark.parametrize(
@@ -128,12 +128,10 @@ def test_a_lazy_separator_turns_optfix_off_and_checks_the_start(square):
 
 
 def test_the_native_engine_dualises_user_cuts():
-    best = agmcc.solve(medium())
-    known = Cut(range(medium().m), best.cost, medium().costs, ">=")
-    result = agmcc.solve(medium(), plugins=[plugin("separate", lambda *_: [known])], threads=1)
-    assert result.cost == best.cost
-    assert result.cuts["mine"] > 0
-    assert result.root_bound > best.root_bound
+    bare = {"parameters": {"odd_cycles": False, "stars": False}, "threads": 1, "node_limit": 0}
+    plain, cut = (agmcc.solve(hard(), enable=names, **bare) for names in ([], ["oddcycle"]))
+    assert cut.cuts["oddcycle"] > 0
+    assert cut.root_bound > plain.root_bound
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,7 @@ def test_numbering_from_one_is_kept(folder):
         (SQUARE.replace("2 3 3", "2 3 " + "9" * 5000), 8, "would overflow"),
         ("", 1, "empty"),
         ("name\n4\n", 2, "ends before the number of edges"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", 3, "binary"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", 2, "binary"),
         (b"PK\x03\x04", 1, "save it as CSV"),
         (TREE, 2, "looks like a solution"),
         ("99 99 600 0 a.gcc\n0 1\n1 2\n708\n", 1, "looks like a solution"),

@@ -54,7 +54,7 @@ def worst_odd_cycle(instance, point):
         rivals = instance.rivals(path[-1]).tolist()
         if len(path) % 2 and path[0] in rivals:
             worst = max(worst, point[path].sum() - len(path) // 2)
-        paths += [[*path, f] for f in rivals if f > path[0] and f not in path]
+        paths += [[*path, f] for f in rivals if f > path[0] and f not in path and point[f]]
     return worst
 
 

@@ -48,7 +48,7 @@ def test_names_survive_any_encoding(folder, encoding):
 
 @pytest.mark.parametrize(
     "conflicts",
-    ["a,b\n", "this,that\nb,a\n", "from1,from2,to1,to2\nRio,Belém,São Paulo,São Paulo\n"],
+    ["b,a\n", "this,that\nb,a\n", "from1,from2,to1,to2\nRio,Belém,São Paulo,São Paulo\n"],
 )
 def test_conflicts_under_any_header_or_none(folder, conflicts):
     assert read(EDGES, conflicts).p == 1
@@ -75,6 +75,7 @@ def test_thousands_are_read_where_they_are_plain(folder):
         (EDGES, "edge1,edge2\na,z\n", "conflicts.csv, line 2: .*'z', which does not exist"),
         (EDGES, "u,v,x,y\nRio,Belém,Rio,São Paulo\n", "line 2: .*several parallel edges"),
         (EDGES, "a8,b9\na,b\n", "conflicts.csv, line 1: found no header"),
+        (EDGES, "a,b\nc,d\n", "line 1: this could be a header or a conflict"),
         (EDGES, "", "conflicts.csv, line 1: the file is empty"),
     ],
 )

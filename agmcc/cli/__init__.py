@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import signal
@@ -51,6 +52,7 @@ def _about(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its thread pool only slows the start
+    gc.set_threshold(50_000)  # and so do collections during imports
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -59,6 +61,7 @@ def main() -> None:
     supervisor = sys.modules.get("agmcc.supervisor")
     if supervisor and supervisor.left_behind():
         os._exit(code)  # a solver is still running, and shutting Python down under it may crash
+    gc.freeze()  # spares the collections at exit
     sys.exit(code)
 
 

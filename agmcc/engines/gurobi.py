@@ -88,7 +88,7 @@ class _Adapter:
                 known = None
             if known is None:
                 raise InputError(f"Gurobi has no parameter '{name}'")
-            if known[0] in (*_REQUIRED, "Cutoff"):
+            if name.lower().replace("_", "") in map(str.lower, (*_REQUIRED, "Cutoff")):
                 raise InputError(f"Gurobi's {known[0]} cannot be set: the proof depends on it")
             value = convert(value, known[1](), name)
             if known[1] is not str and not known[3] <= value <= known[4]:

@@ -87,7 +87,11 @@ class _Network:
     def conflicts(self, source: Source) -> Iterator[tuple[int, int]]:
         sheet = find_sheet(source, _BY_ENDS) or find_sheet(source, _BY_ID)
         if sheet is None or any(cell in self.ids for cell in sheet.header):
-            sheet = self._sheet_by_contents(source) or sheet
+            bare = self._sheet_by_contents(source)
+            if sheet and bare and bare.header_line + 1 == sheet.header_line:
+                cause = "this could be a header or a conflict: begin with the header first,second"
+                raise source.error(sheet.header_line, cause)
+            sheet = bare
         if sheet is None:
             cause = "found no header edge1,edge2 (ids) or from1,to1,from2,to2 (vertices)"
             raise source.error(1, cause if source.data.strip() else "the file is empty")
@@ -158,7 +162,8 @@ def render(instance: Instance) -> tuple[str, str]:
     pairs = instance.conflicts.tolist()
     if ids := instance.edge_ids:
         edges = [["id", "from", "to", "cost"], *([i, *r] for i, r in zip(ids, rows, strict=True))]
-        conflicts: list[list[object]] = [["edge1", "edge2"], *([ids[e], ids[f]] for e, f in pairs)]
+        header: list[object] = ["first", "second"] if "first" not in ids else ["edge1", "edge2"]
+        conflicts: list[list[object]] = [header, *([ids[e], ids[f]] for e, f in pairs)]
     else:
         edges = [["from", "to", "cost"], *map(list, rows)]
         conflicts = [

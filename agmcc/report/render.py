@@ -68,6 +68,7 @@ def csv(document: Document) -> str:
     for table, results in zip(document.configurations, document.groups.values(), strict=True):
         for row, result in zip(table.rows, results, strict=True):
             cells = [table.title, *row, result.status, *against.get((row[0], table.title), ())]
+            cells = [escape.printable(cell) if isinstance(cell, str) else cell for cell in cells]
             rows.append([*cells, *[None] * (len(columns) - len(cells))])
     return sheet.render(rows)
 

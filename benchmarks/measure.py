@@ -1,0 +1,100 @@
+"""Times whole processes, one at a time, and keeps what they printed."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+AGMCC = (str(Path(sys.executable).with_name("agmcc")),)
+
+
+@attrs.frozen
+class Measurement:
+    name: str
+    seconds: float
+    megabytes: float
+    answer: dict[str, Any]
+
+    def __getitem__(self, key: str) -> Any:
+        return self.answer.get(key)
+
+    @property
+    def solved(self) -> bool:
+        return self["status"] in ("optimal", "infeasible")
+
+
+def measure(name: str, command: Sequence[object]) -> Measurement:
+    start = time.perf_counter()
+    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    seconds = time.perf_counter() - start
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    answer = json.loads(output) if output.startswith("{") else {}
+    if process.returncode:
+        answer["status"] = f"exit {process.returncode}"
+    return Measurement(name, seconds, megabytes, answer)
+
+
+@attrs.define(slots=False)
+class Bench:
+    """`data` holds zkp/, ccpr/ and known-bounds.csv. Measurements are appended to files in `out`."""
+
+    data: Path
+    out: Path
+    suite: str = ""
+    missed: int = 0
+
+    @cached_property
+    def known(self) -> dict[str, dict[str, str]]:
+        with open(self.data / "known-bounds.csv", encoding="utf-8") as file:
+            return {row["instance"]: row for row in csv.DictReader(file)}
+
+    def names(self, prefix: str, status: str) -> list[str]:
+        return [n for n, row in self.known.items() if n.startswith(prefix) and row["status"] == status]
+
+    def path(self, name: str) -> Path:
+        folder, suffix = ("zkp", "gcc") if name.startswith("z") else ("ccpr", "cms")
+        return self.data / folder / f"{name}.{suffix}"
+
+    def solve(self, instance: str | Path, *options: object) -> Measurement:
+        path = instance if isinstance(instance, Path) else self.path(instance)
+        return self.run(path.stem, [*AGMCC, "solve", path, "--json", "--quiet", *options], options)
+
+    def run(self, name: str, command: Sequence[object], note: Sequence[object] = ()) -> Measurement:
+        one = measure(name, command)
+        with open(self.out / f"{self.suite}.jsonl", "a", encoding="utf-8") as file:
+            print(json.dumps(attrs.asdict(one)), file=file)
+        figures = (f"{key} {one[key]}" for key in ("cost", "bound", "nodes") if one[key] is not None)
+        print(
+            f"{name:<26} {one.seconds:7.2f} s {one.megabytes:5.0f} MB",
+            *filter(None, [one["status"]]),
+            *figures,
+            *note,
+            flush=True,
+        )
+        return one
+
+    def saved(self, *suites: str) -> list[Measurement]:
+        paths = (self.out / f"{suite}.jsonl" for suite in suites)
+        lines = (line for path in paths if path.exists() for line in path.read_text().splitlines())
+        return [Measurement(**json.loads(line)) for line in lines]
+
+    def target(self, claim: str, met: bool, measured: object) -> None:
+        self.missed += not met
+        print(f"{'met   ' if met else 'MISSED'} {claim}: {measured}", flush=True)
+
+    def proves_known_optimum(self, one: Measurement) -> bool:
+        return bool(one["status"] == "optimal" and one["cost"] == int(self.known[one.name]["upper"]))

@@ -1,0 +1,43 @@
+"""Runs benchmark suites and checks their targets. docs/benchmarks.md has the method."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+import public
+from measure import Bench
+
+SUITES = {
+    "optimal": public.optimal,
+    "hard": public.hard,
+    "infeasible": public.infeasible,
+    "open": public.open_ccpr,
+    "undecided": public.undecided,
+    "confirm": public.confirm,
+}
+
+
+def main() -> int:
+    listing = "\n".join(f"  {name:<11} {suite.__doc__}" for name, suite in SUITES.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog=listing, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("data", type=Path, help="the folder with zkp/, ccpr/ and known-bounds.csv")
+    parser.add_argument("suites", nargs="+", choices=SUITES, metavar="suite")
+    parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
+    arguments = parser.parse_args()
+    if not (arguments.data / "zkp").is_dir():
+        parser.error(f"{arguments.data} has no folder zkp: see docs/benchmarks.md")
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    bench = Bench(arguments.data, arguments.out)
+    for bench.suite in arguments.suites:
+        print(f"== {bench.suite}", flush=True)
+        (bench.out / f"{bench.suite}.jsonl").unlink(missing_ok=True)
+        SUITES[bench.suite](bench)
+    return int(bench.missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

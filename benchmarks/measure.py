@@ -63,7 +63,9 @@ class Bench:
             return {row["instance"]: row for row in csv.DictReader(file)}
 
     def names(self, prefix: str, status: str) -> list[str]:
-        return [n for n, row in self.known.items() if n.startswith(prefix) and row["status"] == status]
+        return [
+            n for n, row in self.known.items() if n.startswith(prefix) and row["status"] == status
+        ]
 
     def path(self, name: str) -> Path:
         folder, suffix = ("zkp", "gcc") if name.startswith("z") else ("ccpr", "cms")
@@ -77,7 +79,9 @@ class Bench:
         one = measure(name, command)
         with open(self.out / f"{self.suite}.jsonl", "a", encoding="utf-8") as file:
             print(json.dumps(attrs.asdict(one)), file=file)
-        figures = (f"{key} {one[key]}" for key in ("cost", "bound", "nodes") if one[key] is not None)
+        figures = (
+            f"{key} {one[key]}" for key in ("cost", "bound", "nodes") if one[key] is not None
+        )
         print(
             f"{name:<26} {one.seconds:7.2f} s {one.megabytes:5.0f} MB",
             *filter(None, [one["status"]]),
@@ -97,4 +101,6 @@ class Bench:
         print(f"{'met   ' if met else 'MISSED'} {claim}: {measured}", flush=True)
 
     def proves_known_optimum(self, one: Measurement) -> bool:
-        return bool(one["status"] == "optimal" and one["cost"] == int(self.known[one.name]["upper"]))
+        return bool(
+            one["status"] == "optimal" and one["cost"] == int(self.known[one.name]["upper"])
+        )

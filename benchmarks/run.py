@@ -6,7 +6,10 @@ import argparse
 import sys
 from pathlib import Path
 
+import comparisons
 import public
+import publish
+import tooling
 from measure import Bench
 
 SUITES = {
@@ -16,6 +19,15 @@ SUITES = {
     "open": public.open_ccpr,
     "undecided": public.undecided,
     "confirm": public.confirm,
+    "peers": comparisons.peers,
+    "scip": comparisons.scip,
+    "gurobi": comparisons.gurobi,
+    "threads": comparisons.threads,
+    "ablation": comparisons.ablation,
+    "files": tooling.files,
+    "large": tooling.large,
+    "stopping": tooling.stopping,
+    "publish": publish.publish,
 }
 
 

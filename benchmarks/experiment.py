@@ -1,0 +1,39 @@
+"""Reruns the report's experiment, five presets on 38 instances, and prints its tables.
+
+Usage: experiment.py DATA [OPTION...]. The options go to `agmcc solve`, and replace the defaults
+below. Running it again goes on from where it stopped.
+"""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from pathlib import Path
+
+from agmcc.settings import PRESETS
+from measure import AGMCC, Bench
+from public import HARD
+
+DEFAULTS = {
+    "--engine": "scip",  # many of these models are past Gurobi's free licence
+    "--preset": ",".join(PRESETS),
+    "--time-limit": "600",
+    "--threads": "1",
+    "--results": "results/report-2018",
+}
+
+
+def main(data: str, *options: str) -> int:
+    flags = DEFAULTS | dict(zip(options[::2], options[1::2], strict=True))
+    bench = Bench(Path(data), Path(flags["--results"]))
+    paths = [str(bench.path(name)) for name in (*bench.names("z", "optimal"), *HARD)]
+    solve = [*AGMCC, "solve", *paths, *(word for pair in flags.items() for word in pair)]
+    code = subprocess.call(solve, stdout=sys.stderr)
+    known = ("--known-bounds", str(bench.data / "known-bounds.csv"))
+    return subprocess.call([*AGMCC, "report", str(bench.out), *known]) or code
+
+
+if __name__ == "__main__":
+    if len(sys.argv) % 2 or not Path(sys.argv[1], "zkp").is_dir():
+        sys.exit(__doc__)
+    sys.exit(main(*sys.argv[1:]))

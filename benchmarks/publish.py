@@ -1,0 +1,57 @@
+"""Writes the bounds table and our best trees into instances/, from the saved measurements."""
+
+from __future__ import annotations
+
+import csv
+import math
+from pathlib import Path
+
+import agmcc
+from agmcc.formats import solutions
+from measure import Bench, Measurement
+from public import EVIDENCE
+
+_FOLDER = Path(__file__).parents[1] / "instances"
+_COLUMNS = ("instance", "lower", "upper", "status", "lower_source", "upper_source")
+
+
+def publish(bench: Bench) -> None:
+    """Update instances/. A new proof counts only once `confirm` has reproduced it."""
+    runs = {one.name: one for one in bench.saved(*EVIDENCE)}
+    confirmed = {(one.name, one["status"], one["cost"]) for one in bench.saved("confirm")}
+    path = _FOLDER / "bounds.csv"
+    rows = {
+        name: {key: row[key] for key in _COLUMNS[:4]}
+        | {f"{side}_source": row["source"] if row[side] else "" for side in ("lower", "upper")}
+        | ({"lower_source": row["source"]} if row["status"] == "infeasible" else {})
+        for name, row in bench.known.items()
+    }
+    if path.exists():
+        with open(path, encoding="utf-8") as file:
+            rows |= {row["instance"]: row for row in csv.DictReader(file)}
+    for name, one in runs.items():
+        if rows[name]["status"] == "open":
+            _merge(bench, rows[name], one, (name, one["status"], one["cost"]) in confirmed)
+    with open(path, "w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, _COLUMNS, lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows.values())
+
+
+def _merge(bench: Bench, row: dict[str, str], one: Measurement, confirmed: bool) -> None:
+    if one["cost"] is not None and one["cost"] <= float(row["upper"] or math.inf):
+        instance = agmcc.read(bench.path(one.name))
+        found = agmcc.verify(instance, one["tree"])
+        if not found.valid or found.cost != one["cost"]:
+            raise SystemExit(f"{one.name}: the saved tree does not verify")
+        (_FOLDER / "solutions").mkdir(exist_ok=True)
+        text = solutions.render_lines(instance, found.edges, [])
+        (_FOLDER / "solutions" / f"{one.name}.sol").write_text(text, encoding="utf-8")
+        if one["cost"] < float(row["upper"] or math.inf):
+            row |= {"upper": str(one["cost"]), "upper_source": "agmcc"}
+    if one.solved and not confirmed:
+        print(f"{one.name}: not confirmed, so its proof is left out")
+    elif one.solved:
+        row |= {"lower": str(one["bound"] or ""), "status": one["status"], "lower_source": "agmcc"}
+    elif (one["bound"] or 0) > float(row["lower"] or 0):
+        row |= {"lower": str(one["bound"]), "lower_source": "agmcc"}

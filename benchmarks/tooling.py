@@ -1,0 +1,74 @@
+"""Everything around the search: start-up, files, preprocessing, size, limits and signals."""
+
+from __future__ import annotations
+
+import csv
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from measure import AGMCC, Bench
+
+
+def _generate(bench: Bench, path: Path, family: str, n: int, m: int, p: int) -> float:
+    sizes = ("--vertices", n, "--edges", m, "--conflicts", p)
+    return bench.run(f"generate {p}", [*AGMCC, "generate", family, *sizes, "-o", path]).seconds
+
+
+def files(bench: Bench) -> None:
+    """Help, generating, reading and preprocessing."""
+    seconds = sorted(bench.run("--help", [*AGMCC, "--help"]).seconds for _ in range(5))[2]
+    bench.target("--help in 0.3 s", seconds <= 0.3, f"{seconds:.2f} s")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "many.gcc")
+        seconds = _generate(bench, path, "t2", 1000, 4000, 1_000_000)
+        bench.target("a million conflicts generated in 5 s", seconds < 5, f"{seconds:.2f} s")
+        _generate(bench, path, "t2", 1000, 4000, 1_500_000)
+        code = "import sys, agmcc; agmcc.read(sys.argv[1])"
+        one = bench.run("read 1500000", [sys.executable, "-c", code, path])
+        met = one["status"] is None and one.seconds < 2 and one.megabytes < 500
+        bench.target("read in 2 s and 500 MB", met, f"{one.seconds:.2f} s, {one.megabytes:.0f} MB")
+
+    with open(bench.data.parent / "report-2018-tables.csv", encoding="utf-8") as file:
+        rows = [r for r in csv.DictReader(file) if (r["preset"], r["type"]) == ("base", "t2")]
+    fixed = {row["instance"]: int(row["fixed"]) for row in rows}
+    runs = [bench.run(name, [*AGMCC, "preprocess", bench.path(name), "--json"]) for name in fixed]
+    enough = sum(one["fixed"] >= fixed[one.name] for one in runs)
+    bench.target("as many edges fixed as in the report", enough == len(runs), enough)
+    slowest = max(one.seconds for one in runs)
+    bench.target("each preprocessed in 1 s", slowest <= 1, f"{slowest:.2f} s")
+
+
+def large(bench: Bench) -> None:
+    """10,000 vertices, 50,000 edges and 50,000 conflicts."""
+    with tempfile.TemporaryDirectory() as folder:
+        for family in ("t1", "ccpr"):
+            path = Path(folder, f"{family}.gcc")
+            _generate(bench, path, family, 10_000, 50_000, 50_000)
+            one = bench.solve(path, "--time-limit", 60, "--gap", 0.0005)
+            met = one["gap"] is not None and one["gap"] < 0.001 and one.megabytes < 1024
+            bench.target("a gap under 0.1% in 60 s and 1 GB", met, one["gap"])
+
+
+def stopping(bench: Bench) -> None:
+    """How late the time limit and SIGTERM end a run."""
+    with tempfile.TemporaryDirectory() as folder:
+        dense, wide = Path(folder, "dense.gcc"), Path(folder, "wide.gcc")
+        _generate(bench, dense, "t1", 500, 10_000, 1_500_000)
+        _generate(bench, wide, "t1", 10_000, 50_000, 150_000)
+        overruns, delays = [], []
+        for engine in ("native", "scip"):
+            for path in (dense, wide, bench.path("z100-500-6237")):
+                one = bench.solve(path, "--engine", engine, "--time-limit", 2)
+                overruns.append(one.seconds - 2)
+                command = [*AGMCC, "solve", str(path), "--engine", engine, "--quiet"]
+                with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+                    time.sleep(3)
+                    process.send_signal(signal.SIGTERM)
+                    sent = time.perf_counter()
+                delays.append(time.perf_counter() - sent)
+    bench.target("the time limit within 1 s", max(overruns) <= 1, f"{max(overruns):.2f} s")
+    bench.target("SIGTERM within 2 s", max(delays) <= 2, f"{max(delays):.2f} s")

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import numbers
-from collections.abc import Hashable, Iterable, Sequence
+import unicodedata
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, SupportsIndex
 
 import attrs
 import numpy as np
@@ -93,7 +94,7 @@ class Instance:
         """The number of distinct conflicting pairs."""
         return len(self.conflicts)
 
-    def rivals(self, edge: int) -> NDArray[np.int32]:
+    def rivals(self, edge: SupportsIndex) -> NDArray[np.int32]:
         """The other edges that conflict with `edge`, ascending."""
         return self._problem.rivals(int(edge))
 
@@ -139,6 +140,18 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.n} vertices, {self.m} edges, {self.p} conflicts>"
+
+
+def doubts(instance: Instance) -> Iterator[str]:
+    """Warnings about an instance that is valid, but may not mean what its author meant."""
+    if instance._scale.rounded:
+        yield f"trees are compared on costs cut to {instance._scale.decimals} decimals"
+    spellings: dict[str, str] = {}
+    for name in () if isinstance(instance.vertex_names, range) else instance.vertex_names:
+        if isinstance(name, str) and len(name) > 2:  # a and A are often meant to differ
+            plain = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+            if (other := spellings.setdefault(plain, name)) != name:
+                yield f"the vertices '{other}' and '{name}' look alike, but count as two"
 
 
 def pair_keys(pairs: NDArray[Any]) -> NDArray[np.int64]:

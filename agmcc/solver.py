@@ -13,7 +13,7 @@ import numpy as np
 from agmcc import __version__, engines
 from agmcc.errors import InputError
 from agmcc.host import PluginFile, choose, discover, with_sources
-from agmcc.instance import Instance
+from agmcc.instance import Instance, doubts
 from agmcc.preprocessing import Reduction, reduce_instance, reduction_of
 from agmcc.result import Result
 from agmcc.rows import incidence
@@ -141,8 +141,7 @@ class Task:
         entries = choose(catalogue, self.settings)
         run = Run(self.instance, self.settings, entries, self.reference, elapsed)
         run.warnings += catalogue.failures
-        if (scale := self.instance._scale).rounded:
-            run.warnings.append(f"trees are compared on costs cut to {scale.decimals} decimals")
+        run.warnings += doubts(self.instance)
         run.inputs = self.inputs() | {
             "threads": run.threads,
             "plugins": {entry.name: entry.options for entry in entries},

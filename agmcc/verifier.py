@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from agmcc.costs import Cost, Number, as_number
+from agmcc.costs import Cost, Number, as_number, parse_cost
 from agmcc.instance import Instance
 from agmcc.solution import Link, SolutionLike, as_solution
 
@@ -84,15 +84,18 @@ def _identify(instance: Instance, links: Sequence[Link]) -> tuple[list[int], lis
     for e, pair in enumerate(instance.named(range(instance.m))):
         between.setdefault(frozenset(map(str, pair)), []).append(e)
     ids = instance.edge_ids
+    third = "id" if ids else "cost"
     edges: dict[int, None] = {}
     problems = []
     complete = True
     for link in links:
         where = f" on line {link.line}" if link.line else ""
-        spelled = f"({link.u}, {link.v}){f' with id {link.id}' if link.id else ''}{where}"
+        spelled = f"({link.u}, {link.v}){f' with {third} {link.id}' if link.id else ''}{where}"
         matches = between.get(frozenset((str(link.u), str(link.v))), [])
-        if link.id is not None:
-            matches = [e for e in matches if ids and ids[e] == link.id]
+        if link.id is not None and ids:
+            matches = [e for e in matches if ids[e] == link.id]
+        elif link.id is not None:  # with no ids, a third word can only be the edge's cost
+            matches = [e for e in matches if instance.costs[e] == parse_cost(link.id)]
         if len(matches) != 1:
             complete = False
             problems.append(

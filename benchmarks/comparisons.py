@@ -48,7 +48,7 @@ def peers(bench: Bench) -> None:
         best = min(_charged(scip, PEER_LIMIT), _charged(cpsat, limit))
         if best > 1:
             ratios.append(best / ours.seconds)
-        shares.append(scip["statistics"]["callback_seconds"] / scip["seconds"])
+        shares.append(scip["statistics"]["callback_seconds"] / scip["statistics"]["engine_seconds"])
         if name == "z100-300-897":
             bench.target("SCIP proves z100-300-897", scip.solved, f"{scip.seconds:.1f} s")
     bench.target("every proof has the known value", right, right)

@@ -1,4 +1,7 @@
-"""A peer: a compact flow model on OR-Tools CP-SAT. Usage: cpsat.py INSTANCE SECONDS [NAME=VALUE...]"""
+"""A peer: a compact flow model on OR-Tools CP-SAT.
+
+Usage: cpsat.py INSTANCE SECONDS [NAME=VALUE...]
+"""
 
 from __future__ import annotations
 

@@ -50,7 +50,7 @@ def measure(name: str, command: Sequence[object]) -> Measurement:
 
 @attrs.define(slots=False)
 class Bench:
-    """`data` holds zkp/, ccpr/ and known-bounds.csv. Measurements are appended to files in `out`."""
+    """`data` holds zkp/, ccpr/ and known-bounds.csv. Measurements are saved in `out`."""
 
     data: Path
     out: Path

@@ -30,6 +30,7 @@ SAVED = {
     "trailing spaces": lambda text: text.replace("\n", "  \n ").encode(),
     "blank lines": lambda text: text.replace("\n", "\n\n").encode(),
     "comment lines": lambda text: text.replace("\n", "\n# 1 2 3\n").encode(),
+    "a comment like a CSV header": lambda text: f"#u,v,cost\n{text}".encode(),
     "comments after data": lambda text: text.replace("\n", " # note\n").encode(),
     "no last line end": lambda text: text.rstrip().encode(),
     "gzip": lambda text: gzip.compress(text.encode("utf-16")),

@@ -30,6 +30,7 @@ WAYS = {
     "column order": reordered,
     "a title": lambda text: f"Fibre plan, draft\n\n{text}",
     "empty rows": lambda text: text.replace("\n", "\n,,,\n\n"),
+    "no-break spaces": lambda text: text.replace(" ", "\xa0", 1),
     "an extra column": lambda text: text.replace("\n", ",note\n"),
     "comments": lambda text: text.replace("\n", '\n# a, b, "c, d, e\n'),
     "a quoted decimal comma": lambda text: text.replace("1.5", '"1,5"'),
@@ -116,3 +117,13 @@ def test_preprocess_writes_tables(folder):
     assert agmcc.solve(agmcc.read("small.csv", "small-conflicts.csv")).cost == 5.5
     done = run("preprocess", "edges.csv", "-o", "small.gcc")
     assert (done.returncode, "write a .csv" in done.stderr) == (2, True)
+
+
+def test_a_misspelt_vertex_gets_a_warning(folder):
+    [warning] = agmcc.solve(read(EDGES.replace("b,Rio", "b,RIO"))).warnings
+    assert warning == "the vertices 'Rio' and 'RIO' look alike, but count as two"
+
+
+def test_a_stray_byte_leaves_the_other_names_alone(folder):
+    Path("edges.csv").write_bytes(b"# caf\xe9\n" + EDGES.encode())
+    assert agmcc.read("edges.csv").vertex_names == ("São Paulo", "Rio", "Belém")

@@ -20,11 +20,12 @@ from agmcc.solver import Task
 class Processes:
     """`output` is a file in which a run keeps its best tree as it goes."""
 
-    def __init__(self, jobs: int, output: str | None) -> None:
+    def __init__(self, jobs: int, output: str | None, uses_lp: bool) -> None:
         self._jobs = jobs
         self._output = output
         self._context = multiprocessing.get_context("forkserver")
-        self._context.set_forkserver_preload([__name__])
+        # Loaded once here, igraph adds nothing to each run's time.
+        self._context.set_forkserver_preload([__name__, *["agmcc.engines.lp"] * uses_lp])
         self._running: dict[object, tuple[Connection, BaseProcess, Task]] = {}
 
     @property

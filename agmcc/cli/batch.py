@@ -30,6 +30,8 @@ def run_batch(
     quiet: bool,
 ) -> int:
     files = plan.files()
+    if output == "-":
+        raise InputError("-o - cannot be used with --results or --cluster")
     if output:
         check_output(output, plan.inputs(files))
     with stdout_reserved():
@@ -41,7 +43,7 @@ def run_batch(
     warned: set[str] = set()
 
     with (
-        contextlib.closing(_backend(cluster, min(jobs, total), output)) as backend,
+        contextlib.closing(_backend(plan, cluster, min(jobs, total), output)) as backend,
         stop_on_signals() as stop,
         _bar(total, quiet) as between,
     ):
@@ -64,16 +66,14 @@ def run_batch(
     return INTERRUPTED if stop.is_set() else max((f.exit_code for f in failures), default=0)
 
 
-def _backend(cluster: str | None, jobs: int, output: str | None) -> Backend:
+def _backend(plan: Plan, cluster: str | None, jobs: int, output: str | None) -> Backend:
     if cluster:
         from agmcc.batch.cluster import Cluster
 
         return Cluster(cluster)
     from agmcc.batch.local import Processes
 
-    if output == "-":
-        raise InputError("-o - cannot be used with --results")
-    return Processes(jobs, output)
+    return Processes(jobs, output, any(s.engine != "native" for s in plan.configurations))
 
 
 def _show(outcome: Outcome, as_json: bool) -> None:

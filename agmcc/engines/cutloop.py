@@ -92,7 +92,7 @@ class CutLoop:
         """For an optimal point of a node's relaxation: cuts. The root is node 0."""
         point = self.model.point(values)
         if node == 0:
-            self.relaxed(float(np.dot(self.model.objective, values)))
+            self.relaxed(self.model.value(values))
         rows = [row for separator in self._separators for row in separator.separate(point)]
         if not rows and node != self._last_node:
             self._last_node = node
@@ -109,7 +109,12 @@ class CutLoop:
     def progress(self, bound: float, nodes: int) -> None:
         self.run.nodes = max(self.run.nodes, nodes)
         # After an error the solver has gone on without our rows, so its bound means nothing.
-        if abs(bound) < 1e19 and self.run.error is None:
+        # Before its first LP, a solver may give the trivial bound 0.
+        if (
+            abs(bound) < 1e19
+            and self.run.error is None
+            and (bound > 0 or self.run.level == self.model.safe_level(0))
+        ):
             self.run.raise_bound(self.model.safe_level(bound))
 
     def new_tree(self) -> list[float] | None:

@@ -96,6 +96,9 @@ class Formulation:
         rhs = row.rhs - float(row.coefficients @ self._taken[row.edges])
         return Constraint(columns[free].tolist(), row.coefficients[free].tolist(), rhs, row.lazy)
 
+    def value(self, values: Sequence[float]) -> float:
+        return float(np.dot(self.objective, values))
+
     def level(self, value: float) -> float:
         """An objective value as a sum of levels."""
         return round(value * self._factor, 6) + self._constant

@@ -5,7 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_PARAMSETTING, SCIP_RESULT
+from pyscipopt import (
+    SCIP_EVENTTYPE,
+    SCIP_HEURTIMING,
+    SCIP_LPSOLSTAT,
+    SCIP_PARAMSETTING,
+    SCIP_RESULT,
+)
 
 from agmcc.engines.cutloop import CutLoop
 from agmcc.engines.formulation import Constraint
@@ -160,7 +166,10 @@ class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
         with self._loop.callback():
             node = self.model.getNTotalNodes() - 1
             if self._loop.wants_point(node) and not self._loop.run.deadline.expired():
-                rows = self._loop.separate([v.getLPSol() for v in self._transformed()], node)
+                values = [variable.getLPSol() for variable in self._transformed()]
+                if node == 0:  # SCIP's own bound only moves once the root is done
+                    self._loop.progress(self._loop.model.value(values), 0)
+                rows = self._loop.separate(values, node)
                 result = SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
                 if any(map(self._add_cut, rows)):
                     result = SCIP_RESULT.CUTOFF
@@ -212,10 +221,12 @@ class _Watch(pyscipopt.Eventhdlr):  # type: ignore[misc]
         loop, model = self._loop, self.model
         with loop.callback():
             _report(loop, model)
-            if model.getNTotalNodes() == 1 and abs(bound := model.getDualbound()) < 1e19:
-                if loop.run.first_bound is not None:
-                    loop.relaxed(bound)
-                elif event.getType() == SCIP_EVENTTYPE.FIRSTLPSOLVED:
-                    loop.relaxed(model.getLPObjVal() if model.getLPSolstat() == 1 else bound)
+            if model.getNTotalNodes() == 1 and self._solved_an_lp(event):
+                loop.relaxed(model.getSolObjVal(None))
         if loop.run.deadline.expired():
             model.interruptSolve()
+
+    def _solved_an_lp(self, event: Any) -> bool:
+        if event.getType() == SCIP_EVENTTYPE.NODEFOCUSED:
+            return False
+        return bool(self.model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL)

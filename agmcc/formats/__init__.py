@@ -19,7 +19,7 @@ def read(path: PathLike, conflicts: PathLike | None = None) -> Instance:
     The path "-" is standard input. Raises InputError with the file, line and cause.
     """
     source = load(path)
-    if network.recognises(source) or (conflicts is not None and not gcc.recognises(source)):
+    if not gcc.recognises(source) and (conflicts is not None or network.recognises(source)):
         return network.parse(source, None if conflicts is None else load(conflicts))
     if conflicts is not None:
         raise source.error(None, "it lists its own conflicts: --conflicts is for CSV edge tables")

@@ -156,18 +156,14 @@ def render(instance: Instance) -> tuple[str, str]:
     """The tables of edges and of conflicts."""
     if len(set(instance.edges.ravel().tolist())) < instance.n:
         raise InputError("a CSV table of edges cannot hold a vertex that has no edge")
-    ends = instance.named(range(instance.m))
-    edges: list[list[object]]
-    rows = [[str(u), str(v), cost] for (u, v), cost in zip(ends, instance.costs, strict=True)]
-    pairs = instance.conflicts.tolist()
-    if ids := instance.edge_ids:
-        edges = [["id", "from", "to", "cost"], *([i, *r] for i, r in zip(ids, rows, strict=True))]
-        header: list[object] = ["first", "second"] if "first" not in ids else ["edge1", "edge2"]
-        conflicts: list[list[object]] = [header, *([ids[e], ids[f]] for e, f in pairs)]
+    ends = [[str(u), str(v)] for u, v in instance.named(range(instance.m))]
+    ids = instance.edge_ids
+    if ids:
+        header = ["edge1", "edge2"] if "first" in ids else ["first", "second"]
+        names = [[name] for name in ids]
     else:
-        edges = [["from", "to", "cost"], *map(list, rows)]
-        conflicts = [
-            ["from1", "to1", "from2", "to2"],
-            *(rows[e][:2] + rows[f][:2] for e, f in pairs),
-        ]
-    return sheets.render(edges), sheets.render(conflicts)
+        header, names = ["from1", "to1", "from2", "to2"], ends
+    edges: list[list[object]] = [[*["id"] * bool(ids), "from", "to", "cost"]]
+    edges += [[*(names[e] if ids else ()), *ends[e], cost] for e, cost in enumerate(instance.costs)]
+    conflicts = (names[e] + names[f] for e, f in instance.conflicts.tolist())
+    return sheets.render(edges), sheets.render([header, *conflicts])

@@ -68,8 +68,9 @@ def records(source: Source, separator: str, strict: bool = True) -> Iterator[Rec
 
 
 def _tidy(cell: str) -> str:
-    cell = cell.strip()
-    return from_spreadsheet(cell if cell.isascii() else unicodedata.normalize("NFC", cell))
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).replace("\N{NO-BREAK SPACE}", " ")
+    return from_spreadsheet(cell.strip())
 
 
 def heading(cell: str) -> str:
@@ -104,7 +105,7 @@ def find_sheet(
 def numbers(sheet: Sheet, cells: Sequence[tuple[int, str]]) -> list[Cost]:
     """A column of numbers, with one decimal mark throughout."""
     mark = _decimal_mark(sheet, cells)
-    grouping = "[., '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}]".replace(mark, "")
+    grouping = "[., '\N{NARROW NO-BREAK SPACE}]".replace(mark, "")
     grouped = re.compile(rf"[+-]?[1-9]\d{{0,2}}({grouping}\d{{3}})+(\{mark}\d*)?")
     values = []
     for line, text in cells:

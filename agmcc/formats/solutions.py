@@ -28,7 +28,8 @@ def parse(source: Source) -> Solution:
             return as_solution(Result.from_json(source.data.decode()))
         except InputError as error:
             raise source.error(None, str(error)) from None
-    if table := sheet.find_sheet(source, network.ENDS, network.ID):
+    table = sheet.find_sheet(source, network.ENDS, network.ID)
+    if table and not table.header[0].startswith("#"):
         links = (
             Link(u, v, name[0] if name else None, line) for line, (u, v, *name) in table.rows()
         )

@@ -26,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LEGACY = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 _CONTROL = bytes([*range(9), *range(14, 27), *range(28, 32)])
 
 
@@ -117,15 +118,8 @@ def _to_utf8(data: bytes, label: str) -> bytes:
             raise located(label, 1, "this is a binary file, or damaged UTF-16 text") from None
     if data.isascii():
         return data
-    try:
-        data.decode()
-    except UnicodeError:
-        data = data.removeprefix(codecs.BOM_UTF8)
-        try:
-            return data.decode("cp1252").encode()
-        except UnicodeError:
-            return data.decode("latin-1").encode()
-    return data
+    # A byte that is not UTF-8 is taken for Windows-1252, which covers Latin-1's letters.
+    return data.decode(errors="surrogateescape").translate(_LEGACY).encode()
 
 
 def _stem(path: Path) -> str:

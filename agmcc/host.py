@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import copy
+import functools
 import hashlib
 import os
 import re
 import sys
 import types
 from collections.abc import Iterable, Mapping
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
@@ -111,8 +112,7 @@ class Catalogue:
 def discover(extra: Iterable[object] = ()) -> Catalogue:
     """Installed plugins, then `extra`: plugin objects, modules with the hook, or files."""
     catalogue = Catalogue()
-    for point in sorted(entry_points(group="agmcc"), key=lambda p: _rank(p.dist, p.name)):
-        origin = point.dist.name if point.dist else point.name
+    for origin, point in _installed(tuple(map(_stamp, sys.path))):
         try:
             catalogue.add(_call_hook(point.load()), origin, installed=True)
         except (Exception, SystemExit) as error:
@@ -136,9 +136,20 @@ def with_sources(extra: Iterable[object]) -> list[object]:
     return [PluginFile.read(x) if isinstance(x, str | os.PathLike) else x for x in extra]
 
 
-def _rank(distribution: Any, name: str) -> tuple[bool, str]:
-    """In a clash of names the later one fails, and that should not be a plugin that presets use."""
-    return getattr(distribution, "name", "") != "agmcc", name
+def _stamp(folder: str) -> tuple[str, int]:
+    """Installing or removing a package changes its folder's time."""
+    try:
+        return os.path.abspath(folder), os.stat(folder or ".").st_mtime_ns
+    except OSError:
+        return folder, 0
+
+
+@functools.lru_cache(maxsize=1)
+def _installed(stamps: object) -> list[tuple[str, EntryPoint]]:
+    """Entry points with their packages. The search takes longer than a small solve."""
+    found = [(p.dist.name if p.dist else p.name, p) for p in entry_points(group="agmcc")]
+    # In a clash of names the later one fails, and that should not be a plugin that presets use.
+    return sorted(found, key=lambda pair: (pair[0] != "agmcc", pair[1].name))
 
 
 def _call_hook(module: object) -> list[object]:

@@ -49,7 +49,7 @@ def test_names_survive_any_encoding(folder, encoding):
 
 @pytest.mark.parametrize(
     "conflicts",
-    ["b,a\n", "this,that\nb,a\n", "from1,from2,to1,to2\nRio,Belém,São Paulo,São Paulo\n"],
+    ["c,d\n", "this,that\nd,c\n", "from1,from2,to1,to2\nRio,Belém,São Paulo,São Paulo\n"],
 )
 def test_conflicts_under_any_header_or_none(folder, conflicts):
     assert read(EDGES, conflicts).p == 1

@@ -9,7 +9,7 @@ from statistics import geometric_mean
 from measure import Bench, Measurement
 from public import is_type_2
 
-PEER_LIMIT = 90
+PEER_LIMIT = 120
 ABLATION_LIMIT = 15
 _CPSAT = Path(__file__).with_name("cpsat.py")
 _SEARCH_BOUND = ("z100-500-2495", "CMST_50_245_2093_331", "CMST_50_490_8387_517")

@@ -17,7 +17,12 @@ from agmcc import kernel
 from agmcc.settings import cores
 
 # The best of the settings listed in docs/benchmarks.md.
-SETTINGS = [f"num_workers={cores()}"]
+SETTINGS = [
+    f"num_workers={max(2, cores())}",
+    "num_full_subsolvers=2",
+    'subsolvers="max_lp"',
+    'subsolvers="core"',
+]
 
 
 def build(instance: agmcc.Instance) -> tuple[Any, list[Any]]:

@@ -72,11 +72,12 @@ class _Adapter:
         ours: dict[str, Any] = _REQUIRED | {
             "MIPGap": 0,  # the default, 1e-4, is not a proof
             "IntFeasTol": 1e-9,
+            "Heuristics": 0,  # annealing does better, and the presets must not have them
             "Threads": run.threads,
             "Seed": run.settings.seed,
         }
         if run.settings.preset:
-            ours |= {"Cuts": 0, "Heuristics": 0}  # so that the tables measure the report's own
+            ours["Cuts"] = 0  # so that the tables measure the report's own
         if run.settings.node_limit is not None:
             ours["NodeLimit"] = run.settings.node_limit
         for name, value in ours.items():

@@ -15,7 +15,7 @@ class OddCycles:
     description = "Odd cycles of conflicts, separated exactly"
     lazy = False
     priority = 10
-    engines = ()  # on with the presets oci and ociclique
+    engines = ("gurobi",)  # they slow SCIP down, and the native engine has its own
 
     def separate(self, instance: Instance, point: Point) -> list[Cut]:
         import igraph

@@ -6,6 +6,7 @@ report progress, and return the best tree even when the work does not stop in ti
 
 from __future__ import annotations
 
+import atexit
 import threading
 import time
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from agmcc.run import Run
 _THREAD_NAME = "agmcc-run"
 _POLL = 0.05
 _PROGRESS_EVERY = 0.2
+_EXIT_WAIT = 5.0
 _GRACE = 0.5  # seconds past the deadline before the work is left behind
 
 
@@ -37,6 +39,14 @@ def spawn(run: Run, work: Callable[[], None]) -> threading.Thread:
 def left_behind() -> bool:
     """Whether some finished run's work is still going."""
     return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+@atexit.register
+def _wait_for_stragglers() -> None:
+    """Compiled code that returns into a Python that is shutting down can abort the process."""
+    give_up = time.monotonic() + _EXIT_WAIT
+    while left_behind() and time.monotonic() < give_up:
+        time.sleep(_POLL)
 
 
 def supervise(

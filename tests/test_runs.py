@@ -59,7 +59,7 @@ def test_the_time_limit_holds_even_if_a_plugin_hangs(method):
     members = {"name": "stuck", "description": "", "lazy": False, "keeps_all_trees": True}
     stuck = type("Stuck", (), members | {method: lambda *_: release.wait() and None})()
     try:
-        result = agmcc.solve(hard(), plugins=[stuck], time_limit=0.5)
+        result = agmcc.solve(hard(), plugins=[stuck], time_limit=2)
     finally:
         release.set()
     assert (result.stopped, result.plugins["stuck"]["calls"]) == ("time", 1)

@@ -10,7 +10,7 @@ from agmcc.escape import printable
 
 
 def plugins(plugin: options.PluginFiles = None, json: options.Json = False) -> None:
-    """List the plugins, where each is on by default, and its options."""
+    """List the plugins and their options."""
     from tabulate import tabulate
 
     from agmcc.host import ROLES, discover

@@ -105,7 +105,8 @@ def brief(result: Result) -> str:
         parts.append(f"cost {result.cost}")
     if result.status != "optimal" and result.bound is not None:
         parts.append(f"bound {result.bound}")
-    return ", ".join([*parts, f"{result.seconds:.2f} s"])
+    parts.append(f"{result.seconds:.2f} s")
+    return ", ".join(filter(None, [*parts, _STOPS.get(result.stopped or "")]))
 
 
 def _summarise(instance: Instance, result: Result, saved: str | None) -> None:

@@ -38,6 +38,7 @@ def search(run: Run, optimise: Callable[[CutLoop], Outcome]) -> None:
             native.search(run, {})
     if run.proved and run.error is None and run.nodes == 0:
         run.root_bound = run.level
+        run.first_bound = run.level if run.first_bound is None else run.first_bound
 
 
 def warm_up(run: Run) -> None:

@@ -19,7 +19,7 @@ _THREAD_NAME = "agmcc-run"
 _POLL = 0.05
 _PROGRESS_EVERY = 0.2
 _EXIT_WAIT = 5.0
-_GRACE = 0.5  # seconds past the deadline before the work is left behind
+_GRACE = 0.25  # seconds past the deadline before the work is left behind
 
 
 def spawn(run: Run, work: Callable[[], None]) -> threading.Thread:

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+# In the root of a clone, Python finds this source before the installed package, which alone has
+# the compiled module.
+__path__ = [*__path__, *(os.path.join(folder, "agmcc", "kernel") for folder in sys.path)]
 
 from agmcc.kernel import _core
 from agmcc.kernel._core import Deadline

@@ -86,7 +86,7 @@ def open_ccpr(bench: Bench) -> None:
 def undecided(bench: Bench) -> None:
     """One longer run on each ZKP instance that is not known to have a tree."""
     for name in UNDECIDED:
-        bench.solve(name, "--time-limit", 150)
+        bench.solve(name, "--time-limit", 120)
 
 
 def shuffled(instance: agmcc.Instance, seed: int) -> agmcc.Instance:

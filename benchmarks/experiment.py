@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 from agmcc.settings import PRESETS
-from measure import AGMCC, Bench
+from measure import AGMCC, BOUNDS, Bench
 from public import HARD
 
 DEFAULTS = {
@@ -29,7 +29,7 @@ def main(data: str, *options: str) -> int:
     paths = [str(bench.path(name)) for name in (*bench.names("z", "optimal"), *HARD)]
     solve = [*AGMCC, "solve", *paths, *(word for pair in flags.items() for word in pair)]
     code = subprocess.call(solve, stdout=sys.stderr)
-    known = ("--known-bounds", str(bench.data / "known-bounds.csv"))
+    known = ("--known-bounds", str(BOUNDS))
     return subprocess.call([*AGMCC, "report", str(bench.out), *known]) or code
 
 

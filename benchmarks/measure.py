@@ -16,6 +16,12 @@ from typing import Any
 import attrs
 
 AGMCC = (str(Path(sys.executable).with_name("agmcc")),)
+BOUNDS = Path(__file__).parents[1] / "instances" / "bounds.csv"
+
+
+def table() -> dict[str, dict[str, str]]:
+    with open(BOUNDS, encoding="utf-8") as file:
+        return {row["instance"]: row for row in csv.DictReader(file)}
 
 
 @attrs.frozen
@@ -50,7 +56,7 @@ def measure(name: str, command: Sequence[object]) -> Measurement:
 
 @attrs.define(slots=False)
 class Bench:
-    """`data` holds zkp/, ccpr/ and known-bounds.csv. Measurements are saved in `out`."""
+    """`data` holds zkp/ and ccpr/. Measurements are saved in `out`."""
 
     data: Path
     out: Path
@@ -59,8 +65,9 @@ class Bench:
 
     @cached_property
     def known(self) -> dict[str, dict[str, str]]:
-        with open(self.data / "known-bounds.csv", encoding="utf-8") as file:
-            return {row["instance"]: row for row in csv.DictReader(file)}
+        """What was published for each instance, without our own results."""
+        keys = ("lower", "upper", "status", "source")
+        return {name: {k: row[f"published_{k}"] for k in keys} for name, row in table().items()}
 
     def names(self, prefix: str, status: str) -> list[str]:
         return [

@@ -4,36 +4,25 @@ from __future__ import annotations
 
 import csv
 import math
-from pathlib import Path
 
 import agmcc
 from agmcc.formats import solutions
-from measure import Bench, Measurement
+from measure import BOUNDS, Bench, Measurement, table
 from public import EVIDENCE
 
-_FOLDER = Path(__file__).parents[1] / "instances"
-_COLUMNS = ("instance", "lower", "upper", "status", "lower_source", "upper_source")
+_FOLDER = BOUNDS.parent
 
 
 def publish(bench: Bench) -> None:
     """Update instances/. A new proof counts only once `confirm` has reproduced it."""
     runs = {one.name: one for one in bench.saved(*EVIDENCE)}
     confirmed = {(one.name, one["status"], one["cost"]) for one in bench.saved("confirm")}
-    path = _FOLDER / "bounds.csv"
-    rows = {
-        name: {key: row[key] for key in _COLUMNS[:4]}
-        | {f"{side}_source": row["source"] if row[side] else "" for side in ("lower", "upper")}
-        | ({"lower_source": row["source"]} if row["status"] == "infeasible" else {})
-        for name, row in bench.known.items()
-    }
-    if path.exists():
-        with open(path, encoding="utf-8") as file:
-            rows |= {row["instance"]: row for row in csv.DictReader(file)}
+    rows = table()
     for name, one in runs.items():
         if rows[name]["status"] == "open":
             _merge(bench, rows[name], one, (name, one["status"], one["cost"]) in confirmed)
-    with open(path, "w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, _COLUMNS, lineterminator="\n")
+    with open(BOUNDS, "w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(next(iter(rows.values()))), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows.values())
 

@@ -36,7 +36,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, epilog=listing, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("data", type=Path, help="the folder with zkp/, ccpr/ and known-bounds.csv")
+    parser.add_argument("data", type=Path, help="the folder with zkp/ and ccpr/")
     parser.add_argument("suites", nargs="+", choices=SUITES, metavar="suite")
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
     arguments = parser.parse_args()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import signal
 import subprocess
 import sys
@@ -10,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from measure import AGMCC, Bench
+from measure import AGMCC, Bench, table
 
 
 def _generate(bench: Bench, path: Path, family: str, n: int, m: int, p: int) -> float:
@@ -32,9 +31,7 @@ def files(bench: Bench) -> None:
         met = one["status"] is None and one.seconds < 2 and one.megabytes < 500
         bench.target("read in 2 s and 500 MB", met, f"{one.seconds:.2f} s, {one.megabytes:.0f} MB")
 
-    with open(bench.data.parent / "report-2018-tables.csv", encoding="utf-8") as file:
-        rows = [r for r in csv.DictReader(file) if (r["preset"], r["type"]) == ("base", "t2")]
-    fixed = {row["instance"]: int(row["fixed"]) for row in rows}
+    fixed = {name: int(row["report_fixed"]) for name, row in table().items() if row["report_fixed"]}
     runs = [bench.run(name, [*AGMCC, "preprocess", bench.path(name), "--json"]) for name in fixed]
     enough = sum(one["fixed"] >= fixed[one.name] for one in runs)
     bench.target("as many edges fixed as in the report", enough == len(runs), enough)

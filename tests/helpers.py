@@ -80,7 +80,7 @@ def medium(seed=1):
 @functools.cache
 def hard():
     """Trees are easy to find, a proof is far off, and the model fits Gurobi's free licence."""
-    return agmcc.generate("t2", vertices=150, edges=450, conflicts=1900, seed=1).instance
+    return agmcc.generate("t1", vertices=200, edges=600, conflicts=1780, seed=2).instance
 
 
 def run(*arguments, **keywords):

@@ -119,7 +119,8 @@ def _to_utf8(data: bytes, label: str) -> bytes:
     if data.isascii():
         return data
     # A byte that is not UTF-8 is taken for Windows-1252, which covers Latin-1's letters.
-    return data.decode(errors="surrogateescape").translate(_LEGACY).encode()
+    text = data.decode(errors="surrogateescape")
+    return re.sub("[\udc80-\udcff]+", lambda stray: stray[0].translate(_LEGACY), text).encode()
 
 
 def _stem(path: Path) -> str:

@@ -22,14 +22,19 @@ _EXIT_WAIT = 5.0
 _GRACE = 0.25  # seconds past the deadline before the work is left behind
 
 
-def spawn(run: Run, work: Callable[[], None]) -> threading.Thread:
-    """Starts a thread whose exception, if any, ends the run."""
+def spawn(
+    run: Run, work: Callable[[], None], done: threading.Event | None = None
+) -> threading.Thread:
+    """Starts a thread whose exception, if any, ends the run. It sets `done` last of all."""
 
     def guarded() -> None:
         try:
             work()
         except BaseException as error:
             run.fail(error)
+        finally:
+            if done:
+                done.set()
 
     thread = threading.Thread(target=guarded, name=_THREAD_NAME, daemon=True)
     thread.start()
@@ -57,16 +62,7 @@ def supervise(
 ) -> Result:
     """Raises what `work` raised, with the result so far attached."""
     done = threading.Event()
-
-    def work_and_tell() -> None:
-        try:
-            work()
-        except BaseException as error:
-            run.fail(error)
-        finally:
-            done.set()
-
-    thread = spawn(run, work_and_tell)
+    thread = spawn(run, work, done)
     give_up = float("inf")
     next_report = time.monotonic() + _PROGRESS_EVERY
     while not done.is_set() and time.monotonic() < give_up:

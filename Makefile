@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-KERNEL := $(wildcard agmcc/kernel/*.cpp agmcc/kernel/*.hpp)
+KERNEL := $(wildcard agmcc/kernel/*.cpp agmcc/kernel/*/*.?pp)
 LIBRARY := $(filter-out %/bindings.cpp %.hpp,$(KERNEL))
 WARNINGS := -Wall -Wextra -Werror
 
@@ -18,6 +18,7 @@ lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # The kernel's tests under the address, undefined-behaviour and thread sanitizers.
 # The thread sanitizer of older compilers needs address randomisation off.

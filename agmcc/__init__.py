@@ -3,10 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from agmcc.model.version import VERSION
+
+__version__ = VERSION
 
 if TYPE_CHECKING:
-    from agmcc.contract import (
+    from _agmcc import Deadline
+    from agmcc.api.generation import generate
+    from agmcc.api.solver import preprocess, solve
+    from agmcc.checking.verifier import verify
+    from agmcc.formats import read, read_solution, write
+    from agmcc.formats.graphs import from_igraph, from_networkx, to_igraph, to_networkx
+    from agmcc.hosting.contract import (
         FINISHED,
         FREE,
         INFEASIBLE,
@@ -22,15 +30,9 @@ if TYPE_CHECKING:
         Verdict,
         hookimpl,
     )
-    from agmcc.errors import AgmccError, EngineError, InputError, PluginError
-    from agmcc.formats import read, read_solution, write
-    from agmcc.generation import generate
-    from agmcc.graphs import from_igraph, from_networkx, to_igraph, to_networkx
-    from agmcc.instance import Instance
-    from agmcc.kernel import Deadline
-    from agmcc.result import Result
-    from agmcc.solver import preprocess, solve
-    from agmcc.verifier import verify
+    from agmcc.model.errors import AgmccError, EngineError, InputError, PluginError
+    from agmcc.model.instance import Instance
+    from agmcc.model.result import Result
 
 __all__ = [
     "FINISHED",
@@ -69,21 +71,22 @@ __all__ = [
 
 # Names load on first use, so that `agmcc --help` does not wait for NumPy.
 _HOMES = (
-    "errors",
-    "kernel",
-    "instance",
-    "contract",
-    "result",
-    "verifier",
+    "model.errors",
+    "model.instance",
+    "hosting.contract",
+    "model.result",
+    "checking.verifier",
     "formats",
-    "graphs",
-    "generation",
-    "solver",
+    "formats.graphs",
+    "api.generation",
+    "api.solver",
 )
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name in ("kernel", "testing"):
+            return import_module(f"agmcc.{name}")
         if name in __all__:
             for home in _HOMES:
                 module = import_module(f"agmcc.{home}")

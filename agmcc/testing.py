@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from agmcc.calls import Caller
-from agmcc.contract import FREE, Fix, Fixings, Point
-from agmcc.errors import PluginError
-from agmcc.host import Catalogue
-from agmcc.instance import Instance
-from agmcc.kernel import Deadline
-from agmcc.rows import TOLERANCE, incidence
+from _agmcc import Deadline
+from agmcc.hosting.calls import Caller
+from agmcc.hosting.contract import FREE, Fix, Fixings, Point
+from agmcc.hosting.host import Catalogue
+from agmcc.hosting.rows import TOLERANCE, incidence
+from agmcc.model.errors import PluginError
+from agmcc.model.instance import Instance
 
 __all__ = ["check_preprocessor", "check_separator", "feasible_trees", "small_instances"]
 

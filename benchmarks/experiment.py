@@ -10,7 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from agmcc.settings import PRESETS
+from agmcc.model.settings import PRESETS
 from measure import AGMCC, BOUNDS, Bench
 from public import HARD
 

@@ -8,7 +8,7 @@ import pytest
 
 import agmcc
 from agmcc.engines.native import SWITCHES
-from agmcc.settings import PRESETS
+from agmcc.model.settings import PRESETS
 from agmcc.testing import feasible_trees
 from helpers import ENGINES, assert_answer, enumerated, medium, random_instance
 
@@ -33,7 +33,7 @@ def test_the_oracle_agrees_with_trying_every_subset():
         instance = random_instance(seed)
         if instance.m <= 12:
             subsets = itertools.combinations(range(instance.m), instance.n - 1)
-            valid = [s for s in subsets if agmcc.verifier.verify_edges(instance, s).valid]
+            valid = [s for s in subsets if agmcc.checking.verifier.verify_edges(instance, s).valid]
             assert feasible_trees(instance) == valid
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import agmcc
 from agmcc import InputError
-from agmcc.verifier import verify_edges
+from agmcc.checking.verifier import verify_edges
 from helpers import ROOT, run, run_json
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import agmcc
 from agmcc import kernel
-from agmcc.verifier import verify_edges
+from agmcc.checking.verifier import verify_edges
 from agmcc_builtin.annealing import Annealing
 from agmcc_builtin.beliefs import Beliefs
 from agmcc_builtin.repair import Repair

@@ -66,7 +66,9 @@ def test_a_late_exception_in_a_lazy_separator_keeps_the_best_tree(engine):
     seen = []
 
     def separate(instance, point):
-        if set(point) == {0, 1} and agmcc.verifier.verify_edges(instance, point.nonzero()[0]):
+        if set(point) == {0, 1} and agmcc.checking.verifier.verify_edges(
+            instance, point.nonzero()[0]
+        ):
             seen.append(point)
         return explode() if len(seen) > 1 else []
 

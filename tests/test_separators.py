@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import agmcc
-from agmcc.rows import to_row
+from agmcc.hosting.rows import to_row
 from agmcc.testing import check_separator, small_instances
 from agmcc_builtin.cliques import Cliques
 from agmcc_builtin.mincut import MinCut

@@ -8,10 +8,10 @@ import time
 import uuid
 from typing import Any
 
+from agmcc.api.solver import Task
 from agmcc.batch.jobs import Outcome, crashed, perform
-from agmcc.errors import EngineError, InputError, missing_extra
-from agmcc.result import Result
-from agmcc.solver import Task
+from agmcc.model.errors import EngineError, InputError, missing_extra
+from agmcc.model.result import Result
 
 _CONNECT_SECONDS = 10
 

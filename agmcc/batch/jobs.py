@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 import attrs
 
-from agmcc.errors import AgmccError, describe
-from agmcc.instance import Instance
-from agmcc.result import Result
-from agmcc.solver import Task
+from agmcc.api.solver import Task
+from agmcc.model.errors import AgmccError, describe
+from agmcc.model.instance import Instance
+from agmcc.model.result import Result
 
 
 @attrs.frozen

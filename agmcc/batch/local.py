@@ -9,12 +9,12 @@ import signal
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
+from agmcc.api.solver import Task
 from agmcc.batch.jobs import Outcome, crashed, perform
 from agmcc.formats.saver import Saver
-from agmcc.result import Result
-from agmcc.settings import cores
-from agmcc.signals import stop_on_signals
-from agmcc.solver import Task
+from agmcc.model.result import Result
+from agmcc.model.settings import cores
+from agmcc.running.signals import stop_on_signals
 
 
 class Processes:

@@ -8,12 +8,12 @@ from pathlib import Path
 import attrs
 
 from agmcc import engines
-from agmcc.errors import InputError, located
+from agmcc.api.solver import Task, valid_edges
 from agmcc.formats import read, read_solution
-from agmcc.host import PluginFile, choose, discover
-from agmcc.instance import Instance
-from agmcc.settings import Settings
-from agmcc.solver import Task, valid_edges
+from agmcc.hosting.host import PluginFile, choose, discover
+from agmcc.model.errors import InputError, located
+from agmcc.model.instance import Instance
+from agmcc.model.settings import Settings
 
 _SUFFIXES = (".gcc", ".cms", ".gcc.gz", ".cms.gz")
 

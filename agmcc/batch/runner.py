@@ -9,11 +9,11 @@ from typing import Protocol
 
 import attrs
 
+from agmcc.api.solver import Task
 from agmcc.batch.jobs import Outcome
 from agmcc.batch.plan import Plan
 from agmcc.batch.store import Store, configuration
-from agmcc.errors import InputError
-from agmcc.solver import Task
+from agmcc.model.errors import InputError
 
 _GRACE = 1.5  # seconds for interrupted runs to hand in their best trees
 

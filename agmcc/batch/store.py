@@ -6,10 +6,10 @@ import hashlib
 import json
 from pathlib import Path
 
-from agmcc.escape import file_name
+from agmcc.api.solver import Task
 from agmcc.formats.output import make_folder, write_files
-from agmcc.result import Result
-from agmcc.solver import Task
+from agmcc.model.escape import file_name
+from agmcc.model.result import Result
 
 
 class Store:

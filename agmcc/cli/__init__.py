@@ -11,10 +11,10 @@ from typing import Annotated
 
 import typer
 
-from agmcc import __version__
 from agmcc.cli import generate, plugins, preprocess, report, solve, verify
 from agmcc.cli.console import INTERRUPTED, complain, drop_output
-from agmcc.errors import AgmccError
+from agmcc.model.errors import AgmccError
+from agmcc.model.version import VERSION
 
 app = typer.Typer(
     add_completion=False,
@@ -36,7 +36,7 @@ for command in (
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"agmcc {__version__}")
+        print(f"agmcc {VERSION}")
         raise typer.Exit
 
 
@@ -58,7 +58,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     code = _run()
-    supervisor = sys.modules.get("agmcc.supervisor")
+    supervisor = sys.modules.get("agmcc.running.supervisor")
     if supervisor and supervisor.left_behind():
         os._exit(code)  # a solver is still running, and shutting Python down under it may crash
     gc.freeze()  # spares the collections at exit

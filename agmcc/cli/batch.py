@@ -13,11 +13,11 @@ from agmcc.batch.runner import Backend, execute
 from agmcc.batch.store import Store
 from agmcc.cli.console import INTERRUPTED, complain, stdout_reserved, tell, warn
 from agmcc.cli.single import brief
-from agmcc.errors import InputError
-from agmcc.escape import printable
 from agmcc.formats.output import check_output
 from agmcc.formats.saver import Saver
-from agmcc.signals import stop_on_signals
+from agmcc.model.errors import InputError
+from agmcc.model.escape import printable
+from agmcc.running.signals import stop_on_signals
 
 
 def run_batch(

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 
-from agmcc.escape import printable
+from agmcc.model.escape import printable
 
 INTERRUPTED = 130
 

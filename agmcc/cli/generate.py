@@ -11,11 +11,11 @@ from typer import Argument, Option
 
 from agmcc.cli import options
 from agmcc.cli.console import stdout_reserved, tell
-from agmcc.errors import InputError
-from agmcc.escape import file_name, printable
+from agmcc.model.errors import InputError
+from agmcc.model.escape import file_name, printable
 
 if TYPE_CHECKING:
-    from agmcc.contract import Generated
+    from agmcc.hosting.contract import Generated
 
 
 def generate(
@@ -43,7 +43,7 @@ def generate(
     set_: options.Set = None,
 ) -> None:
     """Make random connected instances of exactly these sizes."""
-    from agmcc import generation
+    from agmcc.api import generation
     from agmcc.formats.output import make_folder
 
     if output == "-" and (planted or (count or 1) > 1):

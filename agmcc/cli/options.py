@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from agmcc.errors import InputError
+from agmcc.model.errors import InputError
 
 InstancePath = Annotated[
     str, Argument(metavar="INSTANCE", help="A .gcc, .cms or CSV file, or - for standard input.")

@@ -6,15 +6,15 @@ import json as jsonlib
 
 from agmcc.cli import options
 from agmcc.cli.console import stdout_reserved, warn
-from agmcc.escape import printable
+from agmcc.model.escape import printable
 
 
 def plugins(plugin: options.PluginFiles = None, json: options.Json = False) -> None:
     """List the plugins and their options."""
     from tabulate import tabulate
 
-    from agmcc.host import ROLES, discover
-    from agmcc.settings import ENGINES
+    from agmcc.hosting.host import ROLES, discover
+    from agmcc.model.settings import ENGINES
 
     with stdout_reserved():
         catalogue = discover(plugin or ())

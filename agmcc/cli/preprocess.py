@@ -9,11 +9,11 @@ import typer
 
 from agmcc.cli import options
 from agmcc.cli.console import show_fields, stdout_reserved, warn
-from agmcc.errors import InputError
+from agmcc.model.errors import InputError
 
 if TYPE_CHECKING:
-    from agmcc.instance import Instance
-    from agmcc.preprocessing import Reduction
+    from agmcc.model.instance import Instance
+    from agmcc.running.preprocessing import Reduction
 
 
 def preprocess(
@@ -31,7 +31,8 @@ def preprocess(
     json: options.Json = False,
 ) -> None:
     """Fix the edges that need no search, and show what is left."""
-    from agmcc import formats, solver
+    from agmcc import formats
+    from agmcc.api import solver
     from agmcc.formats.output import check_output
 
     if output == "-" and json:

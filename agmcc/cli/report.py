@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from agmcc.cli.console import complain, tell
-from agmcc.escape import printable
+from agmcc.model.escape import printable
 
 
 def report(

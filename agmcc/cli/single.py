@@ -8,13 +8,13 @@ import time
 
 from agmcc.batch.plan import Plan
 from agmcc.cli.console import INTERRUPTED, show_fields, stdout_reserved, tell, warn
-from agmcc.costs import Number
-from agmcc.errors import AgmccError, InputError
 from agmcc.formats.output import check_output
 from agmcc.formats.saver import Saver
-from agmcc.instance import Instance
-from agmcc.result import Result
-from agmcc.signals import stop_on_signals
+from agmcc.model.costs import Number
+from agmcc.model.errors import AgmccError, InputError
+from agmcc.model.instance import Instance
+from agmcc.model.result import Result
+from agmcc.running.signals import stop_on_signals
 
 _PLAIN_EVERY = 5.0  # seconds between progress lines in a file
 _STOPS = {

@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from agmcc.cli import options
 from agmcc.cli.options import assignments, listed
-from agmcc.errors import InputError
+from agmcc.model.errors import InputError
 
 
 def solve(
@@ -67,8 +67,8 @@ def solve(
     make a batch of every combination.
     """
     from agmcc.batch.plan import Plan
-    from agmcc.host import PluginFile
-    from agmcc.settings import Settings, convert, engine_for
+    from agmcc.hosting.host import PluginFile
+    from agmcc.model.settings import Settings, convert, engine_for
 
     combinations = itertools.product(
         listed(engine) or [""], listed(preset) or [""], listed(seed) or ["0"]

@@ -9,8 +9,8 @@ import typer
 
 from agmcc.cli import options
 from agmcc.cli.console import drop_output
-from agmcc.errors import InputError
-from agmcc.escape import printable
+from agmcc.model.errors import InputError
+from agmcc.model.escape import printable
 
 
 def verify(
@@ -25,7 +25,8 @@ def verify(
     json: options.Json = False,
 ) -> None:
     """Check a solution and name every problem in it."""
-    from agmcc import formats, verifier
+    from agmcc import formats
+    from agmcc.checking import verifier
     from agmcc.formats.output import check_output
 
     if [instance_path, solution_path, conflicts].count("-") > 1:

@@ -6,9 +6,9 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from agmcc.engines import native
-from agmcc.errors import EngineError, missing_extra
-from agmcc.run import Run
-from agmcc.settings import Settings
+from agmcc.model.errors import EngineError, missing_extra
+from agmcc.model.settings import Settings
+from agmcc.running.run import Run
 
 _PACKAGES = {
     "gurobi": ("gurobipy", "the engine gurobi needs gurobipy: run pip install gurobipy"),

@@ -10,8 +10,8 @@ import igraph
 import numpy as np
 
 from agmcc.engines.formulation import Constraint, Formulation
-from agmcc.rows import Row, incidence
-from agmcc.run import Run
+from agmcc.hosting.rows import Row, incidence
+from agmcc.running.run import Run
 
 _CALLBACK_SHARE = 0.22  # with no preset, optional work waits while callbacks have had more time
 _CLEAR_VIOLATION = 1e-3

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from agmcc import kernel
-from agmcc.contract import FREE, Point
-from agmcc.rows import Row
-from agmcc.run import Run
-from agmcc.settings import PRESETS
+from agmcc.hosting.contract import FREE, Point
+from agmcc.hosting.rows import Row
+from agmcc.model.settings import PRESETS
+from agmcc.running.run import Run
 
 _MAX_COEFFICIENT = 10**6  # past this, an LP solver's tolerances can hide a difference of 1
 

@@ -10,8 +10,8 @@ from gurobipy import GRB
 from agmcc.engines.cutloop import CutLoop
 from agmcc.engines.formulation import Constraint
 from agmcc.engines.lp import Outcome, warm_up
-from agmcc.errors import EngineError, InputError
-from agmcc.settings import convert
+from agmcc.model.errors import EngineError, InputError
+from agmcc.model.settings import convert
 
 _NO_LICENCE, _TOO_LARGE = 10009, 10010
 _OTHER_ENGINES = "--engine scip or --engine native"

@@ -8,8 +8,8 @@ from typing import Literal
 from agmcc.engines import native
 from agmcc.engines.cutloop import CutLoop
 from agmcc.engines.formulation import Formulation
-from agmcc.run import Run
-from agmcc.schedule import Schedule
+from agmcc.running.run import Run
+from agmcc.running.schedule import Schedule
 
 Outcome = Literal["optimal", "infeasible", "nodes", "time", "solver"]
 

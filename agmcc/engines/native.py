@@ -6,14 +6,14 @@ import threading
 from collections.abc import Mapping
 from typing import Any
 
-from agmcc.contract import Point
-from agmcc.errors import InputError
-from agmcc.kernel import _core
-from agmcc.rows import Row
-from agmcc.run import Run
-from agmcc.schedule import Schedule
-from agmcc.settings import convert
-from agmcc.supervisor import spawn
+import _agmcc
+from agmcc.hosting.contract import Point
+from agmcc.hosting.rows import Row
+from agmcc.model.errors import InputError
+from agmcc.model.settings import convert
+from agmcc.running.run import Run
+from agmcc.running.schedule import Schedule
+from agmcc.running.supervisor import spawn
 
 SWITCHES = ("odd_cycles", "stars", "fixing", "strong_branching", "plunging")
 _MAX_POOL_TERMS = 200_000  # each node looks through the pool, so user cuts stop here
@@ -47,7 +47,7 @@ def search(run: Run, parameters: Mapping[str, Any]) -> None:
 
 class _Engine:
     def __init__(self, run: Run, parameters: Mapping[str, Any]) -> None:
-        options = _core.SearchOptions()
+        options = _agmcc.SearchOptions()
         options.lanes = run.threads
         options.memory = int(run.settings.memory * 2**20)
         if run.settings.node_limit is not None:
@@ -57,7 +57,7 @@ class _Engine:
         self._run = run
         self._node_limit = options.node_limit
         self._earlier_nodes = run.nodes
-        self._search = _core.Search(run.instance._problem, run.deadline, run.fixings, options)
+        self._search = _agmcc.Search(run.instance._problem, run.deadline, run.fixings, options)
         self._known: set[tuple[bytes, bytes, float]] = set()
         self._pool_terms = 0
         self._points = self._next_separation = self._pause = 0

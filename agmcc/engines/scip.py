@@ -16,8 +16,8 @@ from pyscipopt import (
 from agmcc.engines.cutloop import CutLoop
 from agmcc.engines.formulation import Constraint
 from agmcc.engines.lp import Outcome, warm_up
-from agmcc.errors import InputError
-from agmcc.settings import convert
+from agmcc.model.errors import InputError
+from agmcc.model.settings import convert
 
 # SCIP cannot see the rows that are still to come, so it must not reason as if it had them all.
 _REQUIRED = {

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
-from agmcc.errors import InputError
 from agmcc.formats import gcc, network, solutions
 from agmcc.formats.output import write_files
 from agmcc.formats.text import PathLike, load
-from agmcc.instance import Instance
-from agmcc.solution import Solution
+from agmcc.model.errors import InputError
+from agmcc.model.instance import Instance
+from agmcc.model.solution import Solution
 
 
 def read(path: PathLike, conflicts: PathLike | None = None) -> Instance:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agmcc.costs import Cost, CostError, parse_cost
-from agmcc.errors import InputError
-from agmcc.escape import file_name, printable
+import _agmcc
 from agmcc.formats.text import Source, shown
-from agmcc.instance import (
+from agmcc.model.costs import Cost, CostError, parse_cost
+from agmcc.model.errors import InputError
+from agmcc.model.escape import file_name, printable
+from agmcc.model.instance import (
     MAX_CONFLICTS,
     MAX_EDGES,
     MAX_VERTICES,
@@ -22,7 +23,6 @@ from agmcc.instance import (
     first_repeat,
     pair_keys,
 )
-from agmcc.kernel import _core
 
 _SIZES = (("vertices", 1, MAX_VERTICES), ("edges", 0, MAX_EDGES), ("conflicts", 0, MAX_CONFLICTS))
 
@@ -182,7 +182,7 @@ def _conflict_rows(source: Source, header: _Header, after: _Line) -> NDArray[np.
     pieces = []
     start, number = after.end, after.number + 1
     while True:
-        plain, start, number = _core.scan_conflicts(source.data, start, number)
+        plain, start, number = _agmcc.scan_conflicts(source.data, start, number)
         pieces.append(plain)
         line = next(_significant(source, start, number), None)
         if line is None:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
-from agmcc.costs import CostError, parse_cost
-from agmcc.errors import InputError
 from agmcc.formats import sheet as sheets
 from agmcc.formats.sheet import SEPARATORS, Sheet, find_sheet, records
 from agmcc.formats.text import Source, shown
-from agmcc.instance import Instance
+from agmcc.model.costs import CostError, parse_cost
+from agmcc.model.errors import InputError
+from agmcc.model.instance import Instance
 
 _FROM = ("from", "source", "u", "src", "origin", "start", "tail")
 _TO = ("to", "target", "v", "dst", "destination", "dest", "end", "head")

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
-from agmcc.errors import InputError
 from agmcc.formats.text import PathLike
+from agmcc.model.errors import InputError
 
 Contents = str | bytes | Iterable[str]
 

@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from agmcc.errors import InputError
 from agmcc.formats import solutions
 from agmcc.formats.output import is_stream, write_files
-from agmcc.instance import Instance
-from agmcc.result import Result
+from agmcc.model.errors import InputError
+from agmcc.model.instance import Instance
+from agmcc.model.result import Result
 
 _SAVE_EVERY = 1.0  # seconds, at the most
 

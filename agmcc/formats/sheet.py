@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import attrs
 
-from agmcc.costs import Cost, parse_cost
-from agmcc.escape import from_spreadsheet, spreadsheet
 from agmcc.formats.text import Source, shown
+from agmcc.model.costs import Cost, parse_cost
+from agmcc.model.escape import from_spreadsheet, spreadsheet
 
 SEPARATORS = (",", ";", "\t", "|")
 _HEADER_WITHIN = 50  # rows

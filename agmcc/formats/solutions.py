@@ -6,14 +6,14 @@ import json
 import re
 from pathlib import Path
 
-from agmcc.costs import Cost, parse_cost
-from agmcc.errors import InputError
-from agmcc.escape import printable
 from agmcc.formats import gcc, network, sheet
 from agmcc.formats.text import PathLike, Source, shown
-from agmcc.instance import Instance
-from agmcc.result import Result
-from agmcc.solution import Link, Solution, as_solution
+from agmcc.model.costs import Cost, parse_cost
+from agmcc.model.errors import InputError
+from agmcc.model.escape import printable
+from agmcc.model.instance import Instance
+from agmcc.model.result import Result
+from agmcc.model.solution import Link, Solution, as_solution
 
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"|#.*|[^\s#]+')
 _COST_COMMENT = re.compile(r"\s*#\s*cost:\s*(\S+)\s*")

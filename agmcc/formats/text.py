@@ -15,7 +15,7 @@ from typing import BinaryIO
 
 import attrs
 
-from agmcc.errors import InputError, located
+from agmcc.model.errors import InputError, located
 
 PathLike = str | os.PathLike[str]
 

@@ -2,23 +2,14 @@
 
 from __future__ import annotations
 
-import os
-import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-# In the root of a clone, Python finds this source before the installed package, which alone has
-# the compiled module.
-__path__ = [*__path__, *(os.path.join(folder, "agmcc", "kernel") for folder in sys.path)]
-
-from agmcc.kernel import _core
-from agmcc.kernel._core import Deadline
-
-if TYPE_CHECKING:
-    from agmcc.instance import Instance
+import _agmcc
+from _agmcc import Deadline
+from agmcc.model.instance import Instance
 
 __all__ = ["Annealer", "Beliefs", "Deadline", "clique_cover", "probe", "repair"]
 
@@ -30,19 +21,19 @@ def probe(
 
     Probing gives up after about `effort` seconds' work without a new fixing.
     """
-    return _core.probe(instance._problem, fixings, effort, deadline)
+    return _agmcc.probe(instance._problem, fixings, effort, deadline)
 
 
 def repair(instance: Instance, fixings: NDArray[np.int8], point: ArrayLike) -> list[int] | None:
     """A conflict-free tree that prefers edges with high values in `point`, if greed finds one."""
-    return _core.repair(instance._problem, fixings, np.ascontiguousarray(point, dtype=np.float64))
+    return _agmcc.repair(instance._problem, fixings, np.ascontiguousarray(point, dtype=np.float64))
 
 
 def clique_cover(
     instance: Instance, fixings: NDArray[np.int8], deadline: Deadline
 ) -> list[list[int]]:
     """Maximal cliques of free edges that cover every conflict between free edges."""
-    return _core.clique_cover(instance._problem, fixings, deadline)
+    return _agmcc.clique_cover(instance._problem, fixings, deadline)
 
 
 class Annealer:
@@ -50,7 +41,7 @@ class Annealer:
 
     def __init__(self, instance: Instance, fixings: NDArray[np.int8], seed: int) -> None:
         self._levels = instance._scale.levels
-        self._annealer = _core.Annealer(instance._problem, fixings, seed)
+        self._annealer = _agmcc.Annealer(instance._problem, fixings, seed)
 
     def restart_from(self, edges: Iterable[int]) -> None:
         """Goes on from a spanning tree that takes these edges first, where it can."""
@@ -71,7 +62,7 @@ class Beliefs:
     """
 
     def __init__(self, instance: Instance, fixings: NDArray[np.int8], seed: int) -> None:
-        self._beliefs = _core.Beliefs(instance._problem, fixings, seed)
+        self._beliefs = _agmcc.Beliefs(instance._problem, fixings, seed)
         self.effort = self._beliefs.effort
 
     def attempt(self, deadline: Deadline) -> list[int]:

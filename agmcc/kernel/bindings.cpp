@@ -1,16 +1,16 @@
-// The kernel's only contact with Python. `_core.pyi` gives the types.
+// The kernel's only contact with Python. `stubs/_agmcc.pyi` gives the types.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/vector.h>
 
-#include "annealer.hpp"
-#include "beliefs.hpp"
-#include "clique_cover.hpp"
-#include "probing.hpp"
-#include "repair.hpp"
-#include "scan.hpp"
-#include "search.hpp"
+#include "bounds/probing.hpp"
+#include "heuristics/annealer.hpp"
+#include "heuristics/beliefs.hpp"
+#include "heuristics/repair.hpp"
+#include "model/scan.hpp"
+#include "rows/clique_cover.hpp"
+#include "search/search.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -150,7 +150,7 @@ void bind_search(nb::module_& module) {
 
 }  // namespace
 
-NB_MODULE(_core, module) {
+NB_MODULE(_agmcc, module) {
     nb::set_leak_warnings(false);  // a run that is left behind at exit still holds its objects
     bind_basics(module);
     bind_routines(module);

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 
 import attrs
 
-from agmcc.costs import as_number, parse_cost
 from agmcc.formats import sheet, text
+from agmcc.model.costs import as_number, parse_cost
+from agmcc.model.result import Result
 from agmcc.report.runs import Groups
-from agmcc.result import Result
 
 
 @attrs.frozen

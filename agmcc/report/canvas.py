@@ -8,8 +8,8 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from agmcc.errors import InputError, missing_extra
-from agmcc.escape import printable
+from agmcc.model.errors import InputError, missing_extra
+from agmcc.model.escape import printable
 
 # The Okabe-Ito colours, which stay apart under colour blindness.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")

@@ -5,10 +5,9 @@ from __future__ import annotations
 import base64
 import html
 
-from agmcc.escape import printable
+from agmcc.model.escape import printable
 from agmcc.report import plots
 from agmcc.report.canvas import COLOURS
-from agmcc.report.render import alignments
 from agmcc.report.runs import Groups, natural
 from agmcc.report.tables import Document, Table
 
@@ -61,7 +60,7 @@ def _image(svg: bytes, description: str) -> str:
 
 
 def _table(table: Table) -> str:
-    sides = alignments(table)
+    sides = table.alignments
 
     def row(tag: str, cells: list[object]) -> str:
         alarm = ' class="alarm"' * (cells[-1] == "CONTRADICTION")

@@ -10,11 +10,11 @@ from typing import Any
 import igraph
 import numpy as np
 
-from agmcc.errors import InputError
+from agmcc.checking.verifier import Verification
 from agmcc.formats.output import write_files
-from agmcc.instance import Instance
+from agmcc.model.errors import InputError
+from agmcc.model.instance import Instance
 from agmcc.report.canvas import figure, label, to_bytes
-from agmcc.verifier import Verification
 
 _KINDS = ("png", "svg", "pdf")
 _MAX_LABELLED = 120  # vertices

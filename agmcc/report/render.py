@@ -7,22 +7,17 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from agmcc import escape
-from agmcc.errors import InputError
 from agmcc.formats import sheet
-from agmcc.report.tables import Document, Figure, Table
+from agmcc.model import escape
+from agmcc.model.errors import InputError
+from agmcc.report.tables import Document, Table
 
 Renderer = Callable[[Document], str]
 
 
-def alignments(table: Table) -> list[str]:
-    numeric = (any(isinstance(r[i], Figure) for r in table.rows) for i in range(len(table.columns)))
-    return ["right" if number else "left" for number in numeric]
-
-
 def _grid(table: Table, style: str, text: Callable[[str], str]) -> str:
     rows = [["-" if cell is None else text(str(cell)) for cell in row] for row in table.rows]
-    align = alignments(table) if rows else None
+    align = table.alignments if rows else None
     return tabulate(
         rows, list(map(text, table.columns)), style, disable_numparse=True, colalign=align
     )

@@ -12,10 +12,10 @@ from typing import Any
 
 import attrs
 
-from agmcc.errors import InputError, located
 from agmcc.formats import text
-from agmcc.result import Result
-from agmcc.settings import PRESETS
+from agmcc.model.errors import InputError, located
+from agmcc.model.result import Result
+from agmcc.model.settings import PRESETS
 
 Groups = dict[str, list[Result]]  # by the configuration's label
 

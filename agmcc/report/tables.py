@@ -8,9 +8,9 @@ from statistics import fmean
 
 import attrs
 
+from agmcc.model.result import Result
 from agmcc.report.bounds import Bounds, comparable, contradictions
 from agmcc.report.runs import Groups, natural
-from agmcc.result import Result
 
 SHIFT = 1.0  # seconds, in the shifted geometric mean
 _SUBTOUR_CUTS = ("cycle", "mincut", "subtour")
@@ -49,6 +49,12 @@ class Table:
     columns: tuple[str, ...]
     rows: list[list[Cell]]
     note: str = ""
+
+    @property
+    def alignments(self) -> list[str]:
+        places = range(len(self.columns))
+        numeric = (any(isinstance(row[i], Figure) for row in self.rows) for i in places)
+        return ["right" if number else "left" for number in numeric]
 
 
 @attrs.frozen

@@ -3,13 +3,13 @@
 #include <cstdlib>
 #include <thread>
 
-#include "annealer.hpp"
-#include "beliefs.hpp"
-#include "clique_cover.hpp"
-#include "probing.hpp"
-#include "repair.hpp"
-#include "scan.hpp"
-#include "search.hpp"
+#include "bounds/probing.hpp"
+#include "heuristics/annealer.hpp"
+#include "heuristics/beliefs.hpp"
+#include "heuristics/repair.hpp"
+#include "model/scan.hpp"
+#include "rows/clique_cover.hpp"
+#include "search/search.hpp"
 
 using namespace agmcc;
 
@@ -156,8 +156,8 @@ int main(int count, char** arguments) {
         }
         // Too large to enumerate, so the oracle is the search with no fixing and the fewest rows.
         const bool wide = current_seed % 10 == 0;
-        const Problem problem = wide ? random_problem(random, 310, 1200, 0.0001)
-                                     : random_problem(random, 22, 75, 0.1);
+        const Problem problem =
+            wide ? random_problem(random, 310, 1200, 0.0001) : random_problem(random, 22, 75, 0.1);
         SearchOptions plain;
         plain.fixing = wide;
         plain.odd_cycles = plain.stars = plain.strong_branching = false;

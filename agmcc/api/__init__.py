@@ -1,0 +1,1 @@
+"""The public entry points. They only wire the parts together."""

@@ -1,0 +1,73 @@
+"""Makes instances with the generator plugins."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from agmcc.checking.verifier import verify_edges
+from agmcc.hosting.contract import Blueprint, Generated
+from agmcc.hosting.host import configure, discover
+from agmcc.hosting.rows import Malformed, edge_numbers
+from agmcc.model.errors import InputError, blame, describe
+from agmcc.model.instance import MAX_CONFLICTS, MAX_EDGES, MAX_VERTICES, Instance
+
+
+def generate(
+    family: str,
+    *,
+    vertices: int,
+    edges: int,
+    conflicts: int | None = None,
+    density: float | None = None,
+    costs: tuple[int, int] | None = None,
+    seed: int = 0,
+    plugins: Iterable[object] = (),
+    options: Mapping[str, Any] | None = None,
+) -> Generated:
+    """An instance of a family such as "t1", "t2" or "ccpr", with its planted tree if it has one.
+
+    Give either `conflicts`, a count, or `density`, the share of all pairs of edges.
+    """
+    if (conflicts is None) == (density is None):
+        raise InputError("give the conflicts either as a count or as a density")
+    if conflicts is None:
+        if density is None or not 0 <= density <= 1:
+            raise InputError(f"the density must be from 0 to 1, not {density}")
+        conflicts = round(density * (min(edges, MAX_EDGES) * (min(edges, MAX_EDGES) - 1) // 2))
+    for what, count, most in (
+        ("vertices", vertices, MAX_VERTICES),
+        ("edges", edges, MAX_EDGES),
+        ("conflicts", conflicts, MAX_CONFLICTS),
+    ):
+        if count > most:
+            raise InputError(f"an instance has at most {most:,} {what}, not {count:,}")
+    if not 0 <= seed < 2**32:
+        raise InputError(f"the seed must be from 0 to {2**32 - 1}, not {seed}")
+
+    catalogue = discover(plugins)
+    families = sorted(e.name for e in catalogue.entries.values() if e.role == "generator")
+    if family not in families:
+        cause = f"unknown family '{family}': choose from {', '.join(families)}"
+        raise InputError("; ".join([cause, *catalogue.failures]))
+    generator = configure(catalogue, catalogue.entries[family], options or {}).plugin
+    try:
+        made = generator.generate(Blueprint(vertices, edges, conflicts, seed, costs))
+    except InputError:
+        raise
+    except Exception as error:
+        raise blame(family, f"raised {describe(error)}") from error
+    return _checked(family, made)
+
+
+def _checked(family: str, made: object) -> Generated:
+    if not isinstance(made, Generated) or not isinstance(made.instance, Instance):
+        raise blame(family, f"returned {made!r:.60} where an agmcc.Generated belongs")
+    if made.planted is not None:
+        try:
+            planted = edge_numbers(made.planted, made.instance.m).tolist()
+        except Malformed as error:
+            raise blame(family, f"returned {error}") from None
+        if problems := verify_edges(made.instance, planted).problems:
+            raise blame(family, f"planted an invalid tree: {problems[0]}")
+    return made

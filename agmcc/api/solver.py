@@ -1,0 +1,178 @@
+"""`solve` and `preprocess`: they only wire the parts together."""
+
+from __future__ import annotations
+
+import platform
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from agmcc import engines
+from agmcc.checking.verifier import verify
+from agmcc.hosting.host import PluginFile, choose, discover, with_sources
+from agmcc.hosting.rows import incidence
+from agmcc.model.errors import InputError
+from agmcc.model.instance import Instance, doubts
+from agmcc.model.result import Result
+from agmcc.model.settings import DEFAULT_MEMORY, Settings, engine_for
+from agmcc.model.solution import SolutionLike
+from agmcc.model.version import VERSION
+from agmcc.running.preprocessing import Reduction, reduce_instance, reduction_of
+from agmcc.running.run import Run
+from agmcc.running.supervisor import supervise
+
+
+def solve(
+    instance: Instance,
+    *,
+    engine: str | None = None,
+    preset: str | None = None,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    node_limit: int | None = None,
+    threads: int | None = None,
+    memory: float = DEFAULT_MEMORY,
+    seed: int = 0,
+    start: SolutionLike | None = None,
+    plugins: Iterable[object] = (),
+    enable: Iterable[str] = (),
+    disable: Iterable[str] = (),
+    options: Mapping[str, Any] | None = None,
+    conflict_rows: str | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    check_cuts: SolutionLike | None = None,
+    progress: Callable[[Result], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Finds the cheapest conflict-free spanning tree, or proves that there is none.
+
+    Args:
+        engine: "native", "gurobi" or "scip". The default is native, or Gurobi with a preset.
+        preset: one of the report's five configurations.
+        time_limit: seconds for the whole run.
+        gap: stop once the relative gap is this small, as a fraction.
+        node_limit: stop after this many nodes.
+        threads: the default is all cores. With 1, a native run is repeatable.
+        memory: MB for waiting search nodes.
+        start: a tree to begin with.
+        plugins: more plugins, as objects, modules or paths of Python files.
+        enable, disable: plugin names.
+        options: plugin options, as {"plugin.option": value}.
+        conflict_rows: "pairs" or "cliques", for the LP engines.
+        parameters: the engine's own parameters, by name.
+        check_cuts: a known good tree. A plugin that cuts it off raises PluginError.
+        progress: called with the result so far, a few times a second.
+        stop: set it to end the run early, as Ctrl-C does. The best tree is still returned.
+    """
+    settings = Settings(
+        engine=engine_for(engine, preset),
+        preset=preset,
+        time_limit=time_limit,
+        gap=gap,
+        node_limit=node_limit,
+        threads=threads,
+        memory=memory,
+        seed=seed,
+        enable=enable,
+        disable=disable,
+        options=options,
+        conflict_rows=conflict_rows,
+        parameters=parameters,
+    )
+    task = Task(
+        instance,
+        settings,
+        with_sources(plugins),
+        valid_edges(instance, start, "the start"),
+        valid_edges(instance, check_cuts, "the tree for checking cuts"),
+    )
+    return task.solve(progress, stop)
+
+
+def preprocess(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    plugins: Iterable[object] = (),
+    enable: Iterable[str] = (),
+    disable: Iterable[str] = (),
+    options: Mapping[str, Any] | None = None,
+) -> Reduction:
+    """Runs only the preprocessors. The arguments are those of `solve`."""
+    settings = Settings(time_limit=time_limit, enable=enable, disable=disable, options=options)
+    run = Task(instance, settings, with_sources(plugins)).prepare()
+    if supervise(run, lambda: reduce_instance(run)).stopped == "interrupted":
+        raise KeyboardInterrupt
+    return reduction_of(run)
+
+
+def valid_edges(instance: Instance, solution: SolutionLike | None, what: str) -> list[int] | None:
+    if solution is None:
+        return None
+    found = verify(instance, solution)
+    if not found.valid:
+        raise InputError(f"{what} is not a valid tree: {'; '.join(found.problems[:3])}")
+    return sorted(found.edges)
+
+
+@attrs.frozen(eq=False)
+class Task:
+    """Everything that one run needs. With only files as plugins, it can go to another machine."""
+
+    instance: Instance
+    settings: Settings
+    plugins: Sequence[object] = ()
+    start: list[int] | None = None
+    reference: list[int] | None = None
+
+    def inputs(self) -> dict[str, Any]:
+        files = [plugin for plugin in self.plugins if isinstance(plugin, PluginFile)]
+        return attrs.asdict(self.settings) | {
+            "plugin_files": {file.path: file.digest for file in files},
+            "start": self.start,
+            "enable": list(self.settings.enable),
+            "disable": list(self.settings.disable),
+        }
+
+    def prepare(self, elapsed: float = 0.0) -> Run:
+        catalogue = discover(self.plugins)
+        entries = choose(catalogue, self.settings)
+        run = Run(self.instance, self.settings, entries, self.reference, elapsed)
+        run.warnings += catalogue.failures
+        run.warnings += doubts(self.instance)
+        run.inputs = self.inputs() | {
+            "threads": run.threads,
+            "plugins": {entry.name: entry.options for entry in entries},
+            "lazy": [entry.name for entry in entries if entry.lazy],
+        }
+        run.versions |= {
+            "agmcc": VERSION,
+            "python": platform.python_version(),
+            "numpy": np.__version__,
+        }
+        return run
+
+    def solve(
+        self,
+        progress: Callable[[Result], None] | None = None,
+        stop: threading.Event | None = None,
+        elapsed: float = 0.0,
+    ) -> Result:
+        """`elapsed` is time already spent, such as on reading, that counts toward the limit."""
+        engines.check(self.settings)
+        run = self.prepare(elapsed)
+
+        def work() -> None:
+            if self.start is not None and run.offer(self.start):
+                run.warnings.append("the start is not used: a lazy separator forbids it")
+            if self.reference is not None:
+                for separator in run.with_role("separator"):
+                    separator.separate(incidence(self.reference, self.instance.m))
+            reduce_instance(run)
+            if not run.deadline.expired():
+                engines.search(run)
+
+        return supervise(run, work, progress, stop)

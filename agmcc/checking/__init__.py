@@ -1,0 +1,1 @@
+"""Checks answers. It shares no logic with anything that solves."""

@@ -1,0 +1,105 @@
+"""Every call into a plugin: one at a time, timed, with its answer checked."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from _agmcc import Deadline
+from agmcc.hosting.contract import INFEASIBLE, Context, Fix, Fixings, Point, Verdict
+from agmcc.hosting.host import Entry
+from agmcc.hosting.rows import TOLERANCE, Malformed, Row, edge_numbers, incidence, to_row
+from agmcc.model.errors import blame, describe
+from agmcc.model.instance import Instance
+
+T = TypeVar("T")
+_PRODUCTS = {"preprocessor": "fixings", "separator": "cuts", "heuristic": "trees"}
+
+
+class Caller:
+    """One plugin in one run. It may not cut off `reference`, a tree known to be good."""
+
+    def __init__(self, entry: Entry, instance: Instance, reference: list[int] | None) -> None:
+        self.entry = entry
+        self.name = entry.name
+        self.calls = 0
+        self.produced = 0
+        self.seconds = 0.0
+        self.finished = False
+        self._instance = instance
+        self._reference = None if reference is None else incidence(reference, instance.m)
+        self._lock = threading.Lock()
+
+    def counters(self) -> dict[str, Any]:
+        return {
+            "role": self.entry.role,
+            "calls": self.calls,
+            _PRODUCTS[self.entry.role]: self.produced,
+            "seconds": round(self.seconds, 6),
+        }
+
+    def preprocess(self, fixings: Fixings, deadline: Deadline) -> Fix | Verdict:
+        def call() -> Fix | Verdict:
+            answer = self.entry.plugin.preprocess(self._instance, fixings, deadline)
+            if answer is None or answer is INFEASIBLE:
+                return answer or Fix()
+            if not isinstance(answer, Fix):
+                raise Malformed(f"{answer!r:.60} where an agmcc.Fix or agmcc.INFEASIBLE belongs")
+            m = self._instance.m
+            return Fix(edge_numbers(answer.one, m), edge_numbers(answer.zero, m))
+
+        answer = self._guard(call)
+        if isinstance(answer, Fix) and self._reference is not None and self.entry.keeps_all_trees:
+            for value, edges in enumerate((answer.zero, answer.one)):
+                # A wrong fixing may follow rightly from another plugin's, if that kept one optimum.
+                wrong = [e for e in edges if self._reference[e] != value]
+                if wrong and not (fixings == 1 - self._reference).any():
+                    cause = f"cuts off the known tree: it fixes edge {wrong[0]} to {value}"
+                    raise blame(self.name, cause)
+        return answer
+
+    def separate(self, point: Point) -> list[Row]:
+        """The rows that `point` violates."""
+
+        def call() -> list[Row]:
+            cuts = self.entry.plugin.separate(self._instance, point)
+            try:
+                cuts = iter(() if cuts is None else cuts)
+            except TypeError:
+                raise Malformed(f"{cuts!r:.60} where a list of cuts belongs") from None
+            return [to_row(cut, self._instance.m, self.entry.lazy) for cut in cuts]
+
+        rows = self._guard(call)
+        for row in rows if self._reference is not None else ():
+            if self._reference is not None and row.violation(self._reference) > TOLERANCE:
+                raise blame(self.name, f"cuts off the known tree with the row {row}")
+        rows = [row for row in rows if row.violation(point) > TOLERANCE]
+        with self._lock:
+            self.produced += len(rows)
+        return rows
+
+    def find_tree(self, context: Context) -> list[int] | Verdict | None:
+        def call() -> list[int] | Verdict | None:
+            answer = self.entry.plugin.find_tree(context)
+            if answer is None or isinstance(answer, Verdict):
+                return answer
+            answer = list(answer) if isinstance(answer, Iterator) else answer
+            edges: list[int] = edge_numbers(answer, self._instance.m).tolist()
+            return edges
+
+        return self._guard(call)
+
+    def _guard(self, call: Callable[[], T]) -> T:
+        with self._lock:
+            start = time.perf_counter()
+            self.calls += 1
+            try:
+                return call()
+            except Malformed as error:
+                raise blame(self.name, f"returned {error}") from None
+            except (Exception, SystemExit) as error:
+                raise blame(self.name, f"raised {describe(error)}") from error
+            finally:
+                self.seconds += time.perf_counter() - start

@@ -1,0 +1,135 @@
+"""What a plugin is: the four roles, what each gets, and what it returns.
+
+A plugin is any object with a `name`, a `description` and its role's method. It may also set
+
+- `options`: a dict of defaults, which holds the user's values by the time that it is called;
+- `priority`: higher is called first (default 0);
+- `engines`: the engines on which it runs without `--enable` (default: all).
+
+A run never calls one plugin from two threads at once.
+"""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Iterable, Sequence
+from typing import Any, Final, Literal, Protocol
+
+import attrs
+import numpy as np
+import pluggy
+from numpy.typing import NDArray
+
+from _agmcc import Deadline
+from agmcc.model.instance import Instance
+
+hookimpl = pluggy.HookimplMarker("agmcc")
+
+FREE: Final = -1
+"""In an array of fixings: neither 0 nor 1 yet."""
+
+Fixings = NDArray[np.int8]
+Point = NDArray[np.float64]
+
+
+class Verdict(enum.Enum):
+    INFEASIBLE = "infeasible"  # proved: no conflict-free tree obeys the fixings
+    FINISHED = "finished"  # this heuristic has nothing more to try
+
+
+INFEASIBLE: Final = Verdict.INFEASIBLE
+FINISHED: Final = Verdict.FINISHED
+
+
+def _tuple(items: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(items.tolist() if isinstance(items, np.ndarray) else items)
+
+
+@attrs.frozen
+class Fix:
+    """Edges to fix to 1 and to 0."""
+
+    one: tuple[int, ...] = attrs.field(default=(), converter=_tuple)
+    zero: tuple[int, ...] = attrs.field(default=(), converter=_tuple)
+
+
+@attrs.frozen
+class Cut:
+    """The row `sum(coefficients[i] * x[edges[i]]) <sense> rhs`. Coefficients default to 1."""
+
+    edges: tuple[int, ...] = attrs.field(converter=_tuple)
+    rhs: float
+    coefficients: tuple[float, ...] | None = attrs.field(
+        default=None, converter=attrs.converters.optional(_tuple)
+    )
+    sense: Literal["<=", ">="] = "<="
+
+
+@attrs.frozen(eq=False)
+class Context:
+    """What a heuristic gets. Its arrays are read-only."""
+
+    instance: Instance
+    fixings: Fixings
+    incumbent: tuple[int, ...] | None
+    deadline: Deadline
+    point: Point | None
+    seed: int
+    effort: float
+    """About how many seconds this call should take. Count work, not time, to stay repeatable."""
+
+
+@attrs.frozen
+class Blueprint:
+    """What a generator is asked for. `costs` is an inclusive range, or None for its own."""
+
+    vertices: int
+    edges: int
+    conflicts: int
+    seed: int
+    costs: tuple[int, int] | None = None
+
+
+@attrs.frozen
+class Generated:
+    """A new instance, and the edges of a feasible tree if the family plants one."""
+
+    instance: Instance
+    planted: tuple[int, ...] | None = None
+
+
+class Plugin(Protocol):
+    name: str
+    description: str
+
+
+class Preprocessor(Plugin, Protocol):
+    keeps_all_trees: bool
+    """False if it only keeps some optimum. It is then off while a lazy separator is on."""
+
+    def preprocess(
+        self, instance: Instance, fixings: Fixings, deadline: Deadline
+    ) -> Fix | Verdict | None:
+        """New fixings, INFEASIBLE or None. The rivals of edges fixed to 1 are at 0 already."""
+
+
+class Separator(Plugin, Protocol):
+    lazy: bool
+    """True if its cuts change what is feasible. It must then cut off every tree it forbids."""
+
+    def separate(self, instance: Instance, point: Point) -> Iterable[Cut] | None:
+        """Cuts for a point with one value an edge. Those that are not violated are ignored."""
+
+
+class Heuristic(Plugin, Protocol):
+    """Its optional `when` is "node" (the default: at search nodes, with their point),
+    "background" (in slices beside the search) or "no_tree" (the same, while no tree is known).
+    """
+
+    def find_tree(self, context: Context) -> Sequence[int] | Verdict | None:
+        """A tree's edge numbers, None, INFEASIBLE or FINISHED."""
+
+
+class Generator(Plugin, Protocol):
+    def generate(self, blueprint: Blueprint) -> Generated:
+        """Raises InputError for sizes that the family cannot have."""

@@ -1,0 +1,192 @@
+#include "bounds/ascent.hpp"
+
+#include <cmath>
+#include <limits>
+
+namespace agmcc {
+namespace {
+
+// Tuned together on sparse (ZKP type 1) and dense (CCPR) instances, for least work to a proof.
+constexpr float kDeflection = 0.67f;  // the last direction's part in the next
+constexpr float kShrink = 0.61f;
+constexpr double kOvershoot = 1.37, kMinReach = 0.16;  // aim past the goal, by more than a little
+constexpr double kRecovery = 0.4;  // how much of a fall below the best value lengthens the step
+constexpr float kSizeDamping = 0.74f;
+constexpr float kMeanWeight = 0.65f;  // of the newest multipliers in their running mean
+constexpr float kNegligible = 0.5f;   // a mean multiplier below this many steps is dropped
+constexpr int kPadding = 16;          // unused edges that fill up chunks, in rotation
+constexpr float kInfinity = std::numeric_limits<float>::infinity();
+constexpr float kMaxMultiplier = 1e24f;
+
+// Eight running results, since a compiler may not reorder one into vector lanes.
+template <class Item, class Combine>
+float fold(int count, float start, Item item, Combine with) {
+    float lane[8];
+    std::fill_n(lane, 8, start);
+    int i = 0;
+    for (; i + 8 <= count; i += 8)
+        for (int k = 0; k < 8; ++k) lane[k] = with(lane[k], item(i + k));
+    for (; i < count; ++i) start = with(start, item(i));
+    for (float value : lane) start = with(start, value);
+    return start;
+}
+
+constexpr auto add = [](float a, float b) { return a + b; };
+constexpr auto smaller = [](float a, float b) { return a < b ? a : b; };
+constexpr auto larger = [](float a, float b) { return a > b ? a : b; };
+
+}  // namespace
+
+void Ascent::start(const Subproblem& sub) {
+    const int m = sub.m();
+    cost_.assign(m + kPadding, 0);
+    chosen_.assign(m + kPadding, 0);
+    usage_.resize(m);
+    for (int e = 0; e < m; ++e) {
+        cost_[e] = float(problem_.cost[sub.edges[e].id]);
+        usage_[e] = sub.edges[e].usage;
+    }
+    chunks_.clear();
+    for (auto* values : {&multiplier_, &mean_, &best_, &rhs_, &scale_, &direction_})
+        values->clear();
+    best_value_ = -kInfinity;
+    heaviest_ = kInfinity;
+    stalled_ = 0;
+    work_ += 4 * (m + int64_t(sub.terms.size()));
+}
+
+void Ascent::load_new_rows(const Subproblem& sub) {
+    const int first = int(rhs_.size()), rows = int(sub.rows.size()), m = sub.m();
+    for (auto* values : {&multiplier_, &mean_, &best_, &rhs_, &scale_, &direction_, &violation_})
+        values->resize(rows);
+    for (int r = first; r < rows; ++r) {
+        const Row& row = sub.rows[r];
+        float largest = 1;
+        for (int i = row.begin; i < row.end;) {
+            const int coefficient = sub.terms[i].coefficient;
+            const int pad = m + int(chunks_.size() * 4 % kPadding);
+            Chunk& chunk = chunks_.emplace_back();
+            chunk = {{pad, pad + 1, pad + 2, pad + 3}, r, float(coefficient)};
+            for (int k = 0; k < 4 && i < row.end && sub.terms[i].coefficient == coefficient; ++k)
+                chunk.edge[k] = sub.terms[i++].edge;
+            largest = std::max(largest, std::abs(chunk.coefficient));
+        }
+        multiplier_[r] = mean_[r] = best_[r] = row.multiplier;
+        rhs_[r] = float(row.rhs);
+        // Rows with large coefficients or many chosen edges swing more, so they take smaller steps.
+        scale_[r] =
+            1 / (largest * (largest + kSizeDamping * std::abs(std::abs(rhs_[r]) - largest)));
+    }
+}
+
+bool Ascent::find_tree(const Subproblem& sub) {
+    weight_ = cost_;
+    float* weight = weight_.data();
+    for (const Chunk& chunk : chunks_) {
+        const float price = chunk.coefficient * multiplier_[chunk.row];
+        for (int e : chunk.edge) weight[e] += price;
+    }
+    const int m = sub.m();
+    const auto item = [=](int e) { return weight[e]; };
+    const float low = fold(m, kInfinity, item, smaller);
+    // Spend the buckets on the range that the last tree used. If this one needs more, sort again.
+    float high = heaviest_ + 0.15f * std::abs(heaviest_ - low);
+    for (bool all = !(high < kInfinity && high > low);; all = true) {
+        if (all) high = fold(m, low, item, larger);
+        if (!kruskal_.span(sub, sorter_.sort(weight, m, low, high, sub.delicate), tree_))
+            return false;
+        heaviest_ = weight[tree_.back()];
+        if (all || sub.delicate || heaviest_ < high - (high - low) / 64) return true;
+    }
+}
+
+double Ascent::evaluate(const Subproblem& sub, float blending) {
+    const int m = sub.m(), rows = int(rhs_.size());
+    float *chosen = chosen_.data(), *usage = usage_.data(), *violation = violation_.data();
+    const float *multiplier = multiplier_.data(), *rhs = rhs_.data();
+    double value = double(sub.taken_cost);
+    std::fill_n(chosen, m, 0.0f);
+    for (int e : tree_) chosen[e] = 1, value += cost_[e];
+    // The constant keeps unused edges away from denormal numbers, which are slow.
+    for (int e = 0; e < m; ++e) usage[e] += blending * (chosen[e] - usage[e]) + 1e-12f;
+    for (int r = 0; r < rows; ++r) violation[r] = -rhs[r];
+    for (const Chunk& chunk : chunks_) {
+        const int* e = chunk.edge;
+        violation[chunk.row] +=
+            chunk.coefficient * ((chosen[e[0]] + chosen[e[1]]) + (chosen[e[2]] + chosen[e[3]]));
+    }
+    return value + fold(rows, 0, [=](int r) { return multiplier[r] * violation[r]; }, add);
+}
+
+// Returns the squared length of the new direction.
+float Ascent::deflect() {
+    const int rows = int(rhs_.size());
+    float* direction = direction_.data();
+    const float *multiplier = multiplier_.data(), *violation = violation_.data();
+    const float* scale = scale_.data();
+    for (int r = 0; r < rows; ++r) {
+        const float d = violation[r] + kDeflection * direction[r];
+        const float floor = multiplier[r] > 0 ? -kInfinity : 0.0f;
+        direction[r] = std::abs(d) > 1e-3f ? larger(d, floor) : 0.0f;
+    }
+    return fold(rows, 0, [=](int r) { return direction[r] * direction[r] * scale[r]; }, add);
+}
+
+void Ascent::move(float size) {
+    float *multiplier = multiplier_.data(), *mean = mean_.data();
+    const float *direction = direction_.data(), *scale = scale_.data();
+    for (int r = 0, rows = int(rhs_.size()); r < rows; ++r) {
+        const float moved = multiplier[r] + size * scale[r] * direction[r];
+        multiplier[r] = smaller(larger(moved, 0), kMaxMultiplier);
+        mean[r] += kMeanWeight * (multiplier[r] - mean[r]) + 1e-20f;
+    }
+}
+
+// The steps zigzag around good multipliers, so their mean is often better than any of them.
+void Ascent::move_to_mean(float size) {
+    for (float& mean : mean_) mean = mean > kNegligible * size ? mean : 0;
+    multiplier_ = mean_;
+}
+
+Climb Ascent::climb(Subproblem& sub, int steps, double goal, Pace& pace) {
+    if (sub.n == 1) {
+        sub.estimate = double(sub.taken_cost);
+        return Climb::Stationary;
+    }
+    load_new_rows(sub);
+    const int64_t step_work = 40 + sub.m() + sub.n + int64_t(chunks_.size());
+    Climb outcome = Climb::Paused;
+    for (int left = steps; left > 0 && outcome == Climb::Paused; --left) {
+        if (!find_tree(sub)) return Climb::Disconnected;
+        const double value = evaluate(sub, pace.blending);
+        if (value > best_value_) {
+            best_value_ = value;
+            best_ = multiplier_;
+            stalled_ = 0;
+        } else if (++stalled_ >= pace.patience) {
+            pace.factor = std::max(kShrink * pace.factor, 1e-6f);
+            stalled_ = 0;
+        }
+        if (value > goal) {
+            outcome = Climb::Reached;
+        } else if (const float length = deflect(); length == 0) {
+            std::copy_n(chosen_.begin(), sub.m(), usage_.begin());
+            outcome = Climb::Stationary;
+        } else {
+            const double gap = kOvershoot * std::max(0.0, goal - best_value_);
+            const double rise = std::min(pace.reach, gap + kMinReach * pace.reach) +
+                                kRecovery * (best_value_ - value);
+            const float size = pace.factor * float(rise) / std::max(length, 0.5f);
+            move(size);
+            if (left == 2) move_to_mean(size);
+        }
+        work_ += step_work;
+        if ((work_ - step_work) >> 18 != work_ >> 18 && deadline_.expired()) break;
+    }
+    for (size_t r = 0; r < best_.size(); ++r) sub.rows[r].multiplier = best_[r];
+    for (int e = 0; e < sub.m(); ++e) sub.edges[e].usage = usage_[e];
+    sub.estimate = best_value_;
+    return outcome;
+}
+
+}  // namespace agmcc

@@ -1,0 +1,13 @@
+// The report's primal heuristic (section 3.5): a greedy tree guided by a fractional point.
+#pragma once
+
+#include <optional>
+
+#include "model/problem.hpp"
+
+namespace agmcc {
+
+std::optional<Tree> repair(const Problem& problem, const Fixings& fixings,
+                           const std::vector<double>& point);
+
+}  // namespace agmcc

@@ -1,0 +1,50 @@
+// An instance as the kernel sees it. Immutable, so threads share it freely.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "model/adjacency.hpp"
+
+namespace agmcc {
+
+using Cost = int64_t;
+using Tree = std::vector<int>;
+
+enum Fixing : int8_t { Free = -1, Out = 0, In = 1 };
+using Fixings = std::vector<int8_t>;
+
+// No tree may cost more than this, which leaves 64-bit room for the multipliers.
+constexpr Cost kMaxTreeCost = Cost(1) << 60;
+
+class Problem {
+  public:
+    // `ends` and `pairs` hold two numbers an item. Costs are not negative.
+    // Throws std::invalid_argument on anything out of range.
+    Problem(int vertices, const std::vector<int>& ends, std::vector<Cost> costs,
+            const std::vector<int>& pairs);
+
+    bool conflict(int e, int f) const {
+        if (words_) return matrix_[size_t(e) * words_ + (f >> 6)] >> (f & 63) & 1;
+        return std::binary_search(rivals[e].begin(), rivals[e].end(), f);
+    }
+    // Throws unless there is one valid fixing for each edge.
+    void check(const Fixings& fixings) const;
+    // Throws unless each of these is an edge.
+    void check(const std::vector<int>& edges) const;
+
+    int n, m;
+    std::vector<int> u, v;
+    std::vector<Cost> cost;
+    Cost max_cost = 0;
+    Adjacency rivals;            // the other edges in conflict with an edge, ascending
+    Adjacency incident;          // the edges at a vertex
+    std::vector<char> unusable;  // loops, and edges in conflict with themselves
+
+  private:
+    size_t words_ = 0;
+    std::vector<uint64_t> matrix_;  // a cache of `rivals`, kept only while it is small
+};
+
+}  // namespace agmcc

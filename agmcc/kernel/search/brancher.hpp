@@ -1,0 +1,49 @@
+// Chooses the edge to branch on, and tries several first where the subtree looks large.
+#pragma once
+
+#include "search/bounder.hpp"
+
+namespace agmcc {
+
+struct Branching {
+    int id = -1;          // of the edge
+    Subproblem child[2];  // by the edge's value
+    bool open[2] = {false, false};
+};
+
+class Brancher {
+  public:
+    Brancher(Context& context, Bounder& bounder);
+
+    // Whether the subtree looks large enough to repay more work on its root.
+    bool deep(const Subproblem& sub) const;
+    void branch(const Subproblem& sub, Branching& best);
+    // Takes note of what bounding a child gained over its parent.
+    void observe(double gain);
+
+    // The free edges, most promising first, as far as `count`.
+    const std::vector<int>& rank(const Subproblem& sub, int count);
+
+  private:
+    struct History {
+        float surprise = 0, trials = 0;
+    };
+
+    double levels_left(const Subproblem& sub) const;
+    void split(const Subproblem& sub, int edge, Branching& into);
+    double try_edge(const Subproblem& sub, int edge, Branching& into);
+    void learn(const Subproblem& sub, const std::vector<float>& surprises);
+
+    Context& context_;
+    Bounder& bounder_;
+    Restrictor restrictor_;
+    Support support_;
+    Branching trial_;
+    std::vector<float> load_, score_;
+    std::vector<int> ranking_;
+    std::vector<History> history_;  // by id
+    double typical_gain_ = 0;
+    int64_t observations_ = 0;
+};
+
+}  // namespace agmcc

@@ -1,0 +1,42 @@
+// What every thread of one search shares, apart from the queue.
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <limits>
+
+#include "model/deadline.hpp"
+#include "rows/plugin_rows.hpp"
+
+namespace agmcc {
+
+struct SearchOptions {
+    int lanes = 1;  // threads that may search at once
+    int64_t node_limit = std::numeric_limits<int64_t>::max();
+    size_t memory = size_t(512) << 20;  // bytes, for waiting nodes
+    bool odd_cycles = true;
+    bool stars = true;
+    bool fixing = true;
+    bool strong_branching = true;
+    bool plunging = true;
+};
+
+// Both are called on the thread that runs the slice, and may call `improve` and `add_cut`.
+struct Callbacks {
+    // A conflict-free spanning tree below the cutoff. The caller accepts it by lowering the cutoff.
+    std::function<void(const Tree&)> tree;
+    // A convex combination of spanning trees, over the problem's edges.
+    std::function<void(const std::vector<double>&)> point;
+};
+
+struct Context {
+    const Problem& problem;
+    const Deadline& deadline;
+    const SearchOptions options;
+    std::atomic<Cost> cutoff;      // only cheaper trees are of interest
+    std::atomic<double> reach{1};  // the scale of subgradient steps, measured at the root
+    std::atomic<int64_t> cliques{0}, odd_cycles{0}, stars{0};
+    CutPool pool{};
+};
+
+}  // namespace agmcc

@@ -1,0 +1,56 @@
+#include "search/dive.hpp"
+
+#include <limits>
+
+namespace agmcc {
+
+Cost Dive::bound() const {
+    Cost least = std::numeric_limits<Cost>::max();
+    for (const Entry& entry : stack_) least = std::min(least, entry.bound);
+    return least;
+}
+
+void Dive::start(const Subproblem& origin) {
+    origin_ = origin;
+    trail_.clear();
+}
+
+void Dive::push(Subproblem&& child, Decision decision) {
+    stack_.push_back({nullptr, trail_.size(), decision, child.bound});
+    if (bytes_ + child.bytes() > memory_) return;
+    bytes_ += child.bytes();
+    stack_.back().sub = std::make_unique<Subproblem>(std::move(child));
+}
+
+bool Dive::pop(Subproblem& sub) {
+    Entry entry = std::move(stack_.back());
+    stack_.pop_back();
+    trail_.resize(entry.depth);
+    trail_.push_back(entry.decision);
+    if (entry.sub) {
+        bytes_ -= entry.sub->bytes();
+        sub = std::move(*entry.sub);
+        return true;
+    }
+    // This forgets the fixings by cost along the way, which only removed trees past the cutoff.
+    Fixings fixings(origin_.m(), Free);
+    for (const Decision& decision : trail_) {
+        const auto edge =
+            std::partition_point(origin_.edges.begin(), origin_.edges.end(),
+                                 [&](const FreeEdge& e) { return e.id < decision.id; });
+        fixings[edge - origin_.edges.begin()] = decision.value;
+    }
+    if (!restrictor_.apply(origin_, fixings, sub)) return false;
+    sub.bound = entry.bound;
+    return true;
+}
+
+std::unique_ptr<Subproblem> Dive::take_oldest() {
+    if (stack_.size() < 2 || !stack_.front().sub) return nullptr;
+    bytes_ -= stack_.front().sub->bytes();
+    std::unique_ptr<Subproblem> sub = std::move(stack_.front().sub);
+    stack_.erase(stack_.begin());
+    return sub;
+}
+
+}  // namespace agmcc

@@ -1,0 +1,52 @@
+#include "search/plunge.hpp"
+
+namespace agmcc {
+namespace {
+
+constexpr int kCandidatesPerEdge = 8;
+constexpr int kVerticesPerEdge =
+    300;  // in a larger graph, choices rarely meet: make several at once
+constexpr int kTrialSteps = 4;
+
+// Up to `count` of the candidates, most used first, with no conflict or cycle among them.
+Fixings choose(const Problem& problem, const Subproblem& sub, std::vector<int> candidates,
+               int count) {
+    std::stable_sort(candidates.begin(), candidates.end(),
+                     [&](int e, int f) { return sub.edges[e].usage > sub.edges[f].usage; });
+    Fixings fixings(sub.m(), Free);
+    std::vector<char> banned(problem.m);
+    DisjointSets sets(sub.n);
+    for (int e : candidates) {
+        const FreeEdge& edge = sub.edges[e];
+        if (banned[edge.id] || !sets.unite(edge.u, edge.v)) continue;
+        fixings[e] = In;
+        if (--count == 0) break;
+        for (int f : problem.rivals[edge.id]) banned[f] = true;
+    }
+    return fixings;
+}
+
+}  // namespace
+
+void plunge(const Context& context, Bounder& bounder, Brancher& brancher, Subproblem sub,
+            int64_t budget) {
+    const int64_t end = bounder.work() + budget;
+    const int batch = 1 + sub.n / kVerticesPerEdge;
+    Restrictor restrictor(context.problem);
+    Subproblem child;
+    while (!context.deadline.expired() && bounder.work() < end && bounder.bound(sub, false)) {
+        if (batch > 1) bounder.publish(sub);
+        for (int count = batch;; count /= 2) {
+            const std::vector<int>& ranking = brancher.rank(sub, kCandidatesPerEdge * count);
+            Fixings fixings = choose(context.problem, sub, ranking, count);
+            if (restrictor.apply(sub, fixings, child) && bounder.probe(child, kTrialSteps)) break;
+            if (count > 1) continue;
+            std::replace(fixings.begin(), fixings.end(), int8_t(In), int8_t(Out));
+            if (restrictor.apply(sub, fixings, child)) break;
+            return;
+        }
+        std::swap(sub, child);
+    }
+}
+
+}  // namespace agmcc

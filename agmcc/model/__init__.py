@@ -1,0 +1,1 @@
+"""Plain data: instances, costs, solutions, settings, results and errors."""

@@ -1,0 +1,130 @@
+"""What a run found, and its JSON form."""
+
+from __future__ import annotations
+
+import json
+import numbers
+from collections.abc import Hashable, Mapping
+from typing import Any, Literal
+
+import attrs
+
+from agmcc.model.costs import Number
+from agmcc.model.errors import InputError
+
+SCHEMA = 1
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@attrs.frozen(kw_only=True)
+class Result:
+    """The answer of `solve`. What is not known is None. docs/formats.md describes each field."""
+
+    instance: str
+    engine: str
+    status: Status
+    cost: Number | None = None
+    bound: Number | None = None
+    gap: float | None = None
+    tree: list[tuple[Hashable, Hashable]] | None = attrs.field(default=None, repr=False)
+    edges: list[int] | None = attrs.field(default=None, repr=False)
+    edge_ids: list[str] | None = attrs.field(default=None, repr=False)
+    seconds: float = 0.0
+    nodes: int = 0
+    incumbent_node: int | None = attrs.field(default=None, repr=False)
+    first_bound: Number | None = attrs.field(default=None, repr=False)
+    root_bound: Number | None = attrs.field(default=None, repr=False)
+    fixed: int = attrs.field(default=0, repr=False)
+    cuts: dict[str, int] = attrs.field(factory=dict, repr=False)
+    stopped: str | None = None
+    reason: str | None = attrs.field(default=None, repr=False)
+    warnings: list[str] = attrs.field(factory=list, repr=False)
+    plugins: dict[str, dict[str, Any]] = attrs.field(factory=dict, repr=False)
+    statistics: dict[str, Number] = attrs.field(factory=dict, repr=False)
+    settings: dict[str, Any] = attrs.field(factory=dict, repr=False)
+    versions: dict[str, str] = attrs.field(factory=dict, repr=False)
+    digest: str | None = attrs.field(default=None, repr=False)
+    trace: list[dict[str, Number | None]] = attrs.field(factory=list, repr=False)
+
+    def to_json(self) -> str:
+        """One line of JSON."""
+        data = {"schema": SCHEMA, **attrs.asdict(self, recurse=False)}
+        if self.tree is not None:
+            data["tree"] = [[_plain(u), _plain(v)] for u, v in self.tree]
+        return json.dumps(data, default=_plain)
+
+    @classmethod
+    def from_json(cls, text: str) -> Result:
+        """The inverse of `to_json`. Keys that this release does not know are passed over."""
+        data = parse_json(text)
+        if not isinstance(data, dict) or "schema" not in data:
+            raise InputError("this is not a result of agmcc solve")
+        if data["schema"] != SCHEMA:
+            raise InputError(f"its schema is {data['schema']!r}, and this release reads {SCHEMA}")
+        for key, check in _CHECKS.items():
+            if (key in data or key in ("instance", "engine", "status")) and not check(
+                data.get(key)
+            ):
+                raise InputError(f"the key '{key}' is missing or malformed")
+        fields = {key: data[key] for key in attrs.fields_dict(cls) if key in data}
+        if fields.get("tree") is not None:
+            fields["tree"] = [tuple(pair) for pair in fields["tree"]]
+        return cls(**fields)
+
+
+def relative_gap(cost: Number | None, bound: Number | None) -> float | None:
+    if cost is None or bound is None:
+        return None
+    return 0.0 if bound >= cost else (cost - bound) / max(abs(cost), abs(bound))
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON: {error}") from None
+
+
+def _plain(value: object) -> int | str:
+    return int(value) if isinstance(value, numbers.Integral) else str(value)
+
+
+def _number(value: object) -> bool:
+    return isinstance(value, int | float) and abs(value) < 1e300
+
+
+def _maybe_number(value: object) -> bool:
+    return value is None or _number(value)
+
+
+def _list_of(check: Any) -> Any:
+    return lambda value: isinstance(value, list) and all(map(check, value))
+
+
+def _label(value: object) -> bool:
+    return isinstance(value, int | str)
+
+
+def _moment(value: object) -> bool:
+    return (
+        isinstance(value, Mapping)
+        and _number(value.get("seconds"))
+        and all(_maybe_number(value.get(key, "")) for key in ("cost", "bound"))
+    )
+
+
+_CHECKS: dict[str, Any] = {
+    **dict.fromkeys(("instance", "engine"), lambda value: isinstance(value, str)),
+    **dict.fromkeys(("digest", "stopped"), lambda value: isinstance(value, str | None)),
+    **dict.fromkeys(("cost", "bound", "gap", "first_bound", "root_bound"), _maybe_number),
+    **dict.fromkeys(("seconds", "nodes", "fixed"), lambda value: _number(value) and value >= 0),
+    "incumbent_node": _maybe_number,
+    "status": lambda value: value in ("optimal", "feasible", "infeasible", "unknown"),
+    "tree": lambda value: (
+        value is None or _list_of(lambda pair: _list_of(_label)(pair) and len(pair) == 2)(value)
+    ),
+    "edge_ids": lambda value: value is None or _list_of(_label)(value),
+    "cuts": lambda value: isinstance(value, dict) and all(map(_number, value.values())),
+    "settings": lambda value: isinstance(value, dict),
+    "trace": _list_of(_moment),
+}

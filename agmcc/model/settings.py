@@ -1,0 +1,116 @@
+"""The choices that define a run, checked when they are made."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from agmcc.model.errors import InputError
+
+ENGINES = ("native", "gurobi", "scip")
+CONFLICT_ROWS = ("pairs", "cliques")
+DEFAULT_MEMORY = 512  # MB
+MAX_THREADS = 1024
+
+
+@attrs.frozen
+class Preset:
+    conflict_rows: str
+    plugins: tuple[str, ...]
+
+
+_COMMON = ("optfix", "bridgefix", "mincut")
+PRESETS = {
+    "base": Preset("pairs", _COMMON),
+    "oci": Preset("pairs", (*_COMMON, "oddcycle")),
+    "clique": Preset("cliques", _COMMON),
+    "ociclique": Preset("cliques", (*_COMMON, "oddcycle")),
+    "cliqueheur": Preset("cliques", (*_COMMON, "repair")),
+}
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _names(names: str | Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(sorted(set(names)))
+
+
+def _dict(values: Mapping[str, Any] | None) -> dict[str, Any]:
+    return dict(sorted((values or {}).items()))
+
+
+def _limit(seconds: float | None) -> float | None:
+    return None if seconds == math.inf else seconds
+
+
+@attrs.frozen(kw_only=True)
+class Settings:
+    """See `solve` for their meaning."""
+
+    preset: str | None = None
+    engine: str = "native"
+    conflict_rows: str | None = None
+    time_limit: float | None = attrs.field(default=None, converter=_limit)
+    gap: float = 0.0
+    node_limit: int | None = None
+    threads: int | None = None
+    memory: float = DEFAULT_MEMORY
+    seed: int = 0
+    enable: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    disable: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    options: dict[str, Any] = attrs.field(default=None, converter=_dict)
+    parameters: dict[str, Any] = attrs.field(default=None, converter=_dict)
+
+    def __attrs_post_init__(self) -> None:
+        _one_of("engine", self.engine, ENGINES)
+        _one_of("preset", self.preset, PRESETS)
+        _one_of("kind of conflict rows", self.conflict_rows, CONFLICT_ROWS)
+        _within("the time limit", self.time_limit, 0, 1e12)
+        _within("the gap", self.gap, 0, 1)
+        _within("the memory budget in MB", self.memory, 0, 1e9)
+        _within("the node limit", self.node_limit, 0, 2**62, whole=True)
+        _within("the number of threads", self.threads, 1, MAX_THREADS, whole=True)
+        _within("the seed", self.seed, 0, 2 * 10**9, whole=True)
+        if both := set(self.enable) & set(self.disable):
+            raise InputError(f"plugin '{min(both)}' is both enabled and disabled")
+        if self.engine == "native" and self.conflict_rows:
+            raise InputError("conflict rows are a choice for the engines gurobi and scip only")
+
+
+def engine_for(engine: str | None, preset: str | None) -> str:
+    return engine or ("gurobi" if preset else "native")
+
+
+def convert(value: Any, like: Any, what: str) -> Any:
+    """Text from the command line, as the type of the default `like`."""
+    if not isinstance(value, str) or not isinstance(like, bool | int | float):
+        return value
+    try:
+        if isinstance(like, bool):
+            words = ("false", "true", "0", "1", "no", "yes", "off", "on")
+            return bool(words.index(value.lower()) % 2)
+        return type(like)(value)
+    except ValueError:
+        kind = {bool: "true or false", int: "a whole number"}.get(type(like), "a number")
+        raise InputError(f"{what} takes {kind}, not '{value}'") from None
+
+
+def _one_of(what: str, value: str | None, choices: Iterable[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"unknown {what} '{value}': choose from {', '.join(choices)}")
+
+
+def _within(what: str, value: Any, low: float, high: float, whole: bool = False) -> None:
+    kind = numbers.Integral if whole else numbers.Real
+    if value is not None and not (isinstance(value, kind) and low <= float(value) <= high):
+        noun = "a whole number" if whole else "a number"
+        raise InputError(f"{what} must be {noun} from {low:g} to {high:g}, not {value!r}")

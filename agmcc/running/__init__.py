@@ -1,0 +1,1 @@
+"""One run: what is proved so far, the schedule and the deadline."""

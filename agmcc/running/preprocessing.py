@@ -1,0 +1,138 @@
+"""Runs the preprocessors to a fixed point."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from agmcc.checking.verifier import verify_edges
+from agmcc.hosting.calls import Caller
+from agmcc.hosting.contract import FREE, Fix, Fixings
+from agmcc.model.errors import blame
+from agmcc.model.instance import Instance
+from agmcc.model.result import Status
+from agmcc.running.run import Run
+
+
+@attrs.frozen(eq=False)
+class Reduction:
+    """The answer of `preprocess`.
+
+    `instance` lacks the edges fixed to 0. It has the original's vertices and optimum, and each of
+    its trees is a tree of the original. If there is no tree, it has no edges.
+    """
+
+    status: Status
+    instance: Instance
+    fixings: Fixings
+    reason: str | None
+    plugins: dict[str, dict[str, Any]]
+    warnings: list[str]
+
+    @property
+    def fixed_one(self) -> int:
+        return int((self.fixings == 1).sum())
+
+    @property
+    def fixed_zero(self) -> int:
+        return int((self.fixings == 0).sum())
+
+    @property
+    def fixed(self) -> int:
+        return self.fixed_one + self.fixed_zero
+
+
+def reduce_instance(run: Run) -> None:
+    """Sets `run.fixings`, and ends the run if they leave nothing to decide."""
+    instance = run.instance
+    fixings = run.fixings.copy()
+    fixings[instance.edges[:, 0] == instance.edges[:, 1]] = 0
+    fixings[instance.conflicts[instance.conflicts[:, 0] == instance.conflicts[:, 1], 0]] = 0
+    _publish(run, fixings)
+    if reason := _disconnection(instance, fixings):
+        return run.refute(reason)
+
+    preprocessors = run.with_role("preprocessor")
+    turn = idle = 0
+    while idle < len(preprocessors) and FREE in run.fixings and not run.deadline.expired():
+        idle = 0 if _apply(run, preprocessors[turn % len(preprocessors)]) else idle + 1
+        turn += 1
+    if run.infeasible is None:
+        _conclude(run)
+
+
+def _publish(run: Run, fixings: Fixings) -> None:
+    fixings.flags.writeable = False
+    run.fixings = fixings
+
+
+def _apply(run: Run, caller: Caller) -> bool:
+    """Whether the preprocessor fixed anything new."""
+    answer = caller.preprocess(run.fixings, run.deadline)
+    fixings = run.fixings.copy()
+    if isinstance(answer, Fix):
+        for value, edges in enumerate((list(answer.zero), list(answer.one))):
+            if (fixings[edges] == 1 - value).any():
+                edge = next(e for e in edges if fixings[e] == 1 - value)
+                cause = f"fixed edge {edge} to both 0 and 1 (return INFEASIBLE to say so)"
+                raise blame(caller.name, cause)
+            fixings[edges] = value
+        pairs = run.instance.conflicts
+        rivals = pairs[:, ::-1][fixings[pairs] == 1]
+        if not (fixings[rivals] == 1).any():
+            fixings[rivals] = 0
+            count = int((fixings != run.fixings).sum())
+            caller.produced += count
+            _publish(run, fixings)
+            return count > 0
+    run.refute(f"{caller.name} proved that every tree has a conflict", caller)
+    return False
+
+
+def _disconnection(instance: Instance, fixings: Fixings) -> str | None:
+    usable = np.flatnonzero(fixings != 0)
+    # Merges each part into its smallest vertex. Each round at least halves the parts left to join.
+    part = np.arange(instance.n)
+    ends = instance.edges[usable]
+    while len(ends := ends[part[ends[:, 0]] != part[ends[:, 1]]]):
+        np.minimum.at(part, part[ends].max(axis=1), part[ends].min(axis=1))
+        while not np.array_equal(part, jumped := part[part]):
+            part = jumped
+    if not part.any():
+        return None
+    names = instance.vertex_names
+    usable_only = "" if len(usable) == instance.m else " of usable edges"
+    other = names[int(np.argmax(part > 0))]
+    return f"the graph is disconnected: no path{usable_only} joins vertices {names[0]} and {other}"
+
+
+def _conclude(run: Run) -> None:
+    taken = np.flatnonzero(run.fixings == 1).tolist()
+    if FREE in run.fixings and len(taken) < run.instance.n - 1:
+        return
+    if not verify_edges(run.instance, taken).valid:
+        return run.refute("preprocessing left no spanning tree")
+    run.offer(taken)
+    run.exhausted("a lazy separator forbids the only conflict-free tree")
+    run.first_bound = run.root_bound = run.level
+
+
+def reduction_of(run: Run) -> Reduction:
+    instance, result = run.instance, run.result()
+    kept = (run.fixings != 0) & (run.infeasible is None)
+    edges = np.flatnonzero(kept).tolist()
+    pairs = instance.conflicts[kept[instance.conflicts].all(axis=1)]
+    smaller = Instance(
+        instance.n,
+        instance.edges[kept],
+        [instance.costs[e] for e in edges],
+        (np.cumsum(kept) - 1)[pairs],
+        name=instance.name,
+        vertex_names=instance.vertex_names,
+        edge_ids=instance.edge_ids and [instance.edge_ids[e] for e in edges],
+    )
+    return Reduction(
+        result.status, smaller, run.fixings, result.reason, result.plugins, result.warnings
+    )

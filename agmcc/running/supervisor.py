@@ -1,0 +1,94 @@
+"""Keeps a run to its deadline, whatever the engine or a plugin is doing.
+
+The work runs on its own thread. The calling thread only waits, so it can always take a signal,
+report progress, and return the best tree even when the work does not stop in time.
+"""
+
+from __future__ import annotations
+
+import atexit
+import threading
+import time
+from collections.abc import Callable
+
+from agmcc.model.errors import AgmccError, EngineError, describe
+from agmcc.model.result import Result
+from agmcc.running.run import Run
+
+_THREAD_NAME = "agmcc-run"
+_POLL = 0.05
+_PROGRESS_EVERY = 0.2
+_EXIT_WAIT = 5.0
+_GRACE = 0.25  # seconds past the deadline before the work is left behind
+
+
+def spawn(
+    run: Run, work: Callable[[], None], done: threading.Event | None = None
+) -> threading.Thread:
+    """Starts a thread whose exception, if any, ends the run. It sets `done` last of all."""
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as error:
+            run.fail(error)
+        finally:
+            if done:
+                done.set()
+
+    thread = threading.Thread(target=guarded, name=_THREAD_NAME, daemon=True)
+    thread.start()
+    return thread
+
+
+def left_behind() -> bool:
+    """Whether some finished run's work is still going."""
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+@atexit.register
+def _wait_for_stragglers() -> None:
+    """Compiled code that returns into a Python that is shutting down can abort the process."""
+    give_up = time.monotonic() + _EXIT_WAIT
+    while left_behind() and time.monotonic() < give_up:
+        time.sleep(_POLL)
+
+
+def supervise(
+    run: Run,
+    work: Callable[[], None],
+    progress: Callable[[Result], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Raises what `work` raised, with the result so far attached."""
+    done = threading.Event()
+    thread = spawn(run, work, done)
+    give_up = float("inf")
+    next_report = time.monotonic() + _PROGRESS_EVERY
+    while not done.is_set() and time.monotonic() < give_up:
+        try:
+            if stop is not None and stop.is_set():
+                run.stop("interrupted")
+            if run.deadline.expired():
+                give_up = min(give_up, time.monotonic() + _GRACE)
+            elif progress and time.monotonic() >= next_report:
+                progress(run.result())
+                next_report = time.monotonic() + _PROGRESS_EVERY
+            done.wait(_POLL)
+        except KeyboardInterrupt:
+            run.stop("interrupted")
+        except BaseException:
+            run.stop("interrupted")
+            raise
+    if done.is_set():
+        thread.join()
+
+    result = run.result()
+    if run.error is None:
+        return result
+    if isinstance(run.error, AgmccError):
+        run.error.result = result
+        raise run.error
+    error = EngineError(f"the {run.settings.engine} engine failed: {describe(run.error)}")
+    error.result = result
+    raise error from run.error

@@ -10,8 +10,8 @@ import numpy as np
 
 from _agmcc import Deadline
 from agmcc.hosting.calls import Caller
+from agmcc.hosting.catalogue import Catalogue
 from agmcc.hosting.contract import FREE, Fix, Fixings, Point
-from agmcc.hosting.host import Catalogue
 from agmcc.hosting.rows import TOLERANCE, incidence
 from agmcc.model.errors import PluginError
 from agmcc.model.instance import Instance

@@ -7,8 +7,9 @@ from typing import Any
 
 from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.contract import Blueprint, Generated
-from agmcc.hosting.host import configure, discover
+from agmcc.hosting.discovery import discover
 from agmcc.hosting.rows import Malformed, edge_numbers
+from agmcc.hosting.selection import configure
 from agmcc.model.errors import InputError, blame, describe
 from agmcc.model.instance import MAX_CONFLICTS, MAX_EDGES, MAX_VERTICES, Instance
 

@@ -12,8 +12,9 @@ import numpy as np
 
 from agmcc import engines
 from agmcc.checking.verifier import verify
-from agmcc.hosting.host import PluginFile, choose, discover, with_sources
+from agmcc.hosting.discovery import PluginFile, discover, with_sources
 from agmcc.hosting.rows import incidence
+from agmcc.hosting.selection import choose
 from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance, doubts
 from agmcc.model.result import Result

@@ -10,7 +10,8 @@ import attrs
 from agmcc import engines
 from agmcc.api.solver import Task, valid_edges
 from agmcc.formats import read, read_solution
-from agmcc.hosting.host import PluginFile, choose, discover
+from agmcc.hosting.discovery import PluginFile, discover
+from agmcc.hosting.selection import choose
 from agmcc.model.errors import InputError, located
 from agmcc.model.instance import Instance
 from agmcc.model.settings import Settings

@@ -13,7 +13,8 @@ def plugins(plugin: options.PluginFiles = None, json: options.Json = False) -> N
     """List the plugins and their options."""
     from tabulate import tabulate
 
-    from agmcc.hosting.host import ROLES, discover
+    from agmcc.hosting.catalogue import ROLES
+    from agmcc.hosting.discovery import discover
     from agmcc.model.settings import ENGINES
 
     with stdout_reserved():

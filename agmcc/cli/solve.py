@@ -67,7 +67,7 @@ def solve(
     make a batch of every combination.
     """
     from agmcc.batch.plan import Plan
-    from agmcc.hosting.host import PluginFile
+    from agmcc.hosting.discovery import PluginFile
     from agmcc.model.settings import Settings, convert, engine_for
 
     combinations = itertools.product(

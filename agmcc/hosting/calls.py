@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from _agmcc import Deadline
+from agmcc.hosting.catalogue import Entry
 from agmcc.hosting.contract import INFEASIBLE, Context, Fix, Fixings, Point, Verdict
-from agmcc.hosting.host import Entry
 from agmcc.hosting.rows import TOLERANCE, Malformed, Row, edge_numbers, incidence, to_row
 from agmcc.model.errors import blame, describe
 from agmcc.model.instance import Instance

@@ -13,8 +13,8 @@ import numpy as np
 from _agmcc import Deadline
 from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.calls import Caller
+from agmcc.hosting.catalogue import Entry
 from agmcc.hosting.contract import FINISHED, FREE, INFEASIBLE, Context, Fixings, Point
-from agmcc.hosting.host import Entry
 from agmcc.hosting.rows import Row, incidence
 from agmcc.model.costs import Number, as_number
 from agmcc.model.errors import EngineError, blame

@@ -1,0 +1,107 @@
+"""Plugins by name, each checked against what it declares."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from agmcc.model.errors import InputError, blame
+from agmcc.model.settings import ENGINES
+
+ROLES = {
+    "preprocessor": "preprocess",
+    "separator": "separate",
+    "heuristic": "find_tree",
+    "generator": "generate",
+}
+_DECLARATIONS = {"preprocessor": "keeps_all_trees", "separator": "lazy"}
+_TIMES = ("node", "background", "no_tree")
+
+
+@attrs.frozen
+class Entry:
+    """A plugin object and what it declares."""
+
+    plugin: Any
+    name: str
+    role: str
+    origin: str
+    installed: bool
+    priority: float
+    options: dict[str, Any]
+    engines: tuple[str, ...]
+    when: str
+    lazy: bool
+    keeps_all_trees: bool
+
+    @property
+    def on_by_default(self) -> tuple[str, ...]:
+        return () if self.lazy and self.installed else self.engines
+
+
+@attrs.define
+class Catalogue:
+    """Every plugin within reach, and the installed ones that failed to load."""
+
+    entries: dict[str, Entry] = attrs.Factory(dict)
+    failures: list[str] = attrs.Factory(list)
+
+    def add(self, plugins: Iterable[object], origin: str, installed: bool) -> None:
+        found: dict[str, Entry] = {}
+        for plugin in plugins:
+            entry = _inspect(plugin, origin, installed)
+            other = found.get(entry.name) or self.entries.get(entry.name)
+            # A user's own copy stands in for an installed plugin of the same name.
+            if other and (installed or not other.installed):
+                raise blame(entry.name, f"from {origin} has the name of one from {other.origin}")
+            found[entry.name] = entry
+        self.entries.update(found)
+
+    def find(self, name: str) -> Entry:
+        if name not in self.entries:
+            known = ", ".join(sorted(self.entries))
+            raise InputError("; ".join([f"no plugin is named '{name}' ({known})", *self.failures]))
+        return self.entries[name]
+
+
+def _inspect(plugin: object, origin: str, installed: bool) -> Entry:
+    name = getattr(plugin, "name", None)
+    if isinstance(plugin, type):
+        raise blame(plugin.__name__, "is a class: register an object of it")
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w-]*", name):
+        raise blame(type(plugin).__name__, "needs a `name` of letters, digits, _ and -")
+    roles = [role for role, method in ROLES.items() if callable(getattr(plugin, method, None))]
+    if len(roles) != 1:
+        raise blame(name, f"needs exactly one of the methods {', '.join(ROLES.values())}")
+
+    def declared(key: str, kind: Any, default: object = None) -> Any:
+        value = getattr(plugin, key, default)
+        if not isinstance(value, kind):
+            raise blame(name, f"needs `{key}` to be of type {getattr(kind, '__name__', kind)}")
+        return value
+
+    declared("description", str)
+    flag = declared(_DECLARATIONS[roles[0]], bool) if roles[0] in _DECLARATIONS else None
+    when = declared("when", str, "node")
+    engines = tuple(declared("engines", tuple | list, ENGINES))
+    if when not in _TIMES:
+        raise blame(name, f"needs `when` to be one of {', '.join(_TIMES)}")
+    if not all(engine in ENGINES for engine in engines):
+        raise blame(name, f"needs `engines` to be among {', '.join(ENGINES)}")
+    lazy = roles[0] == "separator" and bool(flag)
+    return Entry(
+        plugin=plugin,
+        name=name,
+        role=roles[0],
+        origin=origin,
+        installed=installed,
+        priority=declared("priority", int | float, 0),
+        options=dict(declared("options", Mapping, {})),
+        engines=ENGINES if lazy else engines,  # what is feasible cannot depend on the engine
+        when=when,
+        lazy=lazy,
+        keeps_all_trees=roles[0] != "preprocessor" or bool(flag),
+    )

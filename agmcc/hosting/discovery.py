@@ -1,0 +1,104 @@
+"""Finds plugins with pluggy: installed ones, files, modules and plain objects."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+import sys
+import types
+from collections.abc import Iterable
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+
+import attrs
+import pluggy
+
+from agmcc.hosting.catalogue import Catalogue
+from agmcc.model.errors import InputError, PluginError, blame, describe
+
+
+class _Hooks:
+    @pluggy.HookspecMarker("agmcc")
+    def agmcc_plugins(self) -> Iterable[object]:
+        """Returns new plugin objects. It is called once for each run."""
+        return ()
+
+
+@attrs.frozen
+class PluginFile:
+    """A single-file plugin with its source, so that it can travel to another machine."""
+
+    path: str
+    source: bytes = attrs.field(repr=False)
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> PluginFile:
+        try:
+            return cls(os.fspath(path), Path(path).read_bytes())
+        except OSError as error:
+            raise InputError(f"{path}: cannot read this plugin: {error.strerror}") from None
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.source).hexdigest()
+
+    def load(self) -> types.ModuleType:
+        module = types.ModuleType(f"agmcc_plugin_{self.digest[:12]}")
+        module.__file__ = self.path
+        sys.modules[module.__name__] = module  # dataclasses look their module up
+        exec(compile(self.source, self.path, "exec", dont_inherit=True), module.__dict__)
+        return module
+
+
+def discover(extra: Iterable[object] = ()) -> Catalogue:
+    """Installed plugins, then `extra`: plugin objects, modules with the hook, or files."""
+    catalogue = Catalogue()
+    for origin, point in _installed(tuple(map(_stamp, sys.path))):
+        try:
+            catalogue.add(_call_hook(point.load()), origin, installed=True)
+        except (Exception, SystemExit) as error:
+            cause = error if isinstance(error, PluginError) else describe(error)
+            catalogue.failures.append(f"plugin '{point.name}' ({origin}) failed to load: {cause}")
+    for item in with_sources(extra):
+        if not isinstance(item, PluginFile | types.ModuleType):
+            catalogue.add([item], "the caller", installed=False)
+            continue
+        origin = item.path if isinstance(item, PluginFile) else item.__name__
+        try:
+            plugins = _call_hook(item.load() if isinstance(item, PluginFile) else item)
+        except (Exception, SystemExit) as error:
+            cause = error if isinstance(error, PluginError) else describe(error)
+            raise blame(origin, f"failed to load: {cause}") from error
+        catalogue.add(plugins, origin, installed=False)
+    return catalogue
+
+
+def with_sources(extra: Iterable[object]) -> list[object]:
+    return [PluginFile.read(x) if isinstance(x, str | os.PathLike) else x for x in extra]
+
+
+def _stamp(folder: str) -> tuple[str, int]:
+    """Installing or removing a package changes its folder's time."""
+    try:
+        return os.path.abspath(folder), os.stat(folder or ".").st_mtime_ns
+    except OSError:
+        return folder, 0
+
+
+@functools.lru_cache(maxsize=1)
+def _installed(stamps: object) -> list[tuple[str, EntryPoint]]:
+    """Entry points with their packages. The search takes longer than a small solve."""
+    found = [(p.dist.name if p.dist else p.name, p) for p in entry_points(group="agmcc")]
+    # In a clash of names the later one fails, and that should not be a plugin that presets use.
+    return sorted(found, key=lambda pair: (pair[0] != "agmcc", pair[1].name))
+
+
+def _call_hook(module: object) -> list[object]:
+    manager = pluggy.PluginManager("agmcc")
+    manager.add_hookspecs(_Hooks)
+    manager.register(module)
+    manager.check_pending()
+    if not manager.hook.agmcc_plugins.get_hookimpls():
+        raise PluginError("it has no function agmcc_plugins marked with @agmcc.hookimpl")
+    return [plugin for plugins in manager.hook.agmcc_plugins() for plugin in plugins]

@@ -1,0 +1,57 @@
+"""Chooses the plugins that a run uses, and gives them their options."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from agmcc.hosting.catalogue import Catalogue, Entry
+from agmcc.model.errors import InputError
+from agmcc.model.settings import PRESETS, Settings, convert
+
+
+def choose(catalogue: Catalogue, settings: Settings) -> list[Entry]:
+    """The plugins of a run in calling order, with their options set."""
+    for name in (*settings.enable, *settings.disable):
+        catalogue.find(name)
+
+    def wanted(entry: Entry) -> bool:
+        if entry.role == "generator" or entry.name in settings.disable:
+            return False
+        if entry.name in settings.enable:
+            return True
+        if settings.preset and entry.installed:
+            return entry.name in PRESETS[settings.preset].plugins
+        return settings.engine in entry.on_by_default
+
+    chosen = [configure(catalogue, entry, settings.options) for entry in catalogue.entries.values()]
+    for key in settings.options:
+        entry = catalogue.find(key.partition(".")[0])
+        # Solving without the constraint that the user just described would mislead them.
+        if entry.lazy and not wanted(entry) and entry.name not in settings.disable:
+            raise InputError(f"{key} is set, but the plugin is off: add --enable {entry.name}")
+    chosen = list(filter(wanted, chosen))
+    if any(entry.lazy for entry in chosen):
+        # The one optimum that such a preprocessor keeps may be a tree that a lazy row forbids.
+        chosen = [entry for entry in chosen if entry.keeps_all_trees]
+    return sorted(chosen, key=lambda entry: (-entry.priority, entry.name))
+
+
+def configure(catalogue: Catalogue, entry: Entry, options: Mapping[str, Any]) -> Entry:
+    values = {}
+    for key, value in options.items():
+        name, _, option = key.partition(".")
+        if catalogue.find(name) is not entry:
+            continue
+        if option not in entry.options:
+            known = ", ".join(entry.options) or "none"
+            raise InputError(f"plugin '{name}' has no option '{option}' (it has: {known})")
+        values[option] = convert(value, entry.options[option], key)
+    if not values:
+        return entry
+    plugin = copy.copy(entry.plugin)  # the caller's object keeps its defaults
+    object.__setattr__(plugin, "options", entry.options | values)
+    return attrs.evolve(entry, plugin=plugin, options=plugin.options)

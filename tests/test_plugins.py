@@ -167,13 +167,15 @@ def test_an_installed_lazy_separator_runs_only_when_enabled(folder):
     assert set(used) == {"optfix", "bridgefix", "mincut", "oddcycle"}
 
 
-def test_a_plugin_installed_between_two_solves_is_found(square, folder, monkeypatch):
+def test_plugins_are_looked_for_afresh_in_each_solve(square, folder, monkeypatch):
     (folder / "site").mkdir()
-    os.utime(folder / "site", (0, 0))
     monkeypatch.syspath_prepend(folder / "site")
     assert "mine" not in agmcc.solve(square).plugins
     install(folder, "latecomer", FILE.format("pass"))
+    os.utime(folder / "site", (0, 0))  # importlib goes by this time, which may be coarse
     assert "mine" in agmcc.solve(square).plugins
+    (folder / "site" / "latecomer-1.dist-info" / "entry_points.txt").write_text("")
+    assert "mine" not in agmcc.solve(square).plugins
 
 
 def test_a_plugin_that_fails_to_import_is_reported_and_the_rest_works(folder):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import hashlib
 import os
 import sys
@@ -54,7 +53,7 @@ class PluginFile:
 def discover(extra: Iterable[object] = ()) -> Catalogue:
     """Installed plugins, then `extra`: plugin objects, modules with the hook, or files."""
     catalogue = Catalogue()
-    for origin, point in _installed(tuple(map(_stamp, sys.path))):
+    for origin, point in _installed():
         try:
             catalogue.add(_call_hook(point.load()), origin, installed=True)
         except (Exception, SystemExit) as error:
@@ -78,17 +77,8 @@ def with_sources(extra: Iterable[object]) -> list[object]:
     return [PluginFile.read(x) if isinstance(x, str | os.PathLike) else x for x in extra]
 
 
-def _stamp(folder: str) -> tuple[str, int]:
-    """Installing or removing a package changes its folder's time."""
-    try:
-        return os.path.abspath(folder), os.stat(folder or ".").st_mtime_ns
-    except OSError:
-        return folder, 0
-
-
-@functools.lru_cache(maxsize=1)
-def _installed(stamps: object) -> list[tuple[str, EntryPoint]]:
-    """Entry points with their packages. The search takes longer than a small solve."""
+def _installed() -> list[tuple[str, EntryPoint]]:
+    """Entry points with their packages."""
     found = [(p.dist.name if p.dist else p.name, p) for p in entry_points(group="agmcc")]
     # In a clash of names the later one fails, and that should not be a plugin that presets use.
     return sorted(found, key=lambda pair: (pair[0] != "agmcc", pair[1].name))

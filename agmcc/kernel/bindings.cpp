@@ -143,9 +143,9 @@ void bind_search(nb::module_& module) {
         .def_prop_ro("root_bound", &Search::root_bound)
         .def_prop_ro("nodes", &Search::nodes)
         .def_prop_ro("peak_bytes", &Search::peak_bytes)
-        .def_prop_ro("cliques", [](const Search& s) { return s.context().cliques.load(); })
-        .def_prop_ro("odd_cycles", [](const Search& s) { return s.context().odd_cycles.load(); })
-        .def_prop_ro("stars", [](const Search& s) { return s.context().stars.load(); });
+        .def_prop_ro("cliques", [](const Search& s) { return s.shared().cliques.load(); })
+        .def_prop_ro("odd_cycles", [](const Search& s) { return s.shared().odd_cycles.load(); })
+        .def_prop_ro("stars", [](const Search& s) { return s.shared().stars.load(); });
 }
 
 }  // namespace

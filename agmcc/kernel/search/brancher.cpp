@@ -16,12 +16,12 @@ constexpr float kTrust = 0.4f, kForgetting = 0.95f;  // for what trials have sho
 
 }  // namespace
 
-Brancher::Brancher(Context& context, Bounder& bounder)
-    : context_(context),
+Brancher::Brancher(Shared& shared, Bounder& bounder)
+    : shared_(shared),
       bounder_(bounder),
-      restrictor_(context.problem),
-      support_(context.problem),
-      history_(context.problem.m) {}
+      restrictor_(shared.problem),
+      support_(shared.problem),
+      history_(shared.problem.m) {}
 
 void Brancher::observe(double gain) {
     observations_ = std::min<int64_t>(observations_ + 1, 2000);
@@ -29,8 +29,8 @@ void Brancher::observe(double gain) {
 }
 
 double Brancher::levels_left(const Subproblem& sub) const {
-    const double gap = double(context_.cutoff - 1) - sub.estimate;
-    return gap / std::max(typical_gain_, 0.002 * context_.reach);
+    const double gap = double(shared_.cutoff - 1) - sub.estimate;
+    return gap / std::max(typical_gain_, 0.002 * shared_.reach);
 }
 
 bool Brancher::deep(const Subproblem& sub) const { return levels_left(sub) > kDeepLevels; }
@@ -79,7 +79,7 @@ double Brancher::try_edge(const Subproblem& sub, int edge, Branching& into) {
     double product = 1;
     for (Fixing value : {In, Out}) {
         Subproblem& child = into.child[value];
-        into.open[value] = into.open[value] && bounder_.probe(child, kTrialSteps);
+        into.open[value] = into.open[value] && bounder_.trial(child, kTrialSteps);
         if (!into.open[value]) return HUGE_VAL;
         const double gain =
             std::max(child.estimate - sub.estimate, 0.0) + kGainFloor * typical_gain_ + 1e-9;
@@ -91,7 +91,7 @@ double Brancher::try_edge(const Subproblem& sub, int edge, Branching& into) {
 void Brancher::branch(const Subproblem& sub, Branching& best) {
     const double wanted =
         std::exp2(std::min(20.0, (levels_left(sub) - kTrialLevels) * kTrialGrowth));
-    const double most = context_.options.strong_branching ? kMaxTrials : 1;
+    const double most = shared_.options.strong_branching ? kMaxTrials : 1;
     const std::vector<int>& candidates = rank(sub, int(std::clamp(wanted, 1.0, most)));
     if (candidates.size() == 1) return split(sub, candidates[0], best);
     double best_gain = 0;
@@ -102,14 +102,14 @@ void Brancher::branch(const Subproblem& sub, Branching& best) {
             best_gain = gain;
             std::swap(best, trial_);
         }
-        if (gain == HUGE_VAL || context_.deadline.expired()) break;
+        if (gain == HUGE_VAL || shared_.deadline.expired()) break;
         surprises.push_back(float(std::log(gain / (double(score_[edge]) + 1e-30))));
     }
-    learn(sub, surprises);
+    correct_ranking(sub, surprises);
 }
 
 // Corrects the ranking for each edge that did better or worse than its score foretold.
-void Brancher::learn(const Subproblem& sub, const std::vector<float>& surprises) {
+void Brancher::correct_ranking(const Subproblem& sub, const std::vector<float>& surprises) {
     const float sum = std::accumulate(surprises.begin(), surprises.end(), 0.0f);
     for (size_t i = 0; i < surprises.size(); ++i) {
         const float surprise =

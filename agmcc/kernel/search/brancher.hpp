@@ -13,7 +13,7 @@ struct Branching {
 
 class Brancher {
   public:
-    Brancher(Context& context, Bounder& bounder);
+    Brancher(Shared& shared, Bounder& bounder);
 
     // Whether the subtree looks large enough to repay more work on its root.
     bool deep(const Subproblem& sub) const;
@@ -32,9 +32,9 @@ class Brancher {
     double levels_left(const Subproblem& sub) const;
     void split(const Subproblem& sub, int edge, Branching& into);
     double try_edge(const Subproblem& sub, int edge, Branching& into);
-    void learn(const Subproblem& sub, const std::vector<float>& surprises);
+    void correct_ranking(const Subproblem& sub, const std::vector<float>& surprises);
 
-    Context& context_;
+    Shared& shared_;
     Bounder& bounder_;
     Restrictor restrictor_;
     Support support_;

@@ -28,18 +28,18 @@ Fixings choose(const Problem& problem, const Subproblem& sub, std::vector<int> c
 
 }  // namespace
 
-void plunge(const Context& context, Bounder& bounder, Brancher& brancher, Subproblem sub,
-            int64_t budget) {
+void plunge(const Shared& shared, Outlet& outlet, Bounder& bounder, Brancher& brancher,
+            Subproblem sub, int64_t budget) {
     const int64_t end = bounder.work() + budget;
     const int batch = 1 + sub.n / kVerticesPerEdge;
-    Restrictor restrictor(context.problem);
+    Restrictor restrictor(shared.problem);
     Subproblem child;
-    while (!context.deadline.expired() && bounder.work() < end && bounder.bound(sub, false)) {
-        if (batch > 1) bounder.publish(sub);
+    while (!shared.deadline.expired() && bounder.work() < end && bounder.bound(sub, false)) {
+        if (batch > 1) outlet.publish(sub);
         for (int count = batch;; count /= 2) {
             const std::vector<int>& ranking = brancher.rank(sub, kCandidatesPerEdge * count);
-            Fixings fixings = choose(context.problem, sub, ranking, count);
-            if (restrictor.apply(sub, fixings, child) && bounder.probe(child, kTrialSteps)) break;
+            Fixings fixings = choose(shared.problem, sub, ranking, count);
+            if (restrictor.apply(sub, fixings, child) && bounder.trial(child, kTrialSteps)) break;
             if (count > 1) continue;
             std::replace(fixings.begin(), fixings.end(), int8_t(In), int8_t(Out));
             if (restrictor.apply(sub, fixings, child)) break;

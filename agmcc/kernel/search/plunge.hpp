@@ -6,7 +6,7 @@
 namespace agmcc {
 
 // Trees go to the tree callback. It stops after `budget` units of the bounder's work.
-void plunge(const Context& context, Bounder& bounder, Brancher& brancher, Subproblem sub,
-            int64_t budget);
+void plunge(const Shared& shared, Outlet& outlet, Bounder& bounder, Brancher& brancher,
+            Subproblem sub, int64_t budget);
 
 }  // namespace agmcc

@@ -29,14 +29,16 @@ struct Search::Root {
 
 // One thread's share of the search. Any thread may pick it up between slices.
 struct Search::Lane {
-    Lane(Context& context, int index)
+    Lane(Shared& shared, int index)
         : index(index),
-          bounder(context),
-          brancher(context, bounder),
-          dive(context.problem, context.options.memory / 4 / context.options.lanes) {}
+          outlet(shared),
+          bounder(shared, outlet),
+          brancher(shared, bounder),
+          dive(shared.problem, shared.options.memory / 4 / shared.options.lanes) {}
 
     const int index;
     bool busy = false;
+    Outlet outlet;
     Bounder bounder;
     Brancher brancher;
     Dive dive;
@@ -50,10 +52,10 @@ struct Search::Lane {
 
 Search::Search(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
                SearchOptions options)
-    : context_{problem, deadline, options, {problem.max_cost * (problem.n - 1) + 1}},
+    : shared_{problem, deadline, options, {problem.max_cost * (problem.n - 1) + 1}},
       queue_(std::max(1, options.lanes), options.memory / 4 * 3) {
     if (options.lanes < 1) throw std::invalid_argument("a search needs a lane");
-    for (int i = 0; i < options.lanes; ++i) lanes_.push_back(std::make_unique<Lane>(context_, i));
+    for (int i = 0; i < options.lanes; ++i) lanes_.push_back(std::make_unique<Lane>(shared_, i));
 
     Lane& lane = *lanes_[0];
     Root root;
@@ -72,26 +74,26 @@ Search::~Search() = default;
 
 void Search::improve(Cost cost) {
     cost = std::max<Cost>(cost, 0);
-    Cost known = context_.cutoff;
-    while (cost < known && !context_.cutoff.compare_exchange_weak(known, cost)) {
+    Cost known = shared_.cutoff;
+    while (cost < known && !shared_.cutoff.compare_exchange_weak(known, cost)) {
     }
 }
 
 void Search::add_cut(Cut cut) {
     for (const Term& term : cut.terms)
-        if (term.edge < 0 || term.edge >= context_.problem.m ||
+        if (term.edge < 0 || term.edge >= shared_.problem.m ||
             term.coefficient < -kMaxCoefficient || term.coefficient > kMaxCoefficient)
             throw std::invalid_argument("cut term out of range");
     // No activity comes near this, so the cut means the same.
     cut.rhs = std::clamp(cut.rhs, -(int64_t(1) << 56), int64_t(1) << 56);
-    context_.pool.add(std::move(cut));
+    shared_.pool.add(std::move(cut));
 }
 
 Cost Search::bound() const {
     // In this order: nodes closed before the first read were closed by a cutoff that the second
     // sees.
     const Cost open = queue_.bound();
-    return std::min<Cost>(open, context_.cutoff);
+    return std::min<Cost>(open, shared_.cutoff);
 }
 
 std::optional<Cost> Search::first_bound() const {
@@ -114,11 +116,11 @@ Search::Lane* Search::claim_lane() {
 double Search::run(double effort, const Callbacks& callbacks) {
     Lane* lane = claim_lane();
     if (!lane) return 0;
-    lane->bounder.callbacks = &callbacks;
+    lane->outlet.callbacks = &callbacks;
     lane->published = false;
     const int64_t start = lane->bounder.work();
     const auto spent = [&] { return double(lane->bounder.work() - start) / kWorkPerSecond; };
-    while (spent() < effort && !context_.deadline.expired() && step(*lane)) {
+    while (spent() < effort && !shared_.deadline.expired() && step(*lane)) {
     }
     if (!lane->root) queue_.hold(lane->index, lane->dive.bound());
     const double total = spent();
@@ -130,7 +132,7 @@ double Search::run(double effort, const Callbacks& callbacks) {
 
 bool Search::count_node() {
     int64_t seen = nodes_;
-    while (seen < context_.options.node_limit)
+    while (seen < shared_.options.node_limit)
         if (nodes_.compare_exchange_weak(seen, seen + 1)) return true;
     return false;
 }
@@ -139,12 +141,12 @@ bool Search::count_node() {
 bool Search::step(Lane& lane) {
     if (lane.root) return step_root(lane), true;
     if (lane.dive.empty()) {
-        std::optional<Packed> node = queue_.pop(lane.index, context_.cutoff);
+        std::optional<Packed> node = queue_.pop(lane.index, shared_.cutoff);
         if (!node) return false;
         if (!count_node()) return queue_.push(std::move(*node)), false;
-        lane.sub = node->unpack(context_.problem);
+        lane.sub = node->unpack(shared_.problem);
         lane.dive.start(lane.sub);
-        lane.dive_from = node->bound + Cost(kDiveShare * double(context_.cutoff - node->bound));
+        lane.dive_from = node->bound + Cost(kDiveShare * double(shared_.cutoff - node->bound));
         if (nodes_ > 1) try_plunge(lane, lane.sub);
     } else {
         if (queue_.starving() && !queue_.full())
@@ -158,15 +160,15 @@ bool Search::step(Lane& lane) {
 
 void Search::step_root(Lane& lane) {
     Root& root = *lane.root;
-    if (root.rounds++ == 0) return lane.bounder.publish(root.sub);
+    if (root.rounds++ == 0) return lane.outlet.publish(root.sub);
     const double before = root.sub.estimate;
     const bool open = lane.bounder.bound_root(root.sub, root.pace);
     if (open) {
         queue_.hold(lane.index, root.sub.bound);
-        lane.bounder.publish(root.sub);
+        lane.outlet.publish(root.sub);
         const double lift = std::max(0.0, root.sub.estimate - root.first_value);
-        context_.reach = 1 + kReach * lift;
-        root.pace.reach = std::max<double>(root.pace.reach, context_.reach);
+        shared_.reach = 1 + kReach * lift;
+        root.pace.reach = std::max<double>(root.pace.reach, shared_.reach);
         const bool slow = root.sub.estimate - before <= 0.002 * lift;
         root.stalled = slow ? root.stalled + 1 : 0;
         if (!slow) root.pace.factor = std::min(2.0f, root.pace.factor * 2);
@@ -175,7 +177,7 @@ void Search::step_root(Lane& lane) {
         root.sub.parent_estimate = root.sub.estimate;
         queue_.push(Packed(root.sub));
     }
-    root_bound_ = open ? root.sub.bound : context_.cutoff.load();
+    root_bound_ = open ? root.sub.bound : shared_.cutoff.load();
     if (open) try_plunge(lane, root.sub);
     lane.root.reset();
 }
@@ -183,12 +185,12 @@ void Search::step_root(Lane& lane) {
 // Bounds the lane's current node and, if it stays open, branches.
 void Search::expand(Lane& lane) {
     Subproblem& sub = lane.sub;
-    if (sub.bound >= context_.cutoff) return;
+    if (sub.bound >= shared_.cutoff) return;
     if (!lane.bounder.bound(sub, lane.brancher.deep(sub))) return;
     lane.brancher.observe(sub.estimate - sub.parent_estimate);
     sub.parent_estimate = sub.estimate;
     // Once a slice: the callback may have to wait for Python.
-    if (!std::exchange(lane.published, true)) lane.bounder.publish(sub);
+    if (!std::exchange(lane.published, true)) lane.outlet.publish(sub);
 
     Branching& branching = lane.branching;
     lane.brancher.branch(sub, branching);
@@ -205,10 +207,10 @@ void Search::expand(Lane& lane) {
 
 void Search::try_plunge(Lane& lane, const Subproblem& from) {
     const int64_t start = lane.bounder.work();
-    if (!context_.options.plunging || double(lane.plunge_work) > kPlungeShare * double(start))
+    if (!shared_.options.plunging || double(lane.plunge_work) > kPlungeShare * double(start))
         return;
     const int64_t budget = std::max(int64_t(kWorkPerSecond), 2 * start);
-    plunge(context_, lane.bounder, lane.brancher, from, budget);
+    plunge(shared_, lane.outlet, lane.bounder, lane.brancher, from, budget);
     lane.plunge_work += lane.bounder.work() - start;
 }
 

@@ -1,8 +1,8 @@
 // Lagrangian branch-and-cut. The caller brings the threads: each calls `run` for a slice of work.
 #pragma once
 
-#include "search/context.hpp"
 #include "search/node_queue.hpp"
+#include "search/shared.hpp"
 
 namespace agmcc {
 
@@ -21,13 +21,13 @@ class Search {
     void add_cut(Cut cut);
 
     // No tree costs less than the cutoff, which starts above the cost of any tree.
-    bool finished() const { return queue_.bound() >= context_.cutoff; }
+    bool finished() const { return queue_.bound() >= shared_.cutoff; }
     Cost bound() const;
     std::optional<Cost> first_bound() const;
     std::optional<Cost> root_bound() const;
     int64_t nodes() const { return nodes_; }
     size_t peak_bytes() const { return queue_.peak_bytes(); }
-    const Context& context() const { return context_; }
+    const Shared& shared() const { return shared_; }
 
   private:
     struct Lane;
@@ -40,7 +40,7 @@ class Search {
     void try_plunge(Lane& lane, const Subproblem& from);
     bool count_node();
 
-    Context context_;
+    Shared shared_;
     NodeQueue queue_;
     std::mutex lanes_mutex_;
     std::vector<std::unique_ptr<Lane>> lanes_;

@@ -29,7 +29,7 @@ struct Callbacks {
     std::function<void(const std::vector<double>&)> point;
 };
 
-struct Context {
+struct Shared {
     const Problem& problem;
     const Deadline& deadline;
     const SearchOptions options;

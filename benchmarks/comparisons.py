@@ -72,7 +72,7 @@ def _clique_preset(bench: Bench, engine: str) -> None:
     fitting = [one for one in runs if "free licence" not in (one["reason"] or "")]
     proved = sum(map(bench.proves_known_optimum, fitting))
     bench.target(
-        f"{engine} reaches the report's optima in 60 s each", proved == len(fitting), proved
+        f"{engine} reaches the 2018 paper's optima in 60 s each", proved == len(fitting), proved
     )
 
 

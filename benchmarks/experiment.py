@@ -1,4 +1,4 @@
-"""Reruns the report's experiment, five presets on 38 instances, and prints its tables.
+"""Reruns the 2018 paper's experiment, five presets on 38 instances, and prints its tables.
 
 Usage: experiment.py DATA [OPTION...]. The options go to `agmcc solve`, and replace the defaults
 below. Running it again goes on from where it stopped.

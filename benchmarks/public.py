@@ -57,7 +57,7 @@ def _decide(bench: Bench, name: str, status: str, seconds: int) -> None:
 
 
 def hard(bench: Bench) -> None:
-    """The three instances that the report left open."""
+    """The three instances that the 2018 paper left open."""
     for name, seconds in HARD.items():
         _decide(bench, name, "optimal", seconds)
 

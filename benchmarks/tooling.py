@@ -34,7 +34,7 @@ def files(bench: Bench) -> None:
     fixed = {name: int(row["report_fixed"]) for name, row in table().items() if row["report_fixed"]}
     runs = [bench.run(name, [*AGMCC, "preprocess", bench.path(name), "--json"]) for name in fixed]
     enough = sum(one["fixed"] >= fixed[one.name] for one in runs)
-    bench.target("as many edges fixed as in the report", enough == len(runs), enough)
+    bench.target("as many edges fixed as in the 2018 paper", enough == len(runs), enough)
     slowest = max(one.seconds for one in runs)
     bench.target("each preprocessed in 1 s", slowest <= 1, f"{slowest:.2f} s")
 

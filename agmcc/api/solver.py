@@ -52,7 +52,7 @@ def solve(
 
     Args:
         engine: "native", "gurobi" or "scip". The default is native, or Gurobi with a preset.
-        preset: one of the report's five configurations.
+        preset: one of the 2018 paper's five configurations.
         time_limit: seconds for the whole run.
         gap: stop once the relative gap is this small, as a fraction.
         node_limit: stop after this many nodes.

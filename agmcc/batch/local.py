@@ -76,7 +76,7 @@ def _work(pipe: Connection, task: Task, threads: int, output: str | None) -> Non
     with stop_on_signals() as stop:
 
         def progress(result: Result) -> None:
-            saver.checkpoint(result)
+            saver.update(result)
             if pipe.poll():  # the parent asks us to stop, or is gone
                 raise KeyboardInterrupt
 

@@ -39,7 +39,7 @@ def run_single(plan: Plan, output: str | None, as_json: bool, quiet: bool) -> in
 
     def progress(result: Result) -> None:
         meter.show(result)
-        saver.checkpoint(result)
+        saver.update(result)
 
     failure = None
     with stop_on_signals() as stop:

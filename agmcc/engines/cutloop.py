@@ -83,7 +83,7 @@ class CutLoop:
         return [Row.at_most(pair, 1, True) for pair in instance.conflicts[used]]
 
     def wants_point(self, node: int) -> bool:
-        """Whether to call `separate` now. Presets always do, as the report did."""
+        """Whether to call `separate` now. Presets always do, as the 2018 paper did."""
         if self.run.settings.preset or node == 0:
             return True
         return self._inside <= _CALLBACK_SHARE * (time.perf_counter() - self._start)

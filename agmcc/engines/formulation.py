@@ -1,4 +1,4 @@
-"""The report's models (5) and (6) over the free edges, in terms of no particular solver."""
+"""The 2018 paper's models (5) and (6) over the free edges, in terms of no particular solver."""
 
 from __future__ import annotations
 

@@ -9,14 +9,14 @@ from gurobipy import GRB
 
 from agmcc.engines.cutloop import CutLoop
 from agmcc.engines.formulation import Constraint
-from agmcc.engines.lp import Outcome, warm_up
+from agmcc.engines.lp import Ending, warm_up
 from agmcc.model.errors import EngineError, InputError
 from agmcc.model.settings import convert
 
 _NO_LICENCE, _TOO_LARGE = 10009, 10010
 _OTHER_ENGINES = "--engine scip or --engine native"
 _REQUIRED = {"LazyConstraints": 1, "PreCrush": 1}
-_OUTCOMES: dict[int, Outcome] = {
+_ENDINGS: dict[int, Ending] = {
     GRB.OPTIMAL: "optimal",
     GRB.INFEASIBLE: "infeasible",
     GRB.INF_OR_UNBD: "infeasible",  # binary variables cannot be unbounded
@@ -25,7 +25,7 @@ _OUTCOMES: dict[int, Outcome] = {
 }
 
 
-def optimise(loop: CutLoop) -> Outcome:
+def optimise(loop: CutLoop) -> Ending:
     loop.run.versions["gurobi"] = ".".join(map(str, gurobipy.gurobi.version()))
     try:
         with gurobipy.Env(empty=True) as environment:
@@ -77,7 +77,7 @@ class _Adapter:
             "Seed": run.settings.seed,
         }
         if run.settings.preset:
-            ours["Cuts"] = 0  # so that the tables measure the report's own
+            ours["Cuts"] = 0  # so that the tables measure the 2018 paper's own
         if run.settings.node_limit is not None:
             ours["NodeLimit"] = run.settings.node_limit
         for name, value in ours.items():
@@ -96,7 +96,7 @@ class _Adapter:
                 raise InputError(f"Gurobi's {known[0]} is from {known[3]} to {known[4]}")
             model.setParam(name, value)
 
-    def solve(self) -> Outcome:
+    def solve(self) -> Ending:
         loop, model, run = self._loop, self._model, self._loop.run
         # Gurobi's first callback may come after its own cuts, so get the first bound here.
         with model.relax() as relaxation:
@@ -112,12 +112,12 @@ class _Adapter:
             model.setAttr("Start", self._x, start)
         loop.begin()
         model.optimize(self._callback)
-        outcome = _OUTCOMES.get(model.Status, "solver")
+        ending = _ENDINGS.get(model.Status, "solver")
         # The root is not counted, as in the other engines.
         run.nodes = max(0, int(model.NodeCount) - 1)
-        if outcome in ("optimal", "nodes", "time"):
+        if ending in ("optimal", "nodes", "time"):
             loop.progress(model.ObjBound, run.nodes)
-        return outcome
+        return ending
 
     def _callback(self, model: Any, where: int) -> None:
         loop = self._loop

@@ -11,24 +11,24 @@ from agmcc.engines.formulation import Formulation
 from agmcc.running.run import Run
 from agmcc.running.schedule import Schedule
 
-Outcome = Literal["optimal", "infeasible", "nodes", "time", "solver"]
+Ending = Literal["optimal", "infeasible", "nodes", "time", "solver"]
 
 _EFFORT_PER_CELL = 1.5e-5  # seconds of heuristics for each vertex x edge
 _MAX_EFFORT = 3.0
 _NO_TREE_FACTOR = 10
 
 
-def search(run: Run, optimise: Callable[[CutLoop], Outcome]) -> None:
+def search(run: Run, optimise: Callable[[CutLoop], Ending]) -> None:
     model = Formulation(run)
     if run.deadline.expired():
         return
-    outcome = optimise(CutLoop(run, model))
+    ending = optimise(CutLoop(run, model))
     if run.error is not None or run.proved:
         pass
-    elif outcome == "infeasible":
+    elif ending == "infeasible":
         run.refute("the search proved that no tree is feasible")
-    elif outcome != "optimal":
-        run.stop(outcome)
+    elif ending != "optimal":
+        run.stop(ending)
     elif not run.deadline.expired():
         # The solver is done, but only within its tolerances.
         if run.settings.parameters and model.exact:

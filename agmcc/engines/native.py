@@ -29,7 +29,7 @@ def switches(parameters: Mapping[str, Any]) -> dict[str, bool]:
 
 def search(run: Run, parameters: Mapping[str, Any]) -> None:
     engine = _Engine(run, parameters)
-    schedule = Schedule(run, engine.search_slice, engine.learn)
+    schedule = Schedule(run, engine.search_slice, engine.add_rows)
 
     def work() -> None:
         while not run.deadline.expired():
@@ -42,7 +42,7 @@ def search(run: Run, parameters: Mapping[str, Any]) -> None:
         run.deadline.cancel()
         for helper in helpers:
             helper.join()
-    engine.report()
+    engine.record()
 
 
 class _Engine:
@@ -62,17 +62,17 @@ class _Engine:
         self._pool_terms = 0
         self._points = self._next_separation = self._pause = 0
         self._lock = threading.Lock()
-        self.report()
+        self.record()
 
     def search_slice(self, effort: float) -> float:
-        self.learn([])
+        self.add_rows([])
         spent = self._search.run(effort, self._on_tree, self._on_point)
-        self.report()
+        self.record()
         if self._search.nodes >= self._node_limit and self._search.root_bound is not None:
             self._run.stop("nodes")
         return spent
 
-    def learn(self, rows: list[Row]) -> None:
+    def add_rows(self, rows: list[Row]) -> None:
         """Gives the search these rows and the incumbent's cost."""
         with self._lock:
             for row in rows:
@@ -86,7 +86,7 @@ class _Engine:
 
     def _on_tree(self, tree: list[int]) -> None:
         self._run.nodes = self._earlier_nodes + self._search.nodes
-        self.learn(self._run.offer(tree))
+        self.add_rows(self._run.offer(tree))
 
     def _on_point(self, point: Point) -> None:
         point.flags.writeable = False
@@ -98,10 +98,10 @@ class _Engine:
             ]
             self._pause = 0 if rows else min(2 * self._pause + 1, 63)
             self._next_separation = self._points + 1 + self._pause
-            self.learn(rows)
-        self.learn(self._run.consult_at_node(point))
+            self.add_rows(rows)
+        self.add_rows(self._run.consult_at_node(point))
 
-    def report(self) -> None:
+    def record(self) -> None:
         run, search = self._run, self._search
         with self._lock:
             run.nodes = self._earlier_nodes + search.nodes

@@ -15,7 +15,7 @@ from pyscipopt import (
 
 from agmcc.engines.cutloop import CutLoop
 from agmcc.engines.formulation import Constraint
-from agmcc.engines.lp import Outcome, warm_up
+from agmcc.engines.lp import Ending, warm_up
 from agmcc.model.errors import InputError
 from agmcc.model.settings import convert
 
@@ -33,7 +33,7 @@ _TUNED = {
     "separating/maxrounds": 1,
     "conflict/enable": False,
 }
-_OUTCOMES: dict[str, Outcome] = {
+_ENDINGS: dict[str, Ending] = {
     "optimal": "optimal",
     "infeasible": "infeasible",
     "totalnodelimit": "nodes",
@@ -41,7 +41,7 @@ _OUTCOMES: dict[str, Outcome] = {
 }
 
 
-def optimise(loop: CutLoop) -> Outcome:
+def optimise(loop: CutLoop) -> Ending:
     run = loop.run
     model = pyscipopt.Model()
     try:
@@ -56,15 +56,15 @@ def optimise(loop: CutLoop) -> Outcome:
         model.setParam("limits/time", limit)
         loop.begin()
         model.optimizeNogil()
-        outcome = _OUTCOMES.get(model.getStatus(), "solver")
-        if outcome != "infeasible":
-            _report(loop, model)
-        return outcome
+        ending = _ENDINGS.get(model.getStatus(), "solver")
+        if ending != "infeasible":
+            _record_progress(loop, model)
+        return ending
     finally:
         model.freeProb()
 
 
-def _report(loop: CutLoop, model: Any) -> None:
+def _record_progress(loop: CutLoop, model: Any) -> None:
     loop.progress(model.getDualbound(), max(0, model.getNTotalNodes() - 1))
 
 
@@ -220,7 +220,7 @@ class _Watch(pyscipopt.Eventhdlr):  # type: ignore[misc]
     def eventexec(self, event: Any) -> None:
         loop, model = self._loop, self.model
         with loop.callback():
-            _report(loop, model)
+            _record_progress(loop, model)
             if model.getNTotalNodes() == 1 and self._solved_an_lp(event):
                 loop.relaxed(model.getSolObjVal(None))
         if loop.run.deadline.expired():

@@ -27,7 +27,7 @@ def read(path: PathLike, conflicts: PathLike | None = None) -> Instance:
 
 
 def read_solution(path: PathLike) -> Solution:
-    """Reads a tree: our solution file, CSV or result JSON, or the report's .sol."""
+    """Reads a tree: our solution file, CSV or result JSON, or the 2018 paper's .sol."""
     return solutions.parse(load(path))
 
 

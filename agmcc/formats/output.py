@@ -34,15 +34,15 @@ def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None
                 raise InputError(f"{path}: cannot write here: the file is read-only")
         elif len(os.fsencode(Path(path).name)) > 255:
             raise InputError(f"{path}: cannot write here: the name is too long")
-        probe = _temporary(path)
-        probe.touch(exist_ok=False)
-        probe.unlink()
+        trial = _temporary(path)
+        trial.touch(exist_ok=False)
+        trial.unlink()
 
 
 def make_folder(path: PathLike) -> None:
     with _explained(path):
         os.makedirs(path, exist_ok=True)
-    check_output(Path(path, "probe"))
+    check_output(Path(path, "trial"))
 
 
 def is_stream(path: PathLike) -> bool:

@@ -28,7 +28,7 @@ class Saver:
         self._warned = False
         self.saved = False
 
-    def checkpoint(self, result: Result) -> None:
+    def update(self, result: Result) -> None:
         if result.edges == self._edges or time.monotonic() < self._next:
             return
         self._next = time.monotonic() + _SAVE_EVERY

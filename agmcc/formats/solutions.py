@@ -48,7 +48,7 @@ def _parse_lines(source: Source) -> Solution:
         if words := [word for word in _WORD.findall(text) if not word.startswith("#")]:
             lines.append((number, words))
     if lines and len(lines[0][1]) > 3:
-        del lines[0]  # the report's line of parameters
+        del lines[0]  # the 2018 paper's line of parameters
     if lines and len(lines[-1][1]) == 1 and (final := parse_cost(lines[-1][1][0])) is not None:
         cost = final
         del lines[-1]

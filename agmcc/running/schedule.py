@@ -32,17 +32,17 @@ class _Activity:
 
 
 class Schedule:
-    """`search(effort)` runs a slice and returns the effort spent. `learn` gets lazy rows."""
+    """`search(effort)` runs a slice and returns the effort spent. `add_rows` gets lazy rows."""
 
     def __init__(
         self,
         run: Run,
         search: Callable[[float], float] | None,
-        learn: Callable[[list[Row]], None],
+        add_rows: Callable[[list[Row]], None],
     ) -> None:
         self._run = run
         self._search = search
-        self._learn = learn
+        self._add_rows = add_rows
         heuristics = [c for c in run.with_role("heuristic") if c.entry.when != "node"]
         self._activities = [_Activity(None)] if search else []
         self._activities += [_Activity(caller, _HEAD_START) for caller in heuristics]
@@ -76,7 +76,7 @@ class Schedule:
             assert self._search
             return self._search(effort)
         start, trees = time.perf_counter(), caller.produced
-        self._learn(self._run.consult(caller, None, effort))
+        self._add_rows(self._run.consult(caller, None, effort))
         spent = effort if self._run.threads == 1 else max(effort, time.perf_counter() - start)
         activity.spent += spent
         if caller.produced > trees:

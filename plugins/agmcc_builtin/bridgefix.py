@@ -1,4 +1,4 @@
-"""BRIDGEFIX (section 3.1 of the report). The work is `agmcc.kernel.probe`."""
+"""BRIDGEFIX (section 3.1 of the 2018 paper). The work is `agmcc.kernel.probe`."""
 
 import numpy as np
 from numpy.typing import NDArray

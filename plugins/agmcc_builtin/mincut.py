@@ -1,4 +1,4 @@
-"""The report's subtour separation (section 3.2). It is exact only for cuts below 1."""
+"""The 2018 paper's subtour separation (section 3.2). It is exact only for cuts below 1."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from agmcc_builtin.support import VIOLATION, ZERO, Point, subtour_row
 
 class MinCut:
     name = "mincut"
-    description = "The report's subtour rows, from a minimum cut below 1 (not exact)"
+    description = "The 2018 paper's subtour rows, from a minimum cut below 1 (not exact)"
     lazy = False
     priority = 30
     engines = ()  # the presets use it

@@ -1,4 +1,4 @@
-"""Odd cycle inequalities (section 3.3 of the report), by shortest paths in the doubled graph.
+"""Odd cycle inequalities (section 3.3 of the 2018 paper), by shortest paths in the doubled graph.
 
 No two neighbours on a cycle of conflicts are both used, so an odd cycle C holds at most
 (|C| - 1) / 2 tree edges. The search is exact for points that satisfy the conflict rows.

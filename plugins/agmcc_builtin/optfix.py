@@ -1,4 +1,4 @@
-"""OPTFIX (section 3.1 of the report): Kruskal's algorithm, for as long as conflicts allow."""
+"""OPTFIX (section 3.1 of the 2018 paper): Kruskal's algorithm, for as long as conflicts allow."""
 
 import numpy as np
 from numpy.typing import NDArray

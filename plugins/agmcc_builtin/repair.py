@@ -1,4 +1,4 @@
-"""The report's primal heuristic (section 3.5). The work is `agmcc.kernel.repair`."""
+"""The 2018 paper's primal heuristic (section 3.5). The work is `agmcc.kernel.repair`."""
 
 from agmcc import Context, kernel
 

@@ -1,4 +1,4 @@
-// The report's primal heuristic (section 3.5): a greedy tree guided by a fractional point.
+// The 2018 paper's primal heuristic (section 3.5): a greedy tree guided by a fractional point.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,4 @@
-// The report's cover of the conflicts by maximal cliques (section 3.4).
+// The 2018 paper's cover of the conflicts by maximal cliques (section 3.4).
 #pragma once
 
 #include "model/deadline.hpp"

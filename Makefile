@@ -3,10 +3,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNEL := $(wildcard agmcc/kernel/*.cpp agmcc/kernel/*/*.?pp)
+KERNEL_TESTS := $(wildcard tests/kernel/*.?pp)
 LIBRARY := $(filter-out %/bindings.cpp %.hpp,$(KERNEL))
 WARNINGS := -Wall -Wextra -Werror
 
-.PHONY: demo test lint sanitize package bench-setup clean
+.PHONY: demo test lint sanitize mutants package bench-setup clean
 
 demo: .venv/installed
 	$(BIN)/agmcc solve instances/demo.gcc
@@ -25,6 +26,10 @@ lint: .venv/dev
 sanitize: build/address/test build/thread/test
 	build/address/test
 	$(shell setarch -R true 2>/dev/null && echo setarch -R) build/thread/test 120
+
+# Shows that those tests fail when the kernel is made unsound.
+mutants:
+	$(PYTHON) tests/kernel/mutants.py
 
 # The wheel and the example plugin, installed and run away from the checkout.
 package: .venv/dev
@@ -51,11 +56,11 @@ SANITIZE_address := -fsanitize=address,undefined,float-cast-overflow -D_GLIBCXX_
 SANITIZE_thread := -fsanitize=thread
 
 define SANITIZED
-build/$1/%.o: %.cpp $$(filter %.hpp,$$(KERNEL))
+build/$1/%.o: %.cpp $$(filter %.hpp,$$(KERNEL) $$(KERNEL_TESTS))
 	@mkdir -p $$(@D)
 	@$$(CXX) -std=c++17 -O1 -g1 $$(WARNINGS) $$(SANITIZE_$1) -fno-sanitize-recover=all \
 		-Iagmcc/kernel -c $$< -o $$@
-build/$1/test: $$(patsubst %.cpp,build/$1/%.o,$$(LIBRARY) tests/kernel/main.cpp)
+build/$1/test: $$(patsubst %.cpp,build/$1/%.o,$$(LIBRARY) $$(filter %.cpp,$$(KERNEL_TESTS)))
 	@$$(CXX) $$(SANITIZE_$1) -pthread $$^ -o $$@
 endef
-$(foreach kind,address thread,$(eval $(call SANITIZED,$(kind))))
+$(foreach kind,plain address thread,$(eval $(call SANITIZED,$(kind))))

@@ -1,9 +1,8 @@
 // The kernel against enumeration, with no Python, so that it can run under the sanitizers.
-#include <cstdio>
-#include <cstdlib>
 #include <thread>
 
 #include "bounds/probing.hpp"
+#include "fixtures.hpp"
 #include "heuristics/annealer.hpp"
 #include "heuristics/beliefs.hpp"
 #include "heuristics/repair.hpp"
@@ -14,15 +13,6 @@
 using namespace agmcc;
 
 namespace {
-
-constexpr Cost kNone = std::numeric_limits<Cost>::max();
-int current_seed = 0;
-
-void expect(bool condition, const char* claim) {
-    if (condition) return;
-    std::fprintf(stderr, "seed %d: failed: %s\n", current_seed, claim);
-    std::exit(1);
-}
 
 Problem random_problem(Random& random, int n, int m, double density) {
     std::vector<int> ends, pairs;
@@ -37,25 +27,6 @@ Problem random_problem(Random& random, int n, int m, double density) {
             if (random.uniform() < density) pairs.insert(pairs.end(), {e, f});
     }
     return Problem(n, ends, costs, pairs);
-}
-
-// The cost of a conflict-free forest, or kNone.
-Cost forest_cost(const Problem& problem, const Tree& edges) {
-    DisjointSets sets(problem.n);
-    Cost cost = 0;
-    for (int e : edges) {
-        if (!sets.unite(problem.u[e], problem.v[e])) return kNone;
-        for (int f : edges)
-            if (problem.conflict(e, f)) return kNone;
-        cost += problem.cost[e];
-    }
-    return cost;
-}
-
-Cost tree_cost(const Problem& problem, const Tree& tree) {
-    const Cost cost = forest_cost(problem, tree);
-    expect(cost != kNone && int(tree.size()) == problem.n - 1, "a returned tree is feasible");
-    return cost;
 }
 
 Cost enumerate(const Problem& problem, Tree& tree, int next) {
@@ -147,6 +118,7 @@ int main(int count, char** arguments) {
     for (current_seed = 0; current_seed < small + larger; ++current_seed) {
         Random random(current_seed);
         check_scanner(random);
+        if (current_seed < small / 2) check_every_tree();
         if (current_seed < small) {
             const int n = 1 + random.below(9), m = n - 1 + random.below(2 * n);
             const Problem problem = random_problem(random, n, m, 0.25 * random.uniform());

@@ -1,0 +1,45 @@
+// Random problems, and the checks that every kernel test uses.
+#pragma once
+
+#include <cstdio>
+#include <cstdlib>
+#include <limits>
+
+#include "model/disjoint_sets.hpp"
+#include "model/problem.hpp"
+#include "model/random.hpp"
+
+namespace agmcc {
+
+constexpr Cost kNone = std::numeric_limits<Cost>::max();
+inline int current_seed = 0;
+
+inline void expect(bool condition, const char* claim) {
+    if (condition) return;
+    std::fprintf(stderr, "seed %d: failed: %s\n", current_seed, claim);
+    std::_Exit(1);
+}
+
+// The cost of a conflict-free forest, or kNone.
+inline Cost forest_cost(const Problem& problem, const Tree& edges) {
+    DisjointSets sets(problem.n);
+    Cost cost = 0;
+    for (int e : edges) {
+        if (!sets.unite(problem.u[e], problem.v[e])) return kNone;
+        for (int f : edges)
+            if (problem.conflict(e, f)) return kNone;
+        cost += problem.cost[e];
+    }
+    return cost;
+}
+
+inline Cost tree_cost(const Problem& problem, const Tree& tree) {
+    const Cost cost = forest_cost(problem, tree);
+    expect(cost != kNone && int(tree.size()) == problem.n - 1, "a returned tree is feasible");
+    return cost;
+}
+
+// The search loses no tree below its cutoff. In every_tree.cpp.
+void check_every_tree();
+
+}  // namespace agmcc

@@ -1,0 +1,50 @@
+"""Plants unsound edits in a copy of the kernel, one at a time. Its tests must fail on each."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+EDITS = [
+    ("bounds/certifier.cpp", "loss.sum + loss.largest", "loss.sum"),
+    ("bounds/certifier.cpp", "loss.sum > room_", "loss.sum >= room_"),
+    ("bounds/certifier.cpp", "replacement_[e] > room_", "replacement_[e] >= room_"),
+    ("bounds/certifier.cpp", "low, high, true)", "low, high, false)"),
+    ("search/bounder.cpp", "!= Climb::Reached || certify(sub)", "!= Climb::Reached"),
+    ("rows/odd_cycle_rows.cpp", "int(cycle_.size()) / 2", "int(cycle_.size()) / 2 - 1"),
+    ("rows/star_rows.cpp", "assign({{e, 1}})", "assign({{e, 2}})"),
+    ("rows/clique_rows.cpp", "clique_.begin() + 2", "clique_.end()"),
+    ("search/dive.cpp", "trail_.resize(entry.depth);", ""),
+    ("search/packed.cpp", "row.rhs = get(data);", "row.rhs = std::min<int64_t>(get(data), 1);"),
+]
+
+
+def passes(folder):
+    subprocess.run(["make", "-s", "-j2", "build/plain/test"], cwd=folder, check=True)
+    return subprocess.run([folder / "build/plain/test"], capture_output=True).returncode == 0
+
+
+def main():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for part in ("agmcc/kernel", "tests/kernel"):
+            shutil.copytree(ROOT / part, folder / part)
+        shutil.copy(ROOT / "Makefile", folder)
+        assert passes(folder), "the tests fail with no edit"
+        survivors = 0
+        for file, old, new in EDITS:
+            path = folder / "agmcc" / "kernel" / file
+            text = path.read_text()
+            assert text.count(old) == 1, f"{file} has changed: update the edit of '{old}'"
+            path.write_text(text.replace(old, new))
+            survived = passes(folder)
+            print("SURVIVED" if survived else "caught  ", file, old, flush=True)
+            survivors += survived
+            path.write_text(text)
+    return survivors
+
+
+if __name__ == "__main__":
+    sys.exit(main())

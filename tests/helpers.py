@@ -1,6 +1,7 @@
 """Instances, an oracle and a way to run the program, for all the tests."""
 
 import functools
+import io
 import itertools
 import json
 import random
@@ -9,10 +10,12 @@ import sys
 import time
 from decimal import Decimal
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 import agmcc
+from agmcc import cli
 from agmcc.testing import feasible_trees
 
 ROOT = Path(__file__).parents[1]
@@ -84,11 +87,22 @@ def hard():
 
 
 def run(*arguments, **keywords):
+    """Runs the program in this process, or given any of subprocess's keywords, in its own."""
+    if not keywords:
+        return run_here(list(map(str, arguments)))
     command = [*PROGRAM, *map(str, arguments)]
     keywords = {"capture_output": True, "text": True, "timeout": 120} | keywords
     done = subprocess.run(command, check=False, **keywords)
     assert "Traceback" not in str(done.stderr), done.stderr
     return done
+
+
+def run_here(arguments):
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with mock.patch.multiple(sys, argv=["agmcc", *arguments], stdout=out, stderr=err):
+        code = cli.run()
+    texts = (stream.buffer.getvalue().decode() for stream in (out, err))
+    return subprocess.CompletedProcess(arguments, code, *texts)
 
 
 def run_json(*arguments, **keywords):

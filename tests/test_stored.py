@@ -1,5 +1,6 @@
 """Files that a release wrote stay readable. Add a folder for each new format; never edit one."""
 
+import hashlib
 import json
 
 import pytest
@@ -29,3 +30,17 @@ def test_a_result_opens_whole():
     assert json.loads(text).items() <= json.loads(result.to_json()).items()
     assert result.digest == agmcc.read(FIRST / "tiny.gcc").digest
     assert "228" in run("report", FIRST / "tiny.json").stdout
+
+
+def test_a_network_is_the_instance_that_it_was():
+    digest = "725fed398926992f79f1a5a7f7debc6f1f171207739e6f33fc695ebc09bc8694"
+    assert agmcc.read(FIRST / "campus.csv", FIRST / "campus-conflicts.csv").digest == digest
+
+
+def test_a_folder_of_results_still_reports():
+    assert "228" in run("report", FIRST / "results").stdout
+
+
+def test_no_stored_file_was_edited():
+    for digest, name in map(str.split, (FIRST / "SHA256SUMS").read_text().splitlines()):
+        assert hashlib.sha256((FIRST / name).read_bytes()).hexdigest() == digest, name

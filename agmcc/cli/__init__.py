@@ -57,7 +57,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    code = _run()
+    code = run()
     supervisor = sys.modules.get("agmcc.running.supervisor")
     if supervisor and supervisor.left_behind():
         os._exit(code)  # a solver is still running, and shutting Python down under it may crash
@@ -65,7 +65,7 @@ def main() -> None:
     sys.exit(code)
 
 
-def _run() -> int:
+def run() -> int:
     """The one place where errors become messages and exit codes."""
     try:
         try:

@@ -88,6 +88,8 @@ def check_separator(
             for row in caller.separate(point):
                 seen += 1
                 broken = vectors[:, row.edges] @ row.coefficients > row.rhs + TOLERANCE
+                if row.exact:
+                    broken = np.array([row.violation(vector) > TOLERANCE for vector in vectors])
                 if broken.any():
                     tree = trees[int(broken.argmax())]
                     at = point.round(3).tolist()

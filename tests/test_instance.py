@@ -31,8 +31,7 @@ def test_conflicts_are_kept_once_and_in_order():
         ((2, [(0, 1, 5)], [1]), "pair of vertex numbers"),
         ((2, [(0, 1)], []), "1 edges but 0 costs"),
         ((2, [(0, 1)], [float("nan")]), "not a finite number"),
-        ((2, [(0, 1)], [10**18]), "would overflow"),
-        ((3, [(0, 1), (1, 2)], [10**17, 0.001]), "room for only 0 decimal"),
+        ((2, [(0, 1)], [1e101]), "would overflow"),
         ((2, [(0, 1), (1, 0)], [1, 2]), "parallel"),
         ((2, [(0, 1)], [1], [(0, -1)]), "conflict 0 names edge -1"),
     ],
@@ -46,11 +45,6 @@ def test_decimals_add_up_exactly():
     instance = Instance(4, [(0, 1), (1, 2), (2, 3)], [0.1, 0.2, "0.3"])
     assert instance.cost_of(range(3)) == Decimal("0.6")
     assert agmcc.solve(instance).cost == 0.6
-
-
-def test_rounded_costs_get_a_warning():
-    result = agmcc.solve(Instance(3, [(0, 1), (1, 2)], [1000 / 3, 1e-20]))
-    assert result.warnings == ["trees are compared on costs cut to 14 decimals"]
 
 
 def test_it_survives_pickling_after_a_solve(square):

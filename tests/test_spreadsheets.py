@@ -68,7 +68,7 @@ def test_thousands_are_read_where_they_are_plain(folder):
         (EDGES.replace("1.5", "1,5"), CONFLICTS, "edges.csv, line 2: .*5 cells"),
         (EDGES.replace("1.5", '"1,500"'), CONFLICTS, "line 2: .*ambiguous: write 1500 or 1.500"),
         (EDGES.replace("1.5", "n/a"), CONFLICTS, "line 2: .*not a finite number"),
-        (EDGES.replace("1.5", "1e30"), CONFLICTS, "line 2: .*overflow"),
+        (EDGES.replace("1.5", "1e300"), CONFLICTS, "line 2: .*overflow"),
         (EDGES.replace(",9", ","), CONFLICTS, "line 4: the column 'cost' is empty"),
         (EDGES.replace("d,", "b,").replace("ib,", "id,"), CONFLICTS, "line 5: .*on line 3 too"),
         (EDGES.replace("id,", "note,"), CONFLICTS, "line 5: .*parallel edges need a column 'id'"),

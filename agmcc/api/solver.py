@@ -142,14 +142,13 @@ class Task:
         catalogue = discover(self.plugins)
         entries = choose(catalogue, self.settings)
         run = Run(self.instance, self.settings, entries, self.reference, elapsed)
-        run.warnings += catalogue.failures
-        run.warnings += doubts(self.instance)
-        run.inputs = self.inputs() | {
+        run.tally.warn(*catalogue.failures, *doubts(self.instance))
+        run.tally.inputs = self.inputs() | {
             "threads": run.threads,
             "plugins": {entry.name: entry.options for entry in entries},
             "lazy": [entry.name for entry in entries if entry.lazy],
         }
-        run.versions |= {
+        run.tally.versions |= {
             "agmcc": VERSION,
             "python": platform.python_version(),
             "numpy": np.__version__,
@@ -168,12 +167,12 @@ class Task:
 
         def work() -> None:
             if self.start is not None and run.offer(self.start):
-                run.warnings.append("the start is not used: a lazy separator forbids it")
+                run.tally.warn("the start is not used: a lazy separator forbids it")
             if self.reference is not None:
                 for separator in run.with_role("separator"):
                     separator.separate(incidence(self.reference, self.instance.m))
             reduce_instance(run)
-            if not run.deadline.expired():
+            while run.next_pass():
                 engines.search(run)
 
         return supervise(run, work, progress, stop)

@@ -22,6 +22,7 @@ _STOPS = {
     "nodes": "stopped at the node limit",
     "gap": "stopped at the gap limit",
     "solver": "stopped by the solver's parameters",
+    "precision": "the costs are too far apart in size for a proof",
     "interrupted": "interrupted",
     "error": "stopped by an error",
 }
@@ -119,7 +120,8 @@ def _summarise(instance: Instance, result: Result, saved: str | None) -> None:
             "cost": result.cost,
             "bound": result.bound,
             "gap": _percent(result.gap) if result.gap else None,
-            "search": f"{result.seconds:.2f} s, {result.nodes:,} nodes, engine {result.engine}",
+            "search": f"{result.seconds:.2f} s, {result.nodes:,} nodes, engine {result.engine}"
+            + ", finished by native" * ("native_seconds" in result.statistics),
             "saved": saved,
         }
     )

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import igraph
 import numpy as np
 
 from agmcc.engines.formulation import Constraint, Formulation
-from agmcc.hosting.rows import Row, incidence
+from agmcc.hosting.rows import TOLERANCE, Row, incidence
 from agmcc.running.run import Run
 
-_CALLBACK_SHARE = 0.22  # with no preset, optional work waits while callbacks have had more time
-_CLEAR_VIOLATION = 1e-3
+# With no preset, each kind of optional work waits while it has had more than its share of the time.
+_CALLBACK_SHARE = 0.22
+_HEURISTIC_SHARE = 0.05
+_INFINITE = 1e19
 
 
 class CutLoop:
@@ -22,10 +24,21 @@ class CutLoop:
         self.run = run
         self.model = model
         self._separators = run.with_role("separator")
-        self._given: int | None = None  # the level of the solver's own best tree
+        self._given: tuple[int, ...] | None = None
+        self.earlier_nodes = run.tally.nodes  # of earlier passes
         self._last_node = -1
-        self._start = self._inside = 0.0
-        run.cuts.setdefault("cycle", 0)
+        self._start = self._inside = self._in_heuristics = 0.0
+        self.trusted = True
+        run.tally.cuts.setdefault("cycle", 0)
+
+    def distrust(self, parameters: Sequence[str]) -> None:
+        """Under any of these parameters the solver's trees count, but none of its claims."""
+        if parameters:
+            self.trusted = False
+            self.run.tally.warn(
+                f"{self.run.settings.engine}'s bounds are not known to hold with "
+                f"{', '.join(parameters)} set, so they are not used: native ends the proof"
+            )
 
     def begin(self) -> None:
         """Call just before the solver starts."""
@@ -38,26 +51,20 @@ class CutLoop:
         try:
             yield
         except BaseException as error:
-            self.run.fail(error)
+            self.run.ledger.void(error)
         finally:
             now = time.perf_counter()
             self._inside += now - start
-            self.run.statistics["callback_seconds"] = round(self._inside, 4)
-            self.run.statistics["engine_seconds"] = round(now - self._start, 4)
+            self.run.tally.statistics["callback_seconds"] = round(self._inside, 4)
+            self.run.tally.statistics["engine_seconds"] = round(now - self._start, 4)
 
     def check(self, values: Sequence[float]) -> list[Constraint]:
         """For an integral point: the rows that it breaks. With none, it is a feasible tree."""
-        instance = self.run.instance
         edges = np.flatnonzero(self.model.point(values) > 0.5).tolist()
-        point = incidence(edges, instance.m)
         rows = self._structural_rows(edges)
         if not rows:
             rows = self.run.offer(edges)
-            # A row that is barely violated may pass the solver's tolerance, so forbid the tree too.
-            if rows and all(
-                row.violation(point) < _CLEAR_VIOLATION * np.abs(row.coefficients).max(initial=1)
-                for row in rows
-            ):
+            if rows:  # once rounded, they may let the tree through, so forbid it by itself too
                 rows.append(Row.at_most(edges, len(edges) - 1, lazy=True))
         return [self.model.constraint(row) for row in rows]
 
@@ -76,50 +83,51 @@ class CutLoop:
         rows = [
             Row.at_most(np.flatnonzero((u == k) & (v == k)), sizes[k] - 1, True) for k in crowded
         ]
-        self.run.cuts["cycle"] += len(rows)
+        self.run.tally.cuts["cycle"] += len(rows)
         if rows:
             return rows
         used = incidence(edges, instance.m)[instance.conflicts].all(axis=1)
         return [Row.at_most(pair, 1, True) for pair in instance.conflicts[used]]
 
-    def wants_point(self, node: int) -> bool:
-        """Whether to call `separate` now. Presets always do, as the 2018 paper did."""
-        if self.run.settings.preset or node == 0:
-            return True
-        return self._inside <= _CALLBACK_SHARE * (time.perf_counter() - self._start)
+    def at_node(self, read: Callable[[], Sequence[float]], node: int) -> list[Constraint]:
+        """Returns cuts for the optimal point of a node's relaxation. The root is node 0.
 
-    def separate(self, values: Sequence[float], node: int) -> list[Constraint]:
-        """For an optimal point of a node's relaxation: cuts. The root is node 0."""
+        A preset separates every point, and seeks trees once no cut is left, as the 2018 paper did.
+        """
+        preset, elapsed = self.run.settings.preset, time.perf_counter() - self._start
+        separating = preset or node == 0 or self._inside <= _CALLBACK_SHARE * elapsed
+        seeking = node != self._last_node and (
+            preset or self._in_heuristics <= _HEURISTIC_SHARE * elapsed
+        )
+        if not (separating or seeking):
+            return []
+        values = read()
         point = self.model.point(values)
-        if node == 0:
-            self.relaxed(self.model.value(values))
-        rows = [row for separator in self._separators for row in separator.separate(point)]
-        if not rows and node != self._last_node:
-            self._last_node = node
+        rows = [row for s in self._separators if separating for row in s.separate(point)]
+        cuts = [c for c in map(self.model.constraint, rows) if c.violation(values) > TOLERANCE]
+        if seeking and not (preset and cuts):
+            self._last_node, start = node, time.perf_counter()
             self.run.consult_at_node(point)
-        return [self.model.constraint(row) for row in rows]
+            self._in_heuristics += time.perf_counter() - start
+        return cuts
 
     def relaxed(self, value: float) -> None:
         """Takes note of a bound at the root."""
-        level, run = self.model.level(value), self.run
-        level = level if run.level is None else min(level, run.level)
-        run.first_bound = level if run.first_bound is None else run.first_bound
-        run.root_bound = max(level, run.root_bound or 0)
+        if self.trusted and abs(value) < _INFINITE:
+            self.run.ledger.raise_root_bound(self.model.root_level(value))
 
     def progress(self, bound: float, nodes: int) -> None:
-        self.run.nodes = max(self.run.nodes, nodes)
-        # After an error the solver has gone on without our rows, so its bound means nothing.
+        tally, ledger = self.run.tally, self.run.ledger
+        tally.nodes = max(tally.nodes, self.earlier_nodes + nodes)
         # Before its first LP, a solver may give the trivial bound 0.
-        if (
-            abs(bound) < 1e19
-            and self.run.error is None
-            and (bound > 0 or self.run.level == self.model.safe_level(0))
-        ):
-            self.run.raise_bound(self.model.safe_level(bound))
+        useful = bound > 0 or ledger.level == self.model.level(0)
+        if self.trusted and abs(bound) < _INFINITE and useful:
+            ledger.raise_bound(self.model.level(bound))
 
     def new_tree(self) -> list[float] | None:
         """The incumbent, once, for the solver to prune with."""
-        if self.run.tree is None or self.run.level == self._given:
+        tree = self.run.ledger.tree
+        if tree is None or tree is self._given:
             return None
-        self._given = self.run.level
-        return self.model.values(self.run.tree)
+        self._given = tree
+        return self.model.values(tree)

@@ -14,7 +14,9 @@ from agmcc.hosting.rows import Row
 from agmcc.model.settings import PRESETS
 from agmcc.running.run import Run
 
-_MAX_COEFFICIENT = 10**6  # past this, an LP solver's tolerances can hide a difference of 1
+# Past these, an LP solver's tolerances can hide a difference of 1. SCIP's are relative.
+_MAX_LEVEL = 10**6
+_MAX_COEFFICIENT = 1024
 
 
 class Constraint(NamedTuple):
@@ -24,6 +26,10 @@ class Constraint(NamedTuple):
     coefficients: list[float]
     rhs: float
     lazy: bool
+
+    def violation(self, values: Sequence[float]) -> float:
+        terms = zip(self.columns, self.coefficients, strict=True)
+        return sum(a * values[column] for column, a in terms) - self.rhs
 
 
 class Formulation:
@@ -40,12 +46,12 @@ class Formulation:
         self._column[self._free] = np.arange(len(self._free))
         self.size = instance.n - 1 - int(self._taken.sum())
 
-        levels = run.levels[self._free]
+        levels = instance._scale.levels[self._free]
         top = int(levels.max(initial=0))
-        self.exact = top <= _MAX_COEFFICIENT
-        self._factor = 1.0 if self.exact else top / _MAX_COEFFICIENT
-        self._slack = 1e-3 if self.exact else 1e-6 * top * instance.n
-        self._constant = int(run.levels[run.fixings == 1].sum())
+        exact = top <= _MAX_LEVEL
+        self._factor = 1.0 if exact else top / _MAX_LEVEL
+        self._slack = 1e-3 if exact else 1e-6 * top * instance.n
+        self._constant = int(instance._scale.levels[run.fixings == 1].sum())
         self.objective: list[float] = (levels / self._factor).tolist()
 
         preset = PRESETS.get(settings.preset or "")
@@ -91,18 +97,20 @@ class Formulation:
         return chosen if set(np.flatnonzero(self.point(chosen)).tolist()) == set(tree) else None
 
     def constraint(self, row: Row) -> Constraint:
-        columns = self._column[row.edges]
+        """In small whole numbers, rounded outward, so that no tolerance changes what it allows."""
+        edges, whole, rhs = row.in_integers(_MAX_COEFFICIENT)
+        coefficients, columns = np.array(whole, dtype=np.float64), self._column[edges]
         free = columns >= 0
-        rhs = row.rhs - float(row.coefficients @ self._taken[row.edges])
-        return Constraint(columns[free].tolist(), row.coefficients[free].tolist(), rhs, row.lazy)
+        left = rhs - float(coefficients @ self._taken[edges])
+        return Constraint(columns[free].tolist(), coefficients[free].tolist(), left, row.lazy)
 
     def value(self, values: Sequence[float]) -> float:
         return float(np.dot(self.objective, values))
 
-    def level(self, value: float) -> float:
-        """An objective value as a sum of levels."""
-        return round(value * self._factor, 6) + self._constant
+    def root_level(self, value: float) -> float:
+        """The level, perhaps fractional, that a relaxation's value proves."""
+        return min(round(value * self._factor, 6) + self._constant, self.level(value))
 
-    def safe_level(self, bound: float) -> int:
+    def level(self, bound: float) -> int:
         """The whole level that a solver's bound proves, allowing for its tolerances."""
         return max(0, math.ceil(bound * self._factor - self._slack)) + self._constant

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import gurobipy
@@ -9,6 +11,7 @@ from gurobipy import GRB
 
 from agmcc.engines.cutloop import CutLoop
 from agmcc.engines.formulation import Constraint
+from agmcc.engines.harmless import doubtful
 from agmcc.engines.lp import Ending, warm_up
 from agmcc.model.errors import EngineError, InputError
 from agmcc.model.settings import convert
@@ -22,11 +25,16 @@ _ENDINGS: dict[int, Ending] = {
     GRB.INF_OR_UNBD: "infeasible",  # binary variables cannot be unbounded
     GRB.NODE_LIMIT: "nodes",
     GRB.TIME_LIMIT: "time",
+    GRB.ITERATION_LIMIT: "solver",
+    GRB.SOLUTION_LIMIT: "solver",
+    GRB.USER_OBJ_LIMIT: "solver",
+    GRB.WORK_LIMIT: "solver",
+    GRB.MEM_LIMIT: "solver",
 }
 
 
 def optimise(loop: CutLoop) -> Ending:
-    loop.run.versions["gurobi"] = ".".join(map(str, gurobipy.gurobi.version()))
+    loop.run.tally.versions["gurobi"] = ".".join(map(str, gurobipy.gurobi.version()))
     try:
         with gurobipy.Env(empty=True) as environment:
             environment.setParam("OutputFlag", 0)
@@ -53,6 +61,18 @@ def _explain(error: Any, loop: CutLoop) -> str:
     return f"Gurobi failed: {error}"
 
 
+def _changed(model: Any) -> list[str]:
+    """The parameters that are not at their defaults. Only a file lists the hidden ones too.
+
+    Gurobi also takes parameters from a gurobi.env in the working folder.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "changed.prm")
+        model.write(str(path))
+        lines = path.read_text(errors="replace").splitlines()
+    return [line.split()[0] for line in lines if line.strip() and not line.startswith("#")]
+
+
 class _Adapter:
     def __init__(self, loop: CutLoop, model: Any) -> None:
         self._loop = loop
@@ -71,6 +91,7 @@ class _Adapter:
         run, model = self._loop.run, self._model
         ours: dict[str, Any] = _REQUIRED | {
             "MIPGap": 0,  # the default, 1e-4, is not a proof
+            "MIPGapAbs": 0,
             "IntFeasTol": 1e-9,
             "Heuristics": 0,  # annealing does better, and the presets must not have them
             "Threads": run.threads,
@@ -79,7 +100,7 @@ class _Adapter:
         if run.settings.preset:
             ours["Cuts"] = 0  # so that the tables measure the 2018 paper's own
         if run.settings.node_limit is not None:
-            ours["NodeLimit"] = run.settings.node_limit
+            ours["NodeLimit"] = max(0, run.settings.node_limit - run.tally.nodes)
         for name, value in ours.items():
             model.setParam(name, value)
         for name, value in run.settings.parameters.items():
@@ -95,6 +116,11 @@ class _Adapter:
             if known[1] is not str and not known[3] <= value <= known[4]:
                 raise InputError(f"Gurobi's {known[0]} is from {known[3]} to {known[4]}")
             model.setParam(name, value)
+        theirs = [n for n in _changed(model) if n not in ours or self._value(n) != ours[n]]
+        self._loop.distrust(doubtful("gurobi", theirs))
+
+    def _value(self, name: str) -> Any:
+        return self._model.getParamInfo(name)[2]
 
     def solve(self) -> Ending:
         loop, model, run = self._loop, self._model, self._loop.run
@@ -104,7 +130,6 @@ class _Adapter:
             relaxation.optimize(lambda lp, _: run.deadline.expired() and lp.terminate())
             if relaxation.Status == GRB.OPTIMAL:
                 loop.relaxed(relaxation.ObjVal)
-                loop.progress(relaxation.ObjVal, 0)
         warm_up(run)
         if run.deadline.expired():
             return "time"
@@ -112,11 +137,14 @@ class _Adapter:
             model.setAttr("Start", self._x, start)
         loop.begin()
         model.optimize(self._callback)
-        ending = _ENDINGS.get(model.Status, "solver")
+        ending = _ENDINGS.get(model.Status, "trouble")
         # The root is not counted, as in the other engines.
-        run.nodes = max(0, int(model.NodeCount) - 1)
-        if ending in ("optimal", "nodes", "time"):
-            loop.progress(model.ObjBound, run.nodes)
+        nodes = max(0, int(model.NodeCount) - 1)
+        bounded = ending not in ("infeasible", "trouble")
+        loop.progress(getattr(model, "ObjBound", 0) if bounded else 0, nodes)
+        loose = self._value("MIPGap") or self._value("MIPGapAbs")
+        if ending == "optimal" and loose and loop.trusted and model.ObjBound < model.ObjVal - 0.5:
+            return "solver"
         return ending
 
     def _callback(self, model: Any, where: int) -> None:
@@ -137,9 +165,11 @@ class _Adapter:
     def _at_node(self, model: Any) -> None:
         loop = self._loop
         node = int(model.cbGet(GRB.Callback.MIPNODE_NODCNT))
-        if model.cbGet(GRB.Callback.MIPNODE_STATUS) != GRB.OPTIMAL or not loop.wants_point(node):
+        if model.cbGet(GRB.Callback.MIPNODE_STATUS) != GRB.OPTIMAL:
             return
-        for row in loop.separate(model.cbGetNodeRel(self._x), node):
+        if node == 0:  # not the point's value: another thread may have branched already
+            loop.relaxed(model.cbGet(GRB.Callback.MIPNODE_OBJBND))
+        for row in loop.at_node(lambda: model.cbGetNodeRel(self._x), node):
             add = model.cbLazy if row.lazy else model.cbCut
             add(self._sum(row), GRB.LESS_EQUAL, row.rhs)
         if values := loop.new_tree():

@@ -11,7 +11,8 @@ from agmcc.engines.formulation import Formulation
 from agmcc.running.run import Run
 from agmcc.running.schedule import Schedule
 
-Ending = Literal["optimal", "infeasible", "nodes", "time", "solver"]
+# "solver" is a limit that the user set, and "trouble" is anything unforeseen.
+Ending = Literal["optimal", "infeasible", "nodes", "time", "solver", "trouble"]
 
 _EFFORT_PER_CELL = 1.5e-5  # seconds of heuristics for each vertex x edge
 _MAX_EFFORT = 3.0
@@ -22,23 +23,21 @@ def search(run: Run, optimise: Callable[[CutLoop], Ending]) -> None:
     model = Formulation(run)
     if run.deadline.expired():
         return
-    ending = optimise(CutLoop(run, model))
-    if run.error is not None or run.proved:
+    loop = CutLoop(run, model)
+    ending = optimise(loop)
+    if run.deadline.expired():
         pass
-    elif ending == "infeasible":
-        run.refute("the search proved that no tree is feasible")
-    elif ending != "optimal":
+    elif ending in ("nodes", "time", "solver"):
         run.stop(ending)
-    elif not run.deadline.expired():
-        # The solver is done, but only within its tolerances.
-        if run.settings.parameters and model.exact:
-            run.stop("solver")  # the user may have asked for that
-        else:
-            run.warnings.append("the costs are too fine for an LP solver: native ends the proof")
-            native.search(run, {})
-    if run.proved and run.error is None and run.nodes == 0:
-        run.root_bound = run.level
-        run.first_bound = run.level if run.first_bound is None else run.first_bound
+    elif ending == "infeasible" and loop.trusted:
+        run.refute("the search proved that no tree is feasible")
+    else:  # the solver is done, but only within its tolerances
+        began = run.seconds
+        native.search(run, {})
+        run.tally.statistics["native_seconds"] = round(run.seconds - began, 4)
+        return
+    if run.ledger.proved and run.ledger.level is not None and run.tally.nodes == 0:
+        run.ledger.raise_root_bound(run.ledger.level)
 
 
 def warm_up(run: Run) -> None:
@@ -47,6 +46,6 @@ def warm_up(run: Run) -> None:
     effort = min(_EFFORT_PER_CELL * run.instance.n * run.instance.m, _MAX_EFFORT)
     most = run.deadline.remaining() / 4
     while not run.deadline.expired():
-        left = min(effort * (1 if run.tree else _NO_TREE_FACTOR), most) - schedule.spent
+        left = min(effort * (1 if run.ledger.tree else _NO_TREE_FACTOR), most) - schedule.spent
         if left <= 1e-6 or not schedule.step(min(left, 0.1)):
             break

@@ -16,6 +16,7 @@ from agmcc.running.schedule import Schedule
 from agmcc.running.supervisor import spawn
 
 SWITCHES = ("odd_cycles", "stars", "fixing", "strong_branching", "plunging")
+_MAX_COEFFICIENT = 2**20  # the kernel's limit
 _MAX_POOL_TERMS = 200_000  # each node looks through the pool, so user cuts stop here
 
 
@@ -51,14 +52,16 @@ class _Engine:
         options.lanes = run.threads
         options.memory = int(run.settings.memory * 2**20)
         if run.settings.node_limit is not None:
-            options.node_limit = max(0, run.settings.node_limit - run.nodes)
+            options.node_limit = max(0, run.settings.node_limit - run.tally.nodes)
         for name, value in switches(parameters).items():
             setattr(options, name, value)
         self._run = run
+        # Still to record. After an LP solver's search, these stay that solver's.
+        self._roots = ["first_bound", "root_bound"] * (run.settings.engine == "native")
         self._node_limit = options.node_limit
-        self._earlier_nodes = run.nodes
+        self._earlier_nodes = run.tally.nodes
         self._search = _agmcc.Search(run.instance._problem, run.deadline, run.fixings, options)
-        self._known: set[tuple[bytes, bytes, float]] = set()
+        self._known: set[tuple[int, ...]] = set()
         self._pool_terms = 0
         self._points = self._next_separation = self._pause = 0
         self._lock = threading.Lock()
@@ -76,16 +79,17 @@ class _Engine:
         """Gives the search these rows and the incumbent's cost."""
         with self._lock:
             for row in rows:
-                key = (row.edges.tobytes(), row.coefficients.tobytes(), row.rhs)
+                edges, coefficients, rhs = row.in_integers(_MAX_COEFFICIENT)
+                key = (*edges, *coefficients, rhs)
                 if key not in self._known and (row.lazy or self._pool_terms < _MAX_POOL_TERMS):
                     self._known.add(key)
-                    self._pool_terms += len(row.edges)
-                    self._search.add_cut(*row.in_integers())
-        if self._run.level is not None:
-            self._search.improve(self._run.level)
+                    self._pool_terms += len(edges)
+                    self._search.add_cut(edges, coefficients, rhs)
+        if self._run.ledger.level is not None:
+            self._search.improve(self._run.ledger.level)
 
     def _on_tree(self, tree: list[int]) -> None:
-        self._run.nodes = self._earlier_nodes + self._search.nodes
+        self._run.tally.nodes = self._earlier_nodes + self._search.nodes
         self.add_rows(self._run.offer(tree))
 
     def _on_point(self, point: Point) -> None:
@@ -104,19 +108,18 @@ class _Engine:
     def record(self) -> None:
         run, search = self._run, self._search
         with self._lock:
-            run.nodes = self._earlier_nodes + search.nodes
-            run.statistics["queue_bytes"] = search.peak_bytes
-            run.cuts |= {
+            run.tally.nodes = self._earlier_nodes + search.nodes
+            run.tally.statistics["queue_bytes"] = search.peak_bytes
+            run.tally.cuts |= {
                 "native-clique": search.cliques,
                 "native-oddcycle": search.odd_cycles,
                 "native-star": search.stars,
             }
+            while self._roots and (root := getattr(search, self._roots[0])) is not None:
+                run.ledger.raise_root_bound(min(root, search.bound))
+                del self._roots[0]
             bound = search.bound  # before `finished`: until then it is the bound of an open node
             if search.finished:
-                run.exhausted("the search proved that no tree is feasible")
+                run.exhaust("the search proved that no tree is feasible")
             else:
-                run.raise_bound(bound)
-            if run.first_bound is None:
-                run.first_bound = search.first_bound
-            if run.root_bound is None and run.bound is not None and search.root_bound is not None:
-                run.root_bound = min(search.root_bound, run.bound)
+                run.ledger.raise_bound(bound)

@@ -15,6 +15,7 @@ from pyscipopt import (
 
 from agmcc.engines.cutloop import CutLoop
 from agmcc.engines.formulation import Constraint
+from agmcc.engines.harmless import doubtful
 from agmcc.engines.lp import Ending, warm_up
 from agmcc.model.errors import InputError
 from agmcc.model.settings import convert
@@ -46,7 +47,7 @@ def optimise(loop: CutLoop) -> Ending:
     model = pyscipopt.Model()
     try:
         model.hideOutput()
-        run.versions |= {"scip": str(model.version()), "pyscipopt": pyscipopt.__version__}
+        run.tally.versions |= {"scip": str(model.version()), "pyscipopt": pyscipopt.__version__}
         _build(loop, model)
         _configure(loop, model)
         warm_up(run)
@@ -56,8 +57,9 @@ def optimise(loop: CutLoop) -> Ending:
         model.setParam("limits/time", limit)
         loop.begin()
         model.optimizeNogil()
-        ending = _ENDINGS.get(model.getStatus(), "solver")
-        if ending != "infeasible":
+        status = model.getStatus()
+        ending = _ENDINGS.get(status, "solver" if status.endswith("limit") else "trouble")
+        if ending not in ("infeasible", "trouble"):
             _record_progress(loop, model)
         return ending
     finally:
@@ -109,7 +111,7 @@ def _configure(loop: CutLoop, model: Any) -> None:
     if not settings.preset:  # the one family of SCIP's own cuts that paid
         ours |= {"separating/zerohalf/freq": 1, "separating/zerohalf/maxbounddist": 1.0}
     if settings.node_limit is not None:
-        ours["limits/totalnodes"] = settings.node_limit + 1
+        ours["limits/totalnodes"] = max(0, settings.node_limit - loop.earlier_nodes) + 1
     model.setParams(ours)
     known = model.getParams() if settings.parameters else {}
     for name, value in settings.parameters.items():
@@ -122,6 +124,8 @@ def _configure(loop: CutLoop, model: Any) -> None:
             model.setParam(name, value)
         except Exception:
             raise InputError(f"SCIP's {name} cannot be {value!r}") from None
+    changed = [name for name in settings.parameters if model.getParam(name) != known[name]]
+    loop.distrust(doubtful("scip", changed))
 
 
 class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
@@ -135,6 +139,9 @@ class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _values(self, solution: Any = None) -> list[float]:
         value = self.model.getSolVal
         return [value(solution, variable) for variable in self._x]
+
+    def _lp_values(self) -> list[float]:
+        return [variable.getLPSol() for variable in self._transformed()]
 
     def _transformed(self) -> list[Any]:
         self._inner = self._inner or [self.model.getTransformedVar(v) for v in self._x]
@@ -165,11 +172,10 @@ class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
         result = SCIP_RESULT.DIDNOTRUN
         with self._loop.callback():
             node = self.model.getNTotalNodes() - 1
-            if self._loop.wants_point(node) and not self._loop.run.deadline.expired():
-                values = [variable.getLPSol() for variable in self._transformed()]
+            if not self._loop.run.deadline.expired():
                 if node == 0:  # SCIP's own bound only moves once the root is done
-                    self._loop.progress(self._loop.model.value(values), 0)
-                rows = self._loop.separate(values, node)
+                    self._loop.relaxed(self._loop.model.value(self._lp_values()))
+                rows = self._loop.at_node(self._lp_values, node)
                 result = SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
                 if any(map(self._add_cut, rows)):
                     result = SCIP_RESULT.CUTOFF

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -39,6 +40,14 @@ class Caller:
             _PRODUCTS[self.entry.role]: self.produced,
             "seconds": round(self.seconds, 6),
         }
+
+    def next_seed(self, seed: int) -> int:
+        """The run's seed for the first call, then a stream of this plugin's own."""
+        return (
+            random.Random(f"{seed} {self.name} {self.calls}").getrandbits(30)
+            if self.calls
+            else seed
+        )
 
     def preprocess(self, fixings: Fixings, deadline: Deadline) -> Fix | Verdict:
         def call() -> Fix | Verdict:

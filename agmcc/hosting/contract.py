@@ -75,6 +75,7 @@ class Context:
     deadline: Deadline
     point: Point | None
     seed: int
+    """New for each call. A run with the same seed gives the same sequence."""
     effort: float
     """About how many seconds this call should take. Count work, not time, to stay repeatable."""
 

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import numbers
 from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import attrs
@@ -13,7 +17,9 @@ from numpy.typing import NDArray
 from agmcc.hosting.contract import Cut, Point
 
 TOLERANCE = 1e-6  # a row holds unless it is off by more than this
-_MAX_COEFFICIENT = 2**20  # the kernel's limit
+_UNIT = 2**64  # of exact rows: far finer than the tolerance
+_SAFE_MASS = 1e6  # below this sum of sizes, floats evaluate a row well within the tolerance
+_MAX_NUMBER = 1e200
 
 
 class Malformed(Exception):
@@ -28,6 +34,7 @@ class Row:
     coefficients: NDArray[np.float64]
     rhs: float
     lazy: bool = False
+    exact: tuple[list[int], int] | None = None  # both in `_UNIT`s, where floats would blur them
 
     @classmethod
     def at_most(cls, edges: Iterable[int], rhs: float, lazy: bool = False) -> Row:
@@ -35,22 +42,68 @@ class Row:
         return cls(array, np.ones(len(array)), rhs, lazy)
 
     def violation(self, point: Point) -> float:
-        return float(self.coefficients @ point[self.edges]) - self.rhs
+        values = point[self.edges]
+        if self.exact and not (values % 1).any():
+            coefficients, rhs = self.exact
+            return (sum(itertools.compress(coefficients, values.tolist())) - rhs) / _UNIT
+        return float(self.coefficients @ values) - self.rhs
 
-    def in_integers(self) -> tuple[list[int], list[int], int]:
-        """A row of small integers that every 0/1 point within the tolerance satisfies."""
-        largest = float(np.abs(self.coefficients).max(initial=1e-9))
-        whole = largest <= _MAX_COEFFICIENT and not (self.coefficients % 1).any()
-        scale = 1.0 if whole else 2.0 ** math.floor(math.log2(_MAX_COEFFICIENT / 2 / largest))
-        # Scaling by a power of two is exact, and x >= 0, so rounding the left side down is safe.
-        coefficients = np.floor(self.coefficients * scale).astype(np.int64)
-        rhs = (self.rhs + TOLERANCE) * scale + (0 if whole else 1)
-        return self.edges.tolist(), coefficients.tolist(), math.floor(max(-1e17, min(rhs, 1e17)))
+    def in_integers(self, limit: int) -> tuple[list[int], list[int], int]:
+        """Edges, coefficients of size `limit` at most, and a right-hand side within their reach.
+
+        Every 0/1 point that satisfies this row within the tolerance satisfies that one.
+        """
+        if np.abs(self.coefficients).max(initial=0) <= limit and not (
+            self.exact or (self.coefficients % 1).any()
+        ):
+            whole, rhs = (
+                self.coefficients.astype(np.int64).tolist(),
+                math.floor(self.rhs + TOLERANCE),
+            )
+        else:
+            coefficients, rhs = self.exact or _in_units(self.coefficients.tolist(), self.rhs)
+            whole, rhs = _shrink(coefficients, rhs + int(1.01 * TOLERANCE * _UNIT), limit)
+        least, most = sum(a for a in whole if a < 0), sum(a for a in whole if a > 0)
+        edges = list(itertools.compress(self.edges.tolist(), whole))
+        return edges, list(filter(None, whole)), max(least - 1, min(rhs, most))
 
     def __str__(self) -> str:
         pairs = zip(self.coefficients[:12], self.edges[:12], strict=True)
         terms = " ".join(f"{a:+g} x[{e}]" for a, e in pairs) or "0"
         return f"{terms}{' ...' if len(self.edges) > 12 else ''} <= {self.rhs:g}"
+
+
+def _in_units(coefficients: Iterable[Any], rhs: Any) -> tuple[list[int], int]:
+    def units(number: Any) -> int:
+        if isinstance(number, numbers.Integral):
+            return int(number) * _UNIT
+        exact = number if isinstance(number, Fraction | Decimal) else float(number)
+        top, bottom = exact.as_integer_ratio()
+        return top * _UNIT // bottom
+
+    return list(map(units, coefficients)), units(rhs)
+
+
+def _shrink(coefficients: list[int], rhs: int, limit: int) -> tuple[list[int], int]:
+    """Rounds a row over 0/1 variables outward, to coefficients of size `limit` at most."""
+    # With 1 - x in place of each x that has a negative coefficient, it is a knapsack row.
+    sizes = [abs(a) for a in coefficients]
+    room = rhs - sum(a for a in coefficients if a < 0)
+    if room < 0:
+        return [0] * len(sizes), -1
+    # Two steps keep one huge coefficient from rounding the others away, and lose no 0/1 point.
+    # An item that can never fit is as well too large by a little.
+    sizes = [min(size, 2 * room + 1) for size in sizes]
+    excess = sum(sizes) - room
+    if excess <= 0:
+        return [0] * len(sizes), 0
+    # Leaving out an item larger than the excess satisfies the row, and still does at that size.
+    room -= sum(size - excess for size in sizes if size > excess)
+    sizes = [min(size, excess) for size in sizes]
+    # Smaller sizes only loosen the row, and a whole left side allows rounding the right one down.
+    divisor = max(math.gcd(*sizes), 1 << (max(sizes) // limit).bit_length())
+    whole = [s // divisor * (1 if a > 0 else -1) for s, a in zip(sizes, coefficients, strict=True)]
+    return whole, room // divisor + sum(a for a in whole if a < 0)
 
 
 def edge_numbers(items: Any, m: int) -> NDArray[np.int64]:
@@ -79,12 +132,19 @@ def to_row(cut: object, m: int, lazy: bool) -> Row:
         raise Malformed("a cut whose coefficients or right-hand side are not numbers") from None
     if coefficients.shape != edges.shape:
         raise Malformed(f"a cut with {len(edges)} edges and {len(coefficients)} coefficients")
-    if not (abs(rhs) < 1e30 and (np.abs(coefficients) < 1e30).all()):
+    if not (abs(rhs) < _MAX_NUMBER and (np.abs(coefficients) < _MAX_NUMBER).all()):
         raise Malformed("a cut with a number that is not finite")
+    sign = 1 if cut.sense == "<=" else -1
+    if np.abs(coefficients).sum() > _SAFE_MASS:
+        units, most = _in_units(given, cut.rhs)
+        merged = dict.fromkeys(edges.tolist(), 0)
+        for edge, unit in zip(edges.tolist(), units, strict=True):
+            merged[edge] += sign * unit
+        edges, exact = np.array(list(merged)), (list(merged.values()), sign * most)
+        return Row(edges, np.array([a / _UNIT for a in exact[0]]), sign * rhs, lazy, exact)
     if len(set(cut.edges)) < len(edges):
         edges, position = np.unique(edges, return_inverse=True)
         coefficients = np.asarray(np.bincount(position, coefficients), dtype=np.float64)
-    sign = 1 if cut.sense == "<=" else -1
     return Row(edges, sign * coefficients, sign * rhs, lazy)
 
 

@@ -40,7 +40,7 @@ class Annealer:
     """Simulated annealing that can be run a slice at a time, by one thread at a time."""
 
     def __init__(self, instance: Instance, fixings: NDArray[np.int8], seed: int) -> None:
-        self._levels = instance._scale.levels
+        self._scale = instance._scale
         self._annealer = _agmcc.Annealer(instance._problem, fixings, seed)
 
     def restart_from(self, edges: Iterable[int]) -> None:
@@ -51,7 +51,7 @@ class Annealer:
         self, effort: float, deadline: Deadline, beat: Sequence[int] | None = None
     ) -> list[int] | None:
         """The best conflict-free tree of about `effort` seconds' work, if cheaper than `beat`."""
-        cutoff = 2**62 if beat is None else int(self._levels[list(beat)].sum())
+        cutoff = 2**62 if beat is None else self._scale.level_of(beat)
         return self._annealer.run(effort, cutoff, deadline) or None
 
 

@@ -19,11 +19,10 @@ from agmcc.model.errors import InputError
 Cost = int | Decimal
 Number = int | float
 
-MAX_TOTAL = 2**59  # for vertices x the largest |cost|, in units of the last decimal kept
+MAX_COST = 10**100
+_MAX_TOTAL = 2**60  # the kernel's limit for vertices x the largest level
 _MAX_DECIMALS = 300
-_ENOUGH_DECIMALS = 6
-_ENOUGH_UNITS = 10**9
-_WIDE = decimal.Context(prec=400, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
+_WIDE = decimal.Context(prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 
 
@@ -72,61 +71,53 @@ def as_number(value: Cost | Fraction) -> Number:
 
 @attrs.frozen(eq=False)
 class Scale:
-    """Each cost is `low + step * level`, rounded down to `decimals` places if `rounded`.
+    """Each cost is at least `low + step * level`, so a bound on levels is one on costs.
 
-    Every tree has the same number of edges, so levels rank trees as costs do.
+    Every tree has the same number of edges, so levels rank trees as costs do. They are exact, but
+    for two things. Costs above `low + span` count as that much. And where the rest does not fit
+    in 64 bits, it is rounded down to multiples of `unit`.
     """
 
     levels: NDArray[np.int64]
     low: Fraction
+    span: Fraction
     step: Fraction
-    decimals: int
-    rounded: bool
+    unit: Decimal | None
 
-    def cost(self, level: float, edges: int) -> Number:
-        """The cost of `edges` edges whose levels sum to `level`."""
-        return as_number(self.low * edges + self.step * Fraction(level))
+    def level_of(self, edges: Iterable[int]) -> int:
+        return int(self.levels[list(edges)].sum())
+
+    def cost(self, level: float, edges: int) -> Fraction:
+        """The least cost of `edges` edges whose levels sum to `level`."""
+        return self.low * edges + self.step * Fraction(level)
 
 
-def scale_costs(costs: Sequence[Cost], vertices: int) -> Scale:
-    limit = MAX_TOTAL // vertices
+def scale_costs(costs: Sequence[Cost], vertices: int, ceiling: Fraction | None = None) -> Scale:
+    low, high = min(costs, default=0), max(costs, default=0)
+    for cost in (high, low):
+        if not -MAX_COST <= cost <= MAX_COST:
+            error = CostError(f"the cost {Decimal(cost):.6g} would overflow: the limit is 1e100")
+            error.edge = costs.index(cost)
+            raise error
     with decimal.localcontext(_WIDE):
-        sizes = [-cost if cost < 0 else cost for cost in costs] or [0]
-        largest = max(sizes)
-        top = sizes.index(largest)
-        if largest > limit:
-            raise _cost_error(
-                top,
-                f"the cost {Decimal(costs[top]):.6g} would overflow: "
-                f"with {vertices} vertices a cost is at most {limit:.3g} in size",
-            )
-        needed = max(map(_decimals, costs), default=0)
-        decimals = min(needed, _MAX_DECIMALS)
-        while largest * 10**decimals > limit:
-            decimals -= 1
-        factor = 10**decimals
-        units = [math.floor(cost * factor) for cost in costs]
-    if decimals < min(needed, _ENOUGH_DECIMALS):
-        for e, cost in enumerate(costs):
-            if _decimals(cost) > decimals and abs(units[e]) < _ENOUGH_UNITS:
-                raise _cost_error(
-                    e,
-                    f"the cost {cost} would overflow: beside a cost of {costs[top]} "
-                    f"there is room for only {decimals} decimal places",
-                )
-    low = min(units, default=0)
-    levels = np.array(units, dtype=np.int64) - low
+        if ceiling is not None:  # a sum of costs, so the division is exact
+            high = _simplest(decimal.Context(prec=30_000).divide(*ceiling.as_integer_ratio()))
+            costs = [min(cost, high) for cost in costs]
+        above = [cost - low for cost in costs]
+        span = Fraction(high - low)
+        decimals = needed = max(map(_decimals, above), default=0)
+        if needed > _MAX_DECIMALS or span * 10**needed > _MAX_TOTAL // vertices:
+            decimals = min(needed, _MAX_DECIMALS)
+            while span * Fraction(10) ** decimals > _MAX_TOTAL // 2 // vertices:
+                decimals -= 1
+        factor = 10**decimals if decimals >= 0 else Decimal(1).scaleb(decimals)
+        levels = np.array([math.floor(cost * factor) for cost in above], dtype=np.int64)
     step = int(np.gcd.reduce(levels)) or 1
     levels //= step
     levels.flags.writeable = False
-    return Scale(levels, Fraction(low, factor), Fraction(step, factor), decimals, decimals < needed)
+    unit = Decimal(1).scaleb(-decimals) if decimals < needed else None
+    return Scale(levels, Fraction(low), span, step / Fraction(factor), unit)
 
 
 def _decimals(cost: Cost) -> int:
     return 0 if isinstance(cost, int) else max(0, -int(cost.normalize(_WIDE).as_tuple().exponent))
-
-
-def _cost_error(edge: int, cause: str) -> CostError:
-    error = CostError(cause)
-    error.edge = edge
-    return error

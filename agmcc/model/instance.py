@@ -6,6 +6,7 @@ import hashlib
 import numbers
 import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, SupportsIndex
 
@@ -126,6 +127,13 @@ class Instance:
     def _problem(self) -> _agmcc.Problem:
         return _agmcc.Problem(self.n, self.edges, self._scale.levels, self.conflicts)
 
+    def _capped(self, ceiling: Fraction) -> Instance:
+        """The same instance, but engines see no cost above `ceiling`."""
+        twin = object.__new__(Instance)
+        twin.__dict__.update(self.__dict__, _scale=scale_costs(self.costs, self.n, ceiling))
+        twin.__dict__.pop("_problem", None)
+        return twin
+
     def __getstate__(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False)
 
@@ -144,8 +152,6 @@ class Instance:
 
 def doubts(instance: Instance) -> Iterator[str]:
     """Warnings about an instance that is valid, but may not mean what its author meant."""
-    if instance._scale.rounded:
-        yield f"trees are compared on costs cut to {instance._scale.decimals} decimals"
     spellings: dict[str, str] = {}
     for name in () if isinstance(instance.vertex_names, range) else instance.vertex_names:
         if isinstance(name, str) and len(name) > 2:  # a and A are often meant to differ

@@ -14,6 +14,7 @@ from agmcc.model.errors import blame
 from agmcc.model.instance import Instance
 from agmcc.model.result import Status
 from agmcc.running.run import Run
+from agmcc.running.summary import result_of
 
 
 @attrs.frozen(eq=False)
@@ -50,7 +51,7 @@ def reduce_instance(run: Run) -> None:
     fixings = run.fixings.copy()
     fixings[instance.edges[:, 0] == instance.edges[:, 1]] = 0
     fixings[instance.conflicts[instance.conflicts[:, 0] == instance.conflicts[:, 1], 0]] = 0
-    _publish(run, fixings)
+    run.fix(fixings)
     if reason := _disconnection(instance, fixings):
         return run.refute(reason)
 
@@ -59,13 +60,8 @@ def reduce_instance(run: Run) -> None:
     while idle < len(preprocessors) and FREE in run.fixings and not run.deadline.expired():
         idle = 0 if _apply(run, preprocessors[turn % len(preprocessors)]) else idle + 1
         turn += 1
-    if run.infeasible is None:
+    if not run.ledger.infeasible:
         _conclude(run)
-
-
-def _publish(run: Run, fixings: Fixings) -> None:
-    fixings.flags.writeable = False
-    run.fixings = fixings
 
 
 def _apply(run: Run, caller: Caller) -> bool:
@@ -85,7 +81,7 @@ def _apply(run: Run, caller: Caller) -> bool:
             fixings[rivals] = 0
             count = int((fixings != run.fixings).sum())
             caller.produced += count
-            _publish(run, fixings)
+            run.fix(fixings)
             return count > 0
     run.refute(f"{caller.name} proved that every tree has a conflict", caller)
     return False
@@ -115,13 +111,14 @@ def _conclude(run: Run) -> None:
     if not verify_edges(run.instance, taken).valid:
         return run.refute("preprocessing left no spanning tree")
     run.offer(taken)
-    run.exhausted("a lazy separator forbids the only conflict-free tree")
-    run.first_bound = run.root_bound = run.level
+    if run.ledger.tree is None:
+        return run.refute("a lazy separator forbids the only conflict-free tree")
+    run.ledger.settle(run.instance.cost_of(taken))
 
 
 def reduction_of(run: Run) -> Reduction:
-    instance, result = run.instance, run.result()
-    kept = (run.fixings != 0) & (run.infeasible is None)
+    instance, result = run.instance, result_of(run)
+    kept = (run.fixings != 0) & (not run.ledger.infeasible)
     edges = np.flatnonzero(kept).tolist()
     pairs = instance.conflicts[kept[instance.conflicts].all(axis=1)]
     smaller = Instance(

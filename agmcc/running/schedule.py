@@ -91,18 +91,17 @@ class Schedule:
             return False
         if caller.entry.when == "no_tree":
             alone = all(a.caller and a.caller.entry.when == "no_tree" for a in self._activities)
-            return self._run.tree is None and (alone or self.spent >= _NO_TREE_DELAY)
+            return self._run.ledger.tree is None and (alone or self.spent >= _NO_TREE_DELAY)
         return self._search is None or self.spent >= _HEAD_START
 
     def _weight(self, activity: _Activity) -> float:
         """Against 1 for the search. A heuristic loses its share as it stops finding trees."""
         run = self._run
-        if activity.caller is None or run.level is None:
+        if activity.caller is None or run.ledger.tree is None:
             return 1.0
         if activity.spent < 2 * activity.spent_at_success + 0.05:
             return 0.7
-        if run.bound is None or run.root_bound is None:
+        if (left := run.ledger.gap_left) is None:
             return 0.3
         # While most of the root gap is open a proof is far off, and a better tree is worth more.
-        left = (run.level - run.bound) / max(run.level - run.root_bound, 1)
         return 0.5 if left > 0.7 else 0.15 if left > 0.5 else 0.04

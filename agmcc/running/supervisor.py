@@ -1,7 +1,7 @@
 """Keeps a run to its deadline, whatever the engine or a plugin is doing.
 
 The work runs on its own thread. The calling thread only waits, so it can always take a signal,
-report progress, and return the best tree even when the work does not stop in time.
+show progress, and return the best tree even when the work does not stop in time.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from collections.abc import Callable
 from agmcc.model.errors import AgmccError, EngineError, describe
 from agmcc.model.result import Result
 from agmcc.running.run import Run
+from agmcc.running.summary import result_of
 
 _THREAD_NAME = "agmcc-run"
 _POLL = 0.05
@@ -31,7 +32,7 @@ def spawn(
         try:
             work()
         except BaseException as error:
-            run.fail(error)
+            run.ledger.void(error)
         finally:
             if done:
                 done.set()
@@ -69,10 +70,10 @@ def supervise(
         try:
             if stop is not None and stop.is_set():
                 run.stop("interrupted")
-            if run.deadline.expired():
+            if run.over:
                 give_up = min(give_up, time.monotonic() + _GRACE)
             elif progress and time.monotonic() >= next_report:
-                progress(run.result())
+                progress(result_of(run))
                 next_report = time.monotonic() + _PROGRESS_EVERY
             done.wait(_POLL)
         except KeyboardInterrupt:
@@ -83,12 +84,12 @@ def supervise(
     if done.is_set():
         thread.join()
 
-    result = run.result()
-    if run.error is None:
+    result = result_of(run)
+    if run.ledger.error is None:
         return result
-    if isinstance(run.error, AgmccError):
-        run.error.result = result
-        raise run.error
-    error = EngineError(f"the {run.settings.engine} engine failed: {describe(run.error)}")
+    if isinstance(run.ledger.error, AgmccError):
+        run.ledger.error.result = result
+        raise run.ledger.error
+    error = EngineError(f"the {run.settings.engine} engine failed: {describe(run.ledger.error)}")
     error.result = result
-    raise error from run.error
+    raise error from run.ledger.error

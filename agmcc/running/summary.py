@@ -1,0 +1,58 @@
+"""A run, as it stands, turned into a Result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from statistics import median_low
+
+from agmcc.hosting.contract import FREE
+from agmcc.model.result import Result, relative_gap
+from agmcc.running.run import Run
+
+_VISIBLE = 10**6  # steps of the scale in a typical cost, below which rounding gets a warning
+
+
+def result_of(run: Run) -> Result:
+    instance, tally, stopped = run.instance, run.tally, run.stopped
+    claims = run.ledger.claims()
+    edges = None if claims.tree is None else list(claims.tree)
+    ids = instance.edge_ids
+    cuts = dict(tally.cuts)
+    for caller in run.with_role("separator"):
+        cuts[caller.name] = cuts.get(caller.name, 0) + caller.produced
+    return Result(
+        instance=instance.name,
+        engine=run.settings.engine,
+        status=claims.status,
+        cost=claims.cost,
+        bound=claims.bound,
+        gap=relative_gap(claims.cost, claims.bound),
+        tree=None if edges is None else instance.named(edges),
+        edges=edges,
+        edge_ids=[ids[e] for e in edges] if ids and edges is not None else None,
+        seconds=round(run.seconds, 4),
+        nodes=tally.nodes,
+        incumbent_node=tally.incumbent_node,
+        first_bound=claims.first_bound,
+        root_bound=claims.root_bound,
+        fixed=int((run.fixings != FREE).sum()),
+        cuts=cuts,
+        stopped=None if claims.status in ("optimal", "infeasible") else stopped,
+        reason=claims.reason,
+        warnings=[*tally.warnings, *_rounding(run, edges or ())],
+        plugins={caller.name: caller.counters() for caller in run.callers},
+        statistics=dict(tally.statistics),
+        settings=dict(tally.inputs),
+        versions=dict(tally.versions),
+        digest=instance.digest,
+        trace=claims.trace,
+    )
+
+
+def _rounding(run: Run, tree: Sequence[int]) -> Iterator[str]:
+    unit = run.instance._scale.unit
+    if unit is None or not run.over:
+        return
+    typical = median_low([abs(float(c)) for e in tree if (c := run.instance.costs[e])] or [0])
+    if run.stopped == "precision" or 0 < typical < _VISIBLE * unit:
+        yield f"the costs differ so much in size that trees were compared in steps of {unit:.0e}"

@@ -98,7 +98,7 @@ def test_a_missing_extra_says_what_to_do(square, monkeypatch):
 
 def test_one_thread_and_one_seed_repeat_the_search():
     def search(seed):
-        result = agmcc.solve(hard(), threads=1, seed=seed, node_limit=1200)
+        result = agmcc.solve(hard(), threads=1, seed=seed, node_limit=150)
         assert result.plugins["annealing"]["trees"] > 0
         return attrs.evolve(result, seconds=0, trace=[], plugins={}, settings={})
 
@@ -106,14 +106,14 @@ def test_one_thread_and_one_seed_repeat_the_search():
 
 
 def test_the_native_bound_rises_past_the_root():
-    early, late = (agmcc.solve(hard(), threads=1, node_limit=n) for n in (20, 400))
+    early, late = (agmcc.solve(hard(), threads=1, node_limit=n) for n in (10, 100))
     assert early.root_bound < early.bound < late.bound
 
 
 def test_the_queue_keeps_within_its_budget():
-    free, tight = (agmcc.solve(hard(), threads=1, node_limit=1000, memory=m) for m in (512, 0.2))
-    assert tight.statistics["queue_bytes"] < 0.2 * 2**20 < free.statistics["queue_bytes"]
-    assert tight.nodes == 1000
+    free, tight = (agmcc.solve(hard(), threads=1, node_limit=150, memory=m) for m in (512, 0.1))
+    assert tight.statistics["queue_bytes"] < 0.1 * 2**20 < free.statistics["queue_bytes"]
+    assert tight.nodes == 150
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -36,7 +36,7 @@ def verify(
     instance = formats.read(instance_path, conflicts)
     found = verifier.verify(instance, formats.read_solution(solution_path))
     if plot:
-        from agmcc.report.picture import draw
+        from agmcc.formats.picture import draw
 
         draw(instance, found, plot)
     try:

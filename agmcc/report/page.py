@@ -5,9 +5,9 @@ from __future__ import annotations
 import base64
 import html
 
+from agmcc.formats.canvas import COLOURS
 from agmcc.model.escape import printable
 from agmcc.report import plots
-from agmcc.report.canvas import COLOURS
 from agmcc.report.runs import Groups, natural
 from agmcc.report.tables import Document, Table
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from agmcc.report.canvas import COLOURS, figure, label, to_bytes
+from agmcc.formats.canvas import COLOURS, figure, label, to_bytes
 from agmcc.report.runs import Groups
 from agmcc.report.tables import solved
 

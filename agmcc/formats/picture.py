@@ -11,10 +11,10 @@ import igraph
 import numpy as np
 
 from agmcc.checking.verifier import Verification
+from agmcc.formats.canvas import figure, label, to_bytes
 from agmcc.formats.output import write_files
 from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance
-from agmcc.report.canvas import figure, label, to_bytes
 
 _KINDS = ("png", "svg", "pdf")
 _MAX_LABELLED = 120  # vertices

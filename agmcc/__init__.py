@@ -9,11 +9,14 @@ __version__ = VERSION
 
 if TYPE_CHECKING:
     from _agmcc import Deadline
+    from agmcc.api.explaining import explain
     from agmcc.api.generation import generate
     from agmcc.api.solver import preprocess, solve
-    from agmcc.checking.verifier import verify
-    from agmcc.formats import read, read_solution, write
+    from agmcc.api.verification import verify
     from agmcc.formats.graphs import from_igraph, from_networkx, to_igraph, to_networkx
+    from agmcc.formats.reader import read
+    from agmcc.formats.solutions import read_solution
+    from agmcc.formats.writer import write
     from agmcc.hosting.contract import (
         FINISHED,
         FREE,
@@ -55,6 +58,7 @@ __all__ = [
     "Result",
     "Separator",
     "Verdict",
+    "explain",
     "from_igraph",
     "from_networkx",
     "generate",
@@ -75,11 +79,14 @@ _HOMES = (
     "model.instance",
     "hosting.contract",
     "model.result",
-    "checking.verifier",
-    "formats",
     "formats.graphs",
+    "formats.reader",
+    "formats.solutions",
+    "formats.writer",
     "api.generation",
     "api.solver",
+    "api.verification",
+    "api.explaining",
 )
 
 if not TYPE_CHECKING:

@@ -39,13 +39,14 @@ def small_instances(count: int = 200, seed: int = 0) -> Iterator[Instance]:
 
 
 def feasible_trees(instance: Instance) -> list[Tree]:
-    """Every conflict-free spanning tree, as ascending edge numbers."""
+    """Every feasible tree, as ascending edge numbers."""
     clashes = {(e, f) for e, f in instance.conflicts.tolist()}
     ends = instance.edges.tolist()
 
     def grow(tree: Tree, part: list[int]) -> Iterator[Tree]:
         if len(tree) == instance.n - 1:
-            yield tree
+            if set(instance.required) <= set(tree) and not set(instance.forbidden) & set(tree):
+                yield tree
             return
         for e in range(tree[-1] + 1 if tree else 0, instance.m):
             a, b = (part[vertex] for vertex in ends[e])

@@ -6,7 +6,7 @@ import csv
 import math
 
 import agmcc
-from agmcc.formats import solutions
+from agmcc.formats import trees
 from measure import BOUNDS, Bench, Measurement, table
 from public import EVIDENCE
 
@@ -34,7 +34,7 @@ def _merge(bench: Bench, row: dict[str, str], one: Measurement, confirmed: bool)
         if not found.valid or found.cost != one["cost"]:
             raise SystemExit(f"{one.name}: the saved tree does not verify")
         (_FOLDER / "solutions").mkdir(exist_ok=True)
-        text = solutions.render_lines(instance, found.edges, [])
+        text = trees.render_lines(instance, found.edges, [])
         (_FOLDER / "solutions" / f"{one.name}.sol").write_text(text, encoding="utf-8")
         if one["cost"] < float(row["upper"] or math.inf):
             row |= {"upper": str(one["cost"]), "upper_source": "agmcc"}

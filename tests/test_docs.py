@@ -19,7 +19,9 @@ def blocks(page):
     return re.findall(r"^```(\w+) ?(.*?)\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/cli.md", "docs/api.md", "docs/plugins.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", *(f"docs/{page}.md" for page in ("cli", "api", "plugins", "planning"))]
+)
 def test_the_examples_run(name, tmp_path, monkeypatch):
     for folder in ("instances", "plugins/example"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
@@ -53,7 +55,9 @@ def test_the_format_samples_fit_together(folder):
     assert agmcc.verify(agmcc.read("gcc"), agmcc.read_solution("sol")).valid
 
 
-@pytest.mark.parametrize("command", ["solve", "verify", "preprocess", "generate", "report"])
+@pytest.mark.parametrize(
+    "command", ["solve", "verify", "explain", "preprocess", "generate", "report"]
+)
 def test_every_option_is_documented(command):
     page = (ROOT / "docs" / "cli.md").read_text()
     options = set(re.findall(r"--[a-z-]+", run(command, "--help").stdout))

@@ -1,9 +1,11 @@
+import math
 import pickle
 from decimal import Decimal
 
 import attrs
 import igraph
 import networkx
+import pandas
 import pytest
 
 import agmcc
@@ -83,3 +85,60 @@ def test_graphs_without_weights_or_with_directions_are_refused():
         agmcc.from_igraph(igraph.Graph.Ring(3))
     with pytest.raises(InputError, match="directed"):
         agmcc.from_networkx(networkx.DiGraph())
+
+
+def test_arguments_as_programs_hold_them():
+    edges = [(0, 1), (1, 2), (0, 2)]
+    frame = pandas.DataFrame({"u": [0, 1, 0], "v": [1, 2, 2], "cost": [50, 70, 10]})
+    plain = Instance(3, edges, [50, 70, 10], [(0, 2)])
+    assert Instance(3, edges, {2: 10, 0: 50, 1: 70}, [((1, 0), (0, 2))]) == plain
+    assert Instance(3, edges, {(1, 0): 50, (1, 2): 70, (0, 2): 10}, [{0, 2}]) == plain
+    assert Instance(3, frame[["u", "v"]], frame["cost"], [(0, 2)]) == plain
+    assert Instance(3, edges, [1] * 3, required=frame["cost"] > 20).required == (0, 1)
+    assert Instance(3, edges, [1] * 3, [(0, 1, 2)]).p == 3
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: agmcc.solve([(0, 1, 5)]), "call agmcc.Instance"),
+        (lambda: agmcc.read(5), "expected a path"),
+        (lambda: agmcc.from_igraph(networkx.Graph()), "call agmcc.from_networkx"),
+        (lambda: Instance(2, [(0, 1)], {5}), "has no order"),
+        (lambda: Instance(2, [(0, 1)], [1], required=["x"]), "required names 'x'"),
+        (lambda: agmcc.solve(networkx.Graph([("a", "b", {"weight": math.nan})])), r"\(a, b\)"),
+    ],
+)
+def test_a_wrong_argument_is_named(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
+
+
+@pytest.mark.parametrize("kind", [networkx.Graph, networkx.MultiGraph])
+def test_networkx_names_a_tree_in_its_own_ways(kind):
+    graph = kind()
+    graph.add_weighted_edges_from([("a", "b", 1), ("b", "c", 2), ("a", "c", 4)])
+    for tree in (networkx.minimum_spanning_edges(graph), networkx.minimum_spanning_tree(graph)):
+        assert agmcc.verify(agmcc.from_networkx(graph), tree).cost == 3
+    assert agmcc.to_networkx(agmcc.solve(graph)).size("weight") == 3
+
+
+def test_igraph_names_an_edge_in_its_own_ways():
+    graph = igraph.Graph.TupleList([("a", "b", 1), ("b", "c", 2), ("a", "c", 4)], weights=True)
+    for pair in ((0, 1), (graph.es[0], graph.es[1]), ((0, 1), (1, 2)), (("a", "b"), ("c", "b"))):
+        assert agmcc.solve(agmcc.from_igraph(graph, [pair])).cost == 5
+    assert agmcc.verify(graph, graph.spanning_tree("weight", return_tree=False)).cost == 3
+
+
+@pytest.mark.parametrize(
+    "names", [{}, {"vertex_names": "abc", "edge_ids": "xyz"}, {"edge_ids": "123"}]
+)
+def test_our_graphs_survive_graphml(folder, names):
+    rules = {"required": [0], "forbidden": [2], "positions": [(0, 0), (1, 0), (0, 1)]}
+    instance = Instance(3, [(0, 1), (0, 2), (1, 2)], [1, 2.5, 4], [(1, 2)], **names, **rules)
+    agmcc.to_igraph(instance).write_graphml("i.graphml")
+    networkx.write_graphml(agmcc.to_networkx(instance), "n.graphml")
+    assert agmcc.from_igraph(igraph.Graph.Read_GraphML("i.graphml")) == instance
+    back = agmcc.from_networkx(networkx.read_graphml("n.graphml"))
+    assert (back, back.positions.tolist()) == (instance, instance.positions.tolist())
+    assert len(agmcc.to_networkx(instance).graph["conflicts"]) == 1

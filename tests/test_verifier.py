@@ -1,3 +1,4 @@
+import io
 import json
 from pathlib import Path
 
@@ -57,3 +58,61 @@ def test_the_picture_marks_cycles_and_conflicts(folder):
     for mark in ("cycle", "in conflict", "left out"):
         assert f"<!-- {mark} -->" in Path("bad.svg").read_text()
         assert f"<!-- {mark} -->" not in Path("good.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0-1 2-3 0-3",
+        "0 1 2 3 0 3",
+        "[(0, 1), (2, 3), (0, 3)]",
+        "[(0, 1, {'weight': 1}), (2, 3, {'weight': 3}), (0, 3, {'weight': 4})]",
+        "[[0, 1],\n [2, 3],\n [0, 3]]",
+        '{"cost": 8, "edges": [[0, 1], [2, 3], [0, 3]]}',
+        "0 1 {'weight': 1}\n2 3 {}\n0 3 {'weight': 4}",
+        "(0, 1)\n(2, 3)\n(0, 3)",
+        "0 -- 1;\n2 -- 3;\n0 -- 3;",
+        "0 - 1: 1\n2 - 3: 3\n0 - 3: 4\nTotal cost: 8",
+        "0,1\n2,3\n0,3",
+        "0;1;1\n2;3;3\n0;3;4",
+        "u v\n0 1\n2 3\n0 3",
+        "3\n0 1\n2 3\n0 3",
+        "4 3\n0 1\n2 3\n0 3",
+        "Objective 8\n0 1\n2 3\n0 3",
+        "from,to,selected\n0,1,1\n1,2,0\n2,3,1\n0,3,1",
+    ],
+)
+def test_trees_as_other_programs_print_them(square, text):
+    found = agmcc.verify(square, io.StringIO(text))
+    assert (found.problems, found.cost) == ([], 8)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x[0,1] 1\nx[2,3] 1\nx[0,3] 1",
+        "0 1 1\n1 2 0\n2 3 1\n0 3 1",
+        "0\n2\n3",
+        "-1 0 3 0",
+        "1 2\n3 4\n1 4",
+        "Solved by my program today\n0 1\n2 3\n0 3",
+        "0 1\n2 3\n0 3\nsee above",
+        "# cost: eight\n0 1\n2 3\n0 3",
+        '{"x": [1, 0, 1, 1, 0]}',
+    ],
+)
+def test_a_layout_that_we_do_not_know_is_never_called_invalid(folder, text):
+    Path("tree.sol").write_text(text)
+    done = run("verify", "square.gcc", "tree.sol")
+    assert (done.returncode, done.stderr.startswith("error: tree.sol")) == (2, True)
+
+
+@pytest.mark.parametrize("text", ["1,2\n0,1\n2,3\n0,3", "0-2 1-2\n0 1\n2 3\n0 3", "0 1\n2 3\n0 9"])
+def test_no_line_is_dropped_unread(square, text):
+    assert not agmcc.verify(square, io.StringIO(text)).valid
+
+
+def test_a_tree_as_ids():
+    instance = agmcc.Instance(3, [("a", "b"), ("b", "c"), ("a", "c")], [1, 2, 4], edge_ids="123")
+    for text in ("1\n3\n", "id\n1\n3\n", "1, 3", "a b 1\na c 3\n"):
+        assert agmcc.verify(instance, io.StringIO(text)).cost == 5, text

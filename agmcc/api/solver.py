@@ -11,15 +11,16 @@ import attrs
 import numpy as np
 
 from agmcc import engines
-from agmcc.checking.verifier import verify
+from agmcc.api.inputs import as_instance, valid_edges
+from agmcc.formats import canvas
+from agmcc.formats.output import check_output
+from agmcc.formats.text import PathLike
 from agmcc.hosting.discovery import PluginFile, discover, with_sources
 from agmcc.hosting.rows import incidence
 from agmcc.hosting.selection import choose
-from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance, doubts
 from agmcc.model.result import Result
 from agmcc.model.settings import DEFAULT_MEMORY, Settings, engine_for
-from agmcc.model.solution import SolutionLike
 from agmcc.model.version import VERSION
 from agmcc.running.preprocessing import Reduction, reduce_instance, reduction_of
 from agmcc.running.run import Run
@@ -37,16 +38,17 @@ def solve(
     threads: int | None = None,
     memory: float = DEFAULT_MEMORY,
     seed: int = 0,
-    start: SolutionLike | None = None,
+    start: Any = None,
     plugins: Iterable[object] = (),
     enable: Iterable[str] = (),
     disable: Iterable[str] = (),
     options: Mapping[str, Any] | None = None,
     conflict_rows: str | None = None,
     parameters: Mapping[str, Any] | None = None,
-    check_cuts: SolutionLike | None = None,
+    check_cuts: Any = None,
     progress: Callable[[Result], None] | None = None,
     stop: threading.Event | None = None,
+    plot: PathLike | None = None,
 ) -> Result:
     """Finds the cheapest conflict-free spanning tree, or proves that there is none.
 
@@ -67,7 +69,12 @@ def solve(
         check_cuts: a known good tree. A plugin that cuts it off raises PluginError.
         progress: called with the result so far, a few times a second.
         stop: set it to end the run early, as Ctrl-C does. The best tree is still returned.
+        plot: draw the answer to this .png, .svg or .pdf.
     """
+    instance = as_instance(instance)
+    if plot is not None:
+        canvas.picture_kind(plot)
+        check_output(plot)
     settings = Settings(
         engine=engine_for(engine, preset),
         preset=preset,
@@ -90,7 +97,12 @@ def solve(
         valid_edges(instance, start, "the start"),
         valid_edges(instance, check_cuts, "the tree for checking cuts"),
     )
-    return task.solve(progress, stop)
+    result = task.solve(progress, stop)
+    if plot is not None:
+        from agmcc.formats import picture, scenes
+
+        picture.draw(instance, scenes.of_result(instance, result), plot)
+    return result
 
 
 def preprocess(
@@ -104,19 +116,10 @@ def preprocess(
 ) -> Reduction:
     """Runs only the preprocessors. The arguments are those of `solve`."""
     settings = Settings(time_limit=time_limit, enable=enable, disable=disable, options=options)
-    run = Task(instance, settings, with_sources(plugins)).prepare()
+    run = Task(as_instance(instance), settings, with_sources(plugins)).prepare()
     if supervise(run, lambda: reduce_instance(run)).stopped == "interrupted":
         raise KeyboardInterrupt
     return reduction_of(run)
-
-
-def valid_edges(instance: Instance, solution: SolutionLike | None, what: str) -> list[int] | None:
-    if solution is None:
-        return None
-    found = verify(instance, solution)
-    if not found.valid:
-        raise InputError(f"{what} is not a valid tree: {'; '.join(found.problems[:3])}")
-    return sorted(found.edges)
 
 
 @attrs.frozen(eq=False)

@@ -8,11 +8,13 @@ from pathlib import Path
 import attrs
 
 from agmcc import engines
-from agmcc.api.solver import Task, valid_edges
-from agmcc.formats import read, read_solution
+from agmcc.api.inputs import valid_edges
+from agmcc.api.solver import Task
+from agmcc.formats.description import Description
+from agmcc.formats.solutions import read_solution
 from agmcc.hosting.discovery import PluginFile, discover
 from agmcc.hosting.selection import choose
-from agmcc.model.errors import InputError, located
+from agmcc.model.errors import located
 from agmcc.model.instance import Instance
 from agmcc.model.settings import Settings
 
@@ -24,13 +26,12 @@ class Plan:
     paths: list[str]
     configurations: list[Settings]
     plugins: list[PluginFile]
-    conflicts: str | None = None
+    description: Description
     start: str | None = None
     reference: str | None = None
 
     def __attrs_post_init__(self) -> None:
-        if [*self.paths, self.conflicts, self.start, self.reference].count("-") > 1:
-            raise InputError("only one file can come from standard input")
+        self.inputs(self.paths)
 
     def files(self) -> list[str]:
         """The instance files, each once, with folders searched to any depth."""
@@ -47,7 +48,7 @@ class Plan:
 
     def inputs(self, files: list[str]) -> list[str | None]:
         plugins = (plugin.path for plugin in self.plugins)
-        return [*files, self.conflicts, self.start, self.reference, *plugins]
+        return self.description.inputs([*files, self.start, self.reference, *plugins])
 
     def check(self) -> None:
         """Raises now for settings that would fail every run."""
@@ -57,12 +58,12 @@ class Plan:
             choose(catalogue, settings)
 
     def tasks(self, path: str) -> list[Task]:
-        instance = read(path, self.conflicts)
-        start, reference = _tree(instance, self.start), _tree(instance, self.reference)
+        instance = self.description.read(path)
+        start, reference = self._tree(instance, self.start), self._tree(instance, self.reference)
         return [Task(instance, s, self.plugins, start, reference) for s in self.configurations]
 
-
-def _tree(instance: Instance, path: str | None) -> list[int] | None:
-    if path is None:
-        return None
-    return valid_edges(instance, read_solution(path), f"{path}: for {instance.name}, this")
+    def _tree(self, instance: Instance, path: str | None) -> list[int] | None:
+        if path is None:
+            return None
+        solution = read_solution(path, encoding=self.description.encoding)
+        return valid_edges(instance, solution, f"{path}: for {instance.name}, this")

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 import attrs
 import numpy as np
 
 from agmcc.model.costs import Cost, Number, as_number, parse_cost
 from agmcc.model.instance import Instance
-from agmcc.model.solution import Link, SolutionLike, as_solution
+from agmcc.model.solution import Link, Solution
 
 _MAX_NAMED = 50  # vertices in one message
 
@@ -24,6 +26,7 @@ class Verification:
     cycle_edges: set[int] = attrs.field(factory=set, repr=False)
     conflicts: list[tuple[int, int]] = attrs.field(factory=list, repr=False)
     left_out: list[int] = attrs.field(factory=list, repr=False)
+    warnings: list[str] = attrs.field(factory=list, repr=False)
 
     @property
     def valid(self) -> bool:
@@ -33,26 +36,23 @@ class Verification:
         return self.valid
 
 
-def verify(instance: Instance, solution: SolutionLike) -> Verification:
-    """Names everything that keeps `solution` from being a conflict-free spanning tree.
-
-    It may be a Result, what `read_solution` returns, or pairs of vertex names.
-    """
-    claim = as_solution(solution)
+def verify_solution(instance: Instance, claim: Solution) -> Verification:
+    """Names everything that keeps `claim` from being a feasible tree."""
     if claim.links is None:
         return Verification(None, ["there is no tree: the solution says that none was found"])
     edges, problems, complete = _identify(instance, claim.links)
     found = verify_edges(instance, edges)
     problems += found.problems
     cost = instance.cost_of(edges)
-    if complete and claim.cost is not None and not _same_cost(claim.cost, cost):
+    if complete and claim.cost is not None and not same_cost(claim.cost, cost):
         problems.append(f"wrong cost: the solution claims {claim.cost}, but its edges cost {cost}")
-    return attrs.evolve(found, cost=found.cost if complete else None, problems=problems)
+    total = found.cost if complete else None
+    return attrs.evolve(found, cost=total, problems=problems, warnings=list(claim.warnings))
 
 
 def verify_edges(instance: Instance, edges: Sequence[int]) -> Verification:
     """The same for edge numbers. One that is repeated shows as a cycle."""
-    forest = _Forest(instance, edges)
+    forest, spell = _Forest(instance, edges), instance._names.spell
     problems = []
     cycle_edges: set[int] = set()
     for vertices, members in forest.cycles():
@@ -67,35 +67,45 @@ def verify_edges(instance: Instance, edges: Sequence[int]) -> Verification:
     pairs = instance.conflicts
     conflicts = [(e, f) for e, f in pairs[used[pairs[:, 0]] & used[pairs[:, 1]]].tolist()]
     for e, f in conflicts:
-        other = "itself" if e == f else _spell(instance, f)
-        problems.append(f"conflict: {_spell(instance, e)} conflicts with {other}")
+        other = "itself" if e == f else spell(f)
+        problems.append(f"conflict: {spell(e)} conflicts with {other}")
+    problems += [f"required: {spell(e)} is missing" for e in instance.required if not used[e]]
+    problems += [f"forbidden: {spell(e)} is used" for e in instance.forbidden if used[e]]
     cost = as_number(instance.cost_of(edges))
     return Verification(cost, problems, list(edges), cycle_edges, conflicts, left_out)
 
 
-def _same_cost(claimed: Cost, actual: Cost) -> bool:
-    """JSON holds a cost with decimals as a float, so that much rounding is allowed."""
-    return claimed == actual or (not isinstance(actual, int) and float(claimed) == float(actual))
+def same_cost(claimed: Cost | None, actual: Cost) -> bool:
+    """Allows for sums in floating point, and for printing with two decimals or more."""
+    if claimed is None or claimed == actual or isinstance(actual, int):
+        return claimed == actual
+    decimals = 0 if isinstance(claimed, int) else -int(claimed.as_tuple().exponent)
+    printing = 0.5001 * 10.0**-decimals if decimals >= 2 else 0
+    return math.isclose(Decimal(claimed), actual, rel_tol=1e-13, abs_tol=printing)
+
+
+def candidates(instance: Instance, link: Link) -> list[int]:
+    """The edges that fit a link. A third word that is no id can only be the edge's cost."""
+    edges = instance._names.between(link.u, link.v)
+    if link.id is not None:
+        cost = parse_cost(link.id)
+        if named := instance._names.between(link.u, link.v, link.id):
+            return named
+        known = instance._names.with_id(link.id) is not None
+        return [e for e in edges if not known and same_cost(cost, instance.costs[e])]
+    return [e for e in edges if same_cost(link.cost, instance.costs[e])] or edges
 
 
 def _identify(instance: Instance, links: Sequence[Link]) -> tuple[list[int], list[str], bool]:
     """The distinct edges that `links` name, what is wrong, and whether all were found."""
-    between: dict[frozenset[str], list[int]] = {}
-    for e, pair in enumerate(instance.named(range(instance.m))):
-        between.setdefault(frozenset(map(str, pair)), []).append(e)
-    ids = instance.edge_ids
-    third = "id" if ids else "cost"
+    third = "id" if instance.edge_ids else "cost"
     edges: dict[int, None] = {}
     problems = []
     complete = True
     for link in links:
         where = f" on line {link.line}" if link.line else ""
         spelled = f"({link.u}, {link.v}){f' with {third} {link.id}' if link.id else ''}{where}"
-        matches = between.get(frozenset((str(link.u), str(link.v))), [])
-        if link.id is not None and ids:
-            matches = [e for e in matches if ids[e] == link.id]
-        elif link.id is not None:  # with no ids, a third word can only be the edge's cost
-            matches = [e for e in matches if instance.costs[e] == parse_cost(link.id)]
+        matches = candidates(instance, link)
         if len(matches) != 1:
             complete = False
             problems.append(
@@ -151,11 +161,6 @@ class _Forest:
                 side.append(parent)
                 members.append(self._edges[position])
             yield left + right[-2::-1], members
-
-
-def _spell(instance: Instance, edge: int) -> str:
-    [(u, v)] = instance.named([edge])
-    return f"{instance.edge_ids[edge]} ({u}, {v})" if instance.edge_ids else f"({u}, {v})"
 
 
 def _list_vertices(instance: Instance, vertices: Sequence[int], separator: str = ", ") -> str:

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from agmcc.cli import generate, plugins, preprocess, report, solve, verify
+from agmcc.cli import explain, generate, plugins, preprocess, report, solve, verify
 from agmcc.cli.console import INTERRUPTED, complain, drop_output
 from agmcc.model.errors import AgmccError
 from agmcc.model.version import VERSION
@@ -26,6 +26,7 @@ app = typer.Typer(
 for command in (
     solve.solve,
     verify.verify,
+    explain.explain,
     preprocess.preprocess,
     generate.generate,
     report.report,

@@ -12,8 +12,8 @@ from agmcc.batch.plan import Plan
 from agmcc.batch.runner import Backend, execute
 from agmcc.batch.store import Store
 from agmcc.cli.console import INTERRUPTED, complain, stdout_reserved, tell, warn
-from agmcc.cli.single import brief
-from agmcc.formats.output import check_output
+from agmcc.cli.single import draw
+from agmcc.cli.summary import brief
 from agmcc.formats.saver import Saver
 from agmcc.model.errors import InputError
 from agmcc.model.escape import printable
@@ -26,14 +26,13 @@ def run_batch(
     jobs: int,
     cluster: str | None,
     output: str | None,
+    plot: str | None,
     as_json: bool,
     quiet: bool,
 ) -> int:
     files = plan.files()
     if output == "-":
         raise InputError("-o - cannot be used with --results or --cluster")
-    if output:
-        check_output(output, plan.inputs(files))
     with stdout_reserved():
         plan.check()
     store = Store(results)
@@ -61,6 +60,8 @@ def run_batch(
                 tally["reused"] += outcome.reused
             if output and outcome.result and outcome.instance:
                 Saver(outcome.instance, output, warn).finish(outcome.result)
+            if plot and outcome.result and outcome.instance:
+                draw(outcome.instance, outcome.result, plot)
 
     _summarise(total, tally, failures, as_json)
     return INTERRUPTED if stop.is_set() else max((f.exit_code for f in failures), default=0)

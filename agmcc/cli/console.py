@@ -28,10 +28,12 @@ def warn(message: object) -> None:
 
 
 def show_fields(fields: Mapping[str, object]) -> None:
+    """A list takes a line for each item."""
     width = max(map(len, fields))
     for label, value in fields.items():
-        if value is not None:
-            print(f"{label:<{width}}  {printable(value)}")
+        for item in value if isinstance(value, list) else [value] * (value is not None):
+            print(f"{label:<{width}}  {printable(item)}")
+            label = ""
 
 
 @contextlib.contextmanager

@@ -79,15 +79,15 @@ def generate(
 
 
 def _save(made: Generated, path: Path, command: str, planted: bool, inputs: list[str]) -> None:
-    from agmcc.formats import gcc, solutions
-    from agmcc.formats.output import Contents, check_output, write_files
+    from agmcc.formats import trees, writer
+    from agmcc.formats.output import check_output, write_files
 
-    files: dict[Path, Contents] = {path: gcc.render(made.instance, [command])}
+    files = writer.instance_files(made.instance, path, [command])
     if planted:
         if path.suffix == ".sol":
             raise InputError(f"{path}: the planted tree would get the same name")
         notes = [f"planted by: {command}"]
-        tree = solutions.render_lines(made.instance, list(made.planted or ()), notes)
+        tree = trees.render_lines(made.instance, list(made.planted or ()), notes)
         files[path.with_suffix(".sol")] = tree
     for target in files:
         check_output(target, inputs)

@@ -9,10 +9,29 @@ from typer import Argument, Option
 from agmcc.model.errors import InputError
 
 InstancePath = Annotated[
-    str, Argument(metavar="INSTANCE", help="A .gcc, .cms or CSV file, or - for standard input.")
+    str, Argument(metavar="INSTANCE", help="A .gcc, .cms, CSV or .xlsx file; - is standard input.")
 ]
 Conflicts = Annotated[
-    str | None, Option("--conflicts", metavar="CSV", help="The conflicts of a CSV edge table.")
+    list[str] | None, Option("--conflicts", metavar="TABLE", help="Add a table of conflicts.")
+]
+CostColumn = Annotated[
+    str | None, Option("--cost-column", metavar="NAME", help="The column to minimise.")
+]
+Encoding = Annotated[
+    str | None, Option("--encoding", metavar="NAME", help="Of text that is not Unicode: cp1251...")
+]
+Require = Annotated[
+    list[str] | None,
+    Option("--require", metavar="EDGE", help="An id or FROM,TO to have in the tree."),
+]
+Forbid = Annotated[
+    list[str] | None, Option("--forbid", metavar="EDGE", help="An id or FROM,TO to keep out of it.")
+]
+Positions = Annotated[
+    str | None, Option("--positions", metavar="TABLE", help="name,x,y or name,longitude,latitude.")
+]
+Plot = Annotated[
+    str | None, Option("--plot", metavar="FILE", help="Draw the answer to a .png, .svg or .pdf.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON and nothing else.")]
 TimeLimit = Annotated[

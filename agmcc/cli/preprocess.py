@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 def preprocess(
     path: options.InstancePath,
     conflicts: options.Conflicts = None,
+    cost_column: options.CostColumn = None,
+    encoding: options.Encoding = None,
+    require: options.Require = None,
+    forbid: options.Forbid = None,
+    positions: options.Positions = None,
     output: Annotated[
         str | None,
         typer.Option("-o", "--output", metavar="INSTANCE", help="Save the smaller instance."),
@@ -31,16 +36,20 @@ def preprocess(
     json: options.Json = False,
 ) -> None:
     """Fix the edges that need no search, and show what is left."""
-    from agmcc import formats
     from agmcc.api import solver
-    from agmcc.formats.output import check_output
+    from agmcc.formats import writer
+    from agmcc.formats.description import Description
+    from agmcc.formats.kinds import TABLES
+    from agmcc.formats.output import check_output, write_files
 
     if output == "-" and json:
         raise InputError("-o - and --json both need standard output")
-    targets = formats.instance_paths(output) if output else []
-    for target in targets:
-        check_output(target, (path, conflicts, *(plugin or ())))
-    instance = formats.read(path, conflicts)
+    description = Description(conflicts, cost_column, encoding, require, forbid, positions)
+    inputs = description.inputs([path, *(plugin or ())])
+    tabular = output and writer.instance_kind(output) in TABLES
+    if output:
+        check_output(output, inputs)
+    instance = description.read(path)
     with stdout_reserved():
         reduction = solver.preprocess(
             instance,
@@ -53,12 +62,15 @@ def preprocess(
     for warning in reduction.warnings:
         warn(warning)
     saved = None
-    if output and len(targets) == 2 and reduction.status == "infeasible":
+    if output and tabular and reduction.status == "infeasible":
         warn(f"the instance is infeasible, so {output} is not written")
     elif output:
         comment = f"{instance.name} without the edges that agmcc preprocess ruled out"
-        formats.write(reduction.instance, output, [comment])
-        saved = ", ".join(map(str, targets))
+        files = writer.instance_files(reduction.instance, output, [comment])
+        for target in files:
+            check_output(target, inputs)
+        write_files(files)
+        saved = ", ".join(map(str, files))
     if json:
         print(jsonlib.dumps(_as_json(instance, reduction)))
     elif output != "-":
@@ -76,6 +88,8 @@ def _as_json(instance: Instance, reduction: Reduction) -> dict[str, object]:
         "conflicts": reduction.instance.p,
         "reason": reduction.reason,
         "plugins": _preprocessors(reduction),
+        "warnings": reduction.warnings,
+        "tables": instance._reading.tables,
     }
 
 
@@ -94,6 +108,7 @@ def _show(instance: Instance, reduction: Reduction, saved: str | None) -> None:
     show_fields(
         {
             "instance": f"{instance.name} ({instance.m:,} edges, {instance.p:,} conflicts)",
+            "read": list(instance._reading.lines()),
             "status": reduction.status + (f" ({reduction.reason})" if reduction.reason else ""),
             "fixed": f"{reduction.fixed} ({reduction.fixed_one} to 1, {reduction.fixed_zero} to 0)",
             "left": None if reduction.reason else left,

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from agmcc.cli.console import complain, tell
+from agmcc.cli.console import complain, tell, warn
 from agmcc.model.escape import printable
 
 
@@ -33,16 +33,22 @@ def report(
     import typer
 
     from agmcc.formats.output import check_output, write_files
+    from agmcc.model.reading import Reading
     from agmcc.report import bounds, render, runs, tables
 
-    renderer = render.choose(format_, output)
     files = runs.find(paths)
     check_output(output, (*files, known_bounds))
+    renderer = render.choose(format_, output)
     results, problems = runs.load(files)
     for problem in problems:
         complain("error", problem)
     if results:
-        known = bounds.read(known_bounds) if known_bounds else {}
+        reading, names = Reading(), dict.fromkeys(result.instance for result in results)
+        known = bounds.read(known_bounds, names, reading) if known_bounds else {}
+        for line in reading.lines():
+            tell(f"read {printable(line)}")
+        for warning in reading.warnings:
+            warn(warning)
         document = tables.build(runs.group(results), known)
         for contradiction in document.contradictions:
             complain("CONTRADICTION", contradiction)

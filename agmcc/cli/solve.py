@@ -20,6 +20,11 @@ def solve(
         Argument(metavar="INSTANCE...", help="Files or folders, or - for standard input."),
     ],
     conflicts: options.Conflicts = None,
+    cost_column: options.CostColumn = None,
+    encoding: options.Encoding = None,
+    require: options.Require = None,
+    forbid: options.Forbid = None,
+    positions: options.Positions = None,
     engine: Annotated[
         list[str] | None, Option(metavar="NAME", help="native (default), gurobi or scip.")
     ] = None,
@@ -51,6 +56,7 @@ def solve(
         str | None,
         Option("-o", "--output", metavar="SOLUTION", help="Keep the best tree in this file."),
     ] = None,
+    plot: options.Plot = None,
     results: Annotated[
         str | None, Option(metavar="DIR", help="Save each run's JSON here; skip finished runs.")
     ] = None,
@@ -67,6 +73,8 @@ def solve(
     make a batch of every combination.
     """
     from agmcc.batch.plan import Plan
+    from agmcc.cli.single import check_outputs, run_single
+    from agmcc.formats.description import Description
     from agmcc.hosting.discovery import PluginFile
     from agmcc.model.settings import Settings, convert, engine_for
 
@@ -92,14 +100,16 @@ def solve(
         for one_engine, one_preset, one_seed in combinations
     ]
     files = [PluginFile.read(path) for path in dict.fromkeys(plugin or ())]
-    plan = Plan(paths, configurations, files, conflicts, start, check_cuts)
+    description = Description(conflicts, cost_column, encoding, require, forbid, positions)
+    plan = Plan(paths, configurations, files, description, start, check_cuts)
     several = len(paths) > 1 or len(configurations) > 1 or os.path.isdir(paths[0])
     if several and output:
         raise InputError("-o holds one tree: for a batch, use --results DIR")
+    if several and plot:
+        raise InputError("--plot draws one run, not a batch")
+    check_outputs(plan, output, plot)
     if several or results or cluster:
         from agmcc.cli.batch import run_batch
 
-        raise typer.Exit(run_batch(plan, results, jobs, cluster, output, json, quiet))
-    from agmcc.cli.single import run_single
-
-    raise typer.Exit(run_single(plan, output, json, quiet))
+        raise typer.Exit(run_batch(plan, results, jobs, cluster, output, plot, json, quiet))
+    raise typer.Exit(run_single(plan, output, plot, json, quiet))

@@ -6,8 +6,11 @@ import contextlib
 import io
 import warnings
 from collections.abc import Iterator
+from importlib.util import find_spec
 from typing import Any
 
+from agmcc.formats.kinds import PICTURES, kind_of
+from agmcc.formats.text import PathLike
 from agmcc.model.errors import InputError, missing_extra
 from agmcc.model.escape import printable
 
@@ -21,6 +24,13 @@ _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "svg.hashsalt": "agmcc",
 }
+
+
+def picture_kind(path: PathLike) -> str:
+    """Raises now if the name will not do, or Matplotlib is missing."""
+    if find_spec("matplotlib") is None:
+        raise InputError(missing_extra("plotting", "plot"))
+    return kind_of(path, "a picture", PICTURES, text=False)
 
 
 @contextlib.contextmanager

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 import _agmcc
+from agmcc.formats.mentions import first_index
 from agmcc.formats.text import Source, shown
+from agmcc.model.arguments import Pairs
 from agmcc.model.costs import Cost, CostError, parse_cost
 from agmcc.model.errors import InputError
 from agmcc.model.escape import file_name, printable
@@ -19,7 +21,6 @@ from agmcc.model.instance import (
     MAX_EDGES,
     MAX_VERTICES,
     Instance,
-    Pairs,
     first_repeat,
     pair_keys,
 )
@@ -52,8 +53,17 @@ def recognises(source: Source) -> bool:
     return True
 
 
-def parse(source: Source) -> Instance:
-    header = _header(source)
+def is_whole_file(source: Source) -> bool:
+    try:
+        parse(source)
+    except InputError:
+        return False
+    return True
+
+
+def parse(source: Source, conflicts: bool = True) -> Instance:
+    """Without `conflicts`, the header is one line `n m`."""
+    header = _header(source) if conflicts else _short_header(source)
     lines, ends, costs, last = _edges(source, header)
     first = _first_vertex(source, header.n, ends, lines)
     if twins := first_repeat(pair_keys(ends)):
@@ -63,13 +73,17 @@ def parse(source: Source) -> Instance:
             f"the edge ({u}, {v}) is already on line {lines[twins[0]]}, and this format cannot "
             "tell parallel edges apart (a CSV table with edge ids can)",
         )
-    rows = _conflict_rows(source, header, last)
+    if indexed := _indexed_conflicts(source, header, last):
+        rows, pairs = indexed
+    else:
+        rows = _conflict_rows(source, header, last)
+        pairs = _conflicts(source, rows, ends, range(first, first + header.n))
     try:
         instance = Instance(
             header.n,
             ends - first,
             costs,
-            _conflicts(source, rows, ends, range(first, first + header.n)),
+            pairs,
             name=source.stem or header.name or "stdin",
             vertex_names=range(first, first + header.n),
         )
@@ -81,7 +95,7 @@ def parse(source: Source) -> Instance:
     return instance
 
 
-def _significant(source: Source, start: int = 0, number: int = 1) -> Iterator[_Line]:
+def significant(source: Source, start: int = 0, number: int = 1) -> Iterator[_Line]:
     for line, text, end in source.lines(start, number):
         if words := text.partition("#")[0].split():
             yield _Line(line, words, end)
@@ -97,7 +111,7 @@ def _whole(word: str) -> int | None:
 
 
 def _header(source: Source) -> _Header:
-    lines = list(itertools.islice(_significant(source), 5))
+    lines = list(itertools.islice(significant(source), 5))
     # How many whole numbers each line has, or 0 if it has anything else.
     shape = [len(x.words) * all(_whole(w) is not None for w in x.words) for x in lines]
     if not lines:
@@ -130,6 +144,14 @@ def _header(source: Source) -> _Header:
     return _Header(name, sizes[0], sizes[1], sizes[2], body[-1])
 
 
+def _short_header(source: Source) -> _Header:
+    line = next(significant(source))
+    n, m = map(int, line.words)
+    if not (1 <= n <= MAX_VERTICES and m <= MAX_EDGES):
+        raise source.error(line.number, f"expected the numbers of vertices and edges, found {line}")
+    return _Header(None, n, m, 0, line)
+
+
 def _vertex(source: Source, line: _Line, word: str, n: int) -> int:
     vertex = int(word) if len(word) < 9 and word.isdecimal() else _whole(word)
     if vertex is None:
@@ -144,7 +166,7 @@ def _edges(source: Source, header: _Header) -> tuple[list[int], Pairs, list[Cost
     ends: list[int] = []
     costs: list[Cost] = []
     line = header.last
-    for line in itertools.islice(_significant(source, line.end, line.number + 1), header.m):  # noqa: B020
+    for line in itertools.islice(significant(source, line.end, line.number + 1), header.m):  # noqa: B020
         if len(line.words) != 3:
             raise source.error(
                 line.number,
@@ -177,6 +199,28 @@ def _first_vertex(source: Source, n: int, ends: Pairs, lines: list[int]) -> int:
     return int(len(top) > 0)
 
 
+def _indexed_conflicts(source: Source, header: _Header, after: _Line) -> tuple[Pairs, Pairs] | None:
+    """Rows of (line, e, f) and the pairs, if every conflict is two edge indexes."""
+    found: list[list[int | None]] = []
+    for line in significant(source, after.end, after.number + 1):
+        indexes = [_whole(word) for word in line.words]
+        if len(indexes) != 2 or None in indexes:
+            if not found:
+                return None
+            raise source.error(line.number, f"expected two edge indexes, but found {line}")
+        if not all(0 <= (index or 0) <= header.m for index in indexes):
+            raise source.error(line.number, f"an index in {line} is out of range for the edges")
+        found.append([line.number, *indexes])
+    if not found:
+        return None
+    rows = np.array(found, dtype=np.int32)
+    _check_count(source, header, rows)
+    first = first_index(set(rows[:, 1:].ravel().tolist()), header.m)
+    if isinstance(first, str):
+        raise source.error(int(rows[0, 0]), first)
+    return rows, rows[:, 1:] - first
+
+
 def _conflict_rows(source: Source, header: _Header, after: _Line) -> NDArray[np.int32]:
     """Rows of (line, u, v, x, y). The kernel scans the plain lines and leaves us the rest."""
     pieces = []
@@ -184,7 +228,7 @@ def _conflict_rows(source: Source, header: _Header, after: _Line) -> NDArray[np.
     while True:
         plain, start, number = _agmcc.scan_conflicts(source.data, start, number)
         pieces.append(plain)
-        line = next(_significant(source, start, number), None)
+        line = next(significant(source, start, number), None)
         if line is None:
             break
         if len(line.words) != 4:
@@ -197,6 +241,11 @@ def _conflict_rows(source: Source, header: _Header, after: _Line) -> NDArray[np.
         pieces.append(np.array([line.number, *vertices], dtype=np.int32))
         start, number = line.end, line.number + 1
     rows = (np.concatenate(pieces) if len(pieces) > 1 else pieces[0]).reshape(-1, 5)
+    _check_count(source, header, rows)
+    return rows
+
+
+def _check_count(source: Source, header: _Header, rows: NDArray[np.int32]) -> None:
     p = header.p
     if len(rows) not in (p, 2 * p):
         raise source.error(
@@ -204,7 +253,6 @@ def _conflict_rows(source: Source, header: _Header, after: _Line) -> NDArray[np.
             f"the header promises {p} conflicts ({p} lines, or {2 * p} with both orders), "
             f"but there are {len(rows)} lines",
         )
-    return rows
 
 
 def _conflicts(source: Source, rows: NDArray[np.int32], ends: Pairs, vertices: range) -> Pairs:
@@ -231,6 +279,9 @@ def render(instance: Instance, comments: Iterable[str] = ()) -> Iterator[str]:
     names = instance.vertex_names
     if instance.edge_ids or names not in (range(instance.n), range(1, instance.n + 1)):
         raise InputError("a .gcc file cannot hold vertex names or edge ids: write a .csv instead")
+    if instance.required or instance.forbidden:
+        cause = "a .gcc file cannot hold required or forbidden edges"
+        raise InputError(f"{cause}: write a .csv or .xlsx instead")
     return _pieces(instance, comments)
 
 

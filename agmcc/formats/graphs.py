@@ -1,77 +1,145 @@
 """Instances from and to igraph and NetworkX graphs.
 
-A conflict is a pair of edges, each given by its vertex names as `(u, v)`, or as `(u, v, key)`
-among parallel edges. The graphs that we make hold theirs in the graph attribute "conflicts".
+The graphs that we make hold their conflicts in the graph attribute "conflicts", as pairs of
+`(u, v)` or `(u, v, key)`. Files such as GraphML hold no lists, so there they are JSON text.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+import json
+import numbers
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
+import attrs
+import numpy as np
+
+from agmcc.model import arguments
 from agmcc.model.costs import as_number
 from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance
+from agmcc.model.naming import Names
+from agmcc.model.result import Result, parse_json
 
 Edge = Sequence[Hashable]
-Conflicts = Iterable[Sequence[Edge]]
+Columns = dict[str, list[Any]]  # attributes, each with a value or None for every edge or vertex
+_AS_TEXT = "conflicts_json"
+_RULES = ("required", "forbidden")
+
+
+class _Attributes(dict[str, Any]):
+    """NetworkX's writers go through `items`, and so see the conflicts as text."""
+
+    def items(self) -> Any:
+        return {k: _as_text(v) if k == "conflicts" else v for k, v in super().items()}.items()
+
+
+def is_graph(given: object) -> bool:
+    return hasattr(given, "is_directed")
+
+
+def edges_of(graph: Any) -> list[Edge]:
+    """As `(u, v)`, or with a key where the graph has them."""
+    if hasattr(graph, "is_multigraph"):
+        return list(graph.edges(keys=True) if graph.is_multigraph() else graph.edges())
+    names = _igraph_names(graph)
+    edges: list[Edge] = [(names[u], names[v]) for u, v in graph.get_edgelist()]
+    if "id" in graph.es.attributes():
+        return [(*edge, key) for edge, key in zip(edges, graph.es["id"], strict=True)]
+    return edges
 
 
 def from_networkx(
-    graph: Any, conflicts: Conflicts | None = None, *, weight: str = "weight"
+    graph: Any, conflicts: Iterable[Any] | None = None, *, weight: str = "weight"
 ) -> Instance:
-    """In a MultiGraph the key of an edge is its NetworkX key."""
-    _require_undirected(graph)
-    keys = {"keys": True} if graph.is_multigraph() else {}
-    rows = list(graph.edges(data=weight, **keys))
-    if conflicts is None:
-        conflicts = graph.graph.get("conflicts", ())
-    return _build(graph.name, list(graph), [r[:-1] for r in rows], [r[-1] for r in rows], conflicts)
+    """A conflict is edges as `(u, v)`, or `(u, v, key)` in a MultiGraph, with or without data."""
+    _check(graph, "is_multigraph", "from_igraph")
+    edges, names = edges_of(graph), list(graph)
+    columns = _columns([data for *_, data in graph.edges(data=True)])
+    if isinstance(graph.graph.get("conflicts"), str):  # it has been through a file
+        names = _as_numbers(names)
+        if "id" in columns and not graph.is_multigraph():
+            edges = [(*edge, key) for edge, key in zip(edges, columns["id"], strict=True)]
+    given = _conflicts(conflicts, graph.graph)
+    for edge in (edge for group in given if isinstance(group, Iterable) for edge in group):
+        if isinstance(edge, numbers.Integral):
+            raise InputError(f"a conflict names {edge!r}, which is not exactly one edge (u, v)")
+    places = _columns([data for _, data in graph.nodes(data=True)])
+    return _build(graph.name, names, edges, columns, places, given, weight)
 
 
 def from_igraph(
-    graph: Any, conflicts: Conflicts | None = None, *, weight: str = "weight"
+    graph: Any, conflicts: Iterable[Any] | None = None, *, weight: str = "weight"
 ) -> Instance:
-    """Vertices go by their attribute "name", if any. An edge's key is its "id", or its index."""
-    _require_undirected(graph)
-    names = graph.vs["name"] if "name" in graph.vs.attributes() else range(graph.vcount())
-    edges: list[Edge] = [(names[u], names[v]) for u, v in graph.get_edgelist()]
-    has_ids = "id" in graph.es.attributes()
-    if has_ids or graph.has_multiple():
-        keys = graph.es["id"] if has_ids else range(len(edges))
-        edges = [(*edge, key) for edge, key in zip(edges, keys, strict=True)]
-    costs = graph.es[weight] if weight in graph.es.attributes() else [None] * len(edges)
+    """Vertices go by their attribute "name", if any. An edge's key is its "id", or its index.
+
+    A conflict is edges as indexes, `Edge` objects, ids, `(u, v)` or `(u, v, key)`.
+    """
+    _check(graph, "get_edgelist", "from_networkx")
+    names, edges = _igraph_names(graph), edges_of(graph)
+    if graph.has_multiple() and len(edges[0]) == 2:
+        edges = [(*edge, key) for key, edge in enumerate(edges)]
     own = {key: graph[key] for key in graph.attributes()}
-    conflicts = own.get("conflicts", ()) if conflicts is None else conflicts
-    return _build(own.get("name"), names, edges, costs, conflicts)
+
+    def named(edge: Any) -> Any:
+        numbered = isinstance(edge, tuple | list) and len(edge) == 2
+        if numbered and all(isinstance(v, int) and 0 <= v < len(names) for v in edge):
+            return edge if known & {*map(str, edge)} else [names[v] for v in edge]
+        return edge
+
+    known = set(map(str, names))
+    given = [
+        [*map(named, g)] if isinstance(g, tuple | list) else g for g in _conflicts(conflicts, own)
+    ]
+    columns, places = ({key: seq[key] for key in seq.attributes()} for seq in (graph.es, graph.vs))
+    return _build(own.get("name"), names, edges, columns, places, given, weight)
 
 
-def to_networkx(instance: Instance, *, weight: str = "weight") -> Any:
-    """A Graph, or a MultiGraph keyed by edge id if the instance has ids."""
+def to_networkx(instance: Instance | Result, *, weight: str = "weight") -> Any:
+    """A Graph, or a MultiGraph keyed by edge id if there are ids. A result gives its tree."""
     import networkx
 
+    instance = _as_instance(instance)
     graph: Any = networkx.MultiGraph() if instance.edge_ids else networkx.Graph()
-    edges = _edges(instance)
-    graph.add_nodes_from(instance.vertex_names)
-    for edge, cost in zip(edges, instance.costs, strict=True):
-        graph.add_edges_from([(*edge, {weight: as_number(cost)})])
-    graph.graph.update(name=instance.name, conflicts=_conflicts(instance, edges))
+    edges, columns, places = _edges(instance), _edge_columns(instance, weight), _places(instance)
+    for vertex, name in enumerate(instance.vertex_names):
+        graph.add_node(name, **{key: values[vertex] for key, values in places.items()})
+    for e, edge in enumerate(edges):
+        graph.add_edges_from([(*edge, {key: values[e] for key, values in columns.items()})])
+    graph.graph = _Attributes(name=instance.name, conflicts=_pairs(instance))
     return graph
 
 
-def to_igraph(instance: Instance, *, weight: str = "weight") -> Any:
-    """A Graph with the instance's vertex and edge numbers."""
+def to_igraph(instance: Instance | Result, *, weight: str = "weight") -> Any:
+    """A Graph with the instance's vertex and edge numbers. A result gives its tree."""
     import igraph
 
-    graph = igraph.Graph(n=instance.n, edges=instance.edges.tolist())
-    graph.vs["name"] = list(instance.vertex_names)
-    graph.es[weight] = list(map(as_number, instance.costs))
-    if instance.edge_ids:
-        graph.es["id"] = list(instance.edge_ids)
-    graph["name"] = instance.name
-    graph["conflicts"] = _conflicts(instance, _edges(instance))
-    return graph
+    instance = _as_instance(instance)
+    ids = {"id": list(instance.edge_ids)} if instance.edge_ids else {}
+    pairs = _pairs(instance)
+    return igraph.Graph(
+        n=instance.n,
+        edges=instance.edges.tolist(),
+        graph_attrs={"name": instance.name, "conflicts": pairs, _AS_TEXT: _as_text(pairs)},
+        vertex_attrs={"name": list(instance.vertex_names), **_places(instance)},
+        edge_attrs=_edge_columns(instance, weight) | ids,
+    )
+
+
+def _as_instance(given: Instance | Result) -> Instance:
+    if isinstance(given, Instance):
+        return given
+    if not isinstance(given, Result):
+        raise InputError(f"expected an Instance or a Result, not {given!r:.60}: call agmcc.read")
+    if given.tree is None:
+        raise InputError(f"the result has no tree: its status is {given.status}")
+    if given.edge_costs is None:
+        raise InputError("this result holds no costs of edges: call Graph(result.tree) yourself")
+    names = list(dict.fromkeys(name for pair in given.tree for name in pair)) or [0]
+    number = {name: vertex for vertex, name in enumerate(names)}
+    ends = [(number[u], number[v]) for u, v in given.tree]
+    named: dict[str, Any] = {"name": given.instance, "edge_ids": given.edge_ids}
+    return Instance(len(names), ends, given.edge_costs, vertex_names=names, **named)
 
 
 def _edges(instance: Instance) -> Sequence[Edge]:
@@ -81,49 +149,120 @@ def _edges(instance: Instance) -> Sequence[Edge]:
     return [(*pair, name) for pair, name in zip(pairs, instance.edge_ids, strict=True)]
 
 
-def _conflicts(instance: Instance, edges: Sequence[Edge]) -> list[tuple[Edge, Edge]]:
+def _pairs(instance: Instance) -> list[tuple[Edge, Edge]]:
+    edges = _edges(instance)
     return [(edges[e], edges[f]) for e, f in instance.conflicts.tolist()]
 
 
-def _require_undirected(graph: Any) -> None:
+def _as_text(conflicts: Any) -> str:
+    if isinstance(conflicts, str):
+        return conflicts
+    return json.dumps([[list(map(str, edge)) for edge in group] for group in conflicts])
+
+
+def _edge_columns(instance: Instance, weight: str) -> Columns:
+    costs = list(map(as_number, instance.costs))
+    mixed = any(isinstance(cost, float) for cost in costs)  # a file has one type for a column
+    columns: Columns = {weight: [float(c) if mixed and abs(c) < 2**53 else c for c in costs]}
+    for rule in _RULES:
+        if edges := set(getattr(instance, rule)):
+            columns[rule] = [edge in edges for edge in range(instance.m)]
+    return columns
+
+
+def _places(instance: Instance) -> Columns:
+    if instance.positions is None:
+        return {}
+    axes = ("longitude", "latitude") if instance.geographic else ("x", "y")
+    return dict(zip(axes, instance.positions.T.tolist(), strict=True))
+
+
+def _check(graph: Any, mark: str, other: str) -> None:
+    if not hasattr(graph, mark):
+        hint = (
+            f"call agmcc.{other}" if is_graph(graph) else "for a file or a table, call agmcc.read"
+        )
+        raise InputError(f"{graph!r:.60} is not that library's graph: {hint}")
     if graph.is_directed():
         raise InputError("the graph is directed: spanning trees need an undirected one")
+
+
+def _igraph_names(graph: Any) -> Sequence[Hashable]:
+    if "name" not in graph.vs.attributes():
+        return range(graph.vcount())
+    return [int(v) if isinstance(v, float) and v.is_integer() else v for v in graph.vs["name"]]
+
+
+def _as_numbers(names: list[Any]) -> list[Any]:
+    runs = (list(range(first, first + len(names))) for first in (0, 1))
+    return next((run for run in runs if names == list(map(str, run))), names)
+
+
+def _columns(rows: Sequence[Mapping[str, Any]]) -> Columns:
+    return {key: [row.get(key) for row in rows] for key in {key for row in rows for key in row}}
+
+
+def _conflicts(given: Iterable[Any] | None, own: Mapping[str, Any]) -> list[Any]:
+    if given is None:
+        given = own.get("conflicts", own.get(_AS_TEXT, ()))
+    return list(
+        arguments.items(parse_json(given) if isinstance(given, str) else given, "conflicts")
+    )
 
 
 def _build(
     name: str | None,
     names: Sequence[Hashable],
     edges: Sequence[Edge],
-    costs: Sequence[object],
-    conflicts: Conflicts,
+    columns: Columns,
+    places: Columns,
+    conflicts: list[Any],
+    weight: str,
 ) -> Instance:
-    def key(edge: Edge) -> tuple[Hashable, ...]:
-        return (frozenset(edge[:2]), *edge[2:])
-
+    costs = columns.get(weight) or [None] * len(edges)
     for edge, cost in zip(edges, costs, strict=True):
         if cost is None:
             raise InputError(f"the edge {edge} has no weight: name its attribute with weight=")
-    twins = Counter(key(edge[:2]) for edge in edges)
-    number = {key(edge): e for e, edge in enumerate(edges)}
-    number |= {key(edge[:2]): e for e, edge in enumerate(edges) if twins[key(edge[:2])] == 1}
-
-    def find(edge: Edge) -> int:
-        if not isinstance(edge, tuple | list) or key(edge) not in number:
-            raise InputError(f"a conflict names {edge!r}, which is not exactly one edge (u, v)")
-        return number[key(edge)]
-
+    if any(columns.get("conflicts", ())) and not conflicts:
+        raise InputError("the edges have an attribute 'conflicts': pass them as pairs of edges")
     ids = None
     if edges and len(edges[0]) == 3:
         ids = [str(edge[2]) for edge in edges]
         if len(set(ids)) < len(ids):
             ids = [str(tuple(edge)) for edge in edges]
-    index = {vertex: i for i, vertex in enumerate(names)}
-    return Instance(
+    runs = (range(first, first + len(names)) for first in (0, 1))
+    vertices = next((run for run in runs if list(names) == list(run)), names)
+    index = {str(vertex): i for i, vertex in enumerate(names)}
+    ends = [(index[str(edge[0])], index[str(edge[1])]) for edge in edges]
+    rules: dict[str, Any] = {
+        rule: _flagged(columns.get(rule, []), rule, Names(vertices, ends, ids)) for rule in _RULES
+    }
+    instance = Instance(
         len(names),
-        [(index[edge[0]], index[edge[1]]) for edge in edges],
+        ends,
         costs,
-        [[find(edge) for edge in pair] for pair in conflicts],
+        conflicts,
         name=name or "graph",
-        vertex_names=range(len(names)) if list(names) == list(range(len(names))) else names,
+        vertex_names=vertices,
         edge_ids=ids,
+        **rules,
     )
+    for axes in (("longitude", "latitude"), ("lon", "lat"), ("x", "y"), ("pos",)):
+        if all(axis in places for axis in axes):
+            try:
+                where = np.column_stack([places[axis] for axis in axes])
+                return attrs.evolve(instance, positions=where, geographic=axes[0][0] == "l")
+            except ValueError:
+                instance._reading.warn(
+                    instance.name, None, f"the attribute '{axes[0]}' is no position"
+                )
+    return instance
+
+
+def _flagged(values: list[Any], rule: str, names: Names) -> set[int]:
+    for edge, value in enumerate(values):
+        if value not in (True, False, None, ""):
+            raise InputError(
+                f"the edge {names.spell(edge)} has {rule}={value!r}: use True or False"
+            )
+    return {edge for edge, value in enumerate(values) if value}

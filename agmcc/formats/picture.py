@@ -1,88 +1,173 @@
-"""A picture of a solution: the tree over its graph, with what is wrong marked."""
+"""Draws a scene over its network, to scale where there are positions."""
 
 from __future__ import annotations
 
-import random
-from collections.abc import Sequence
+import math
 from pathlib import Path
 from typing import Any
 
-import igraph
 import numpy as np
 
-from agmcc.checking.verifier import Verification
-from agmcc.formats.canvas import figure, label, to_bytes
+from agmcc.formats import layout
+from agmcc.formats.canvas import figure, label, picture_kind, to_bytes
+from agmcc.formats.layout import Places
 from agmcc.formats.output import write_files
-from agmcc.model.errors import InputError
+from agmcc.formats.scenes import Scene
+from agmcc.formats.text import PathLike
 from agmcc.model.instance import Instance
 
-_KINDS = ("png", "svg", "pdf")
-_MAX_LABELLED = 120  # vertices
-_MAX_EXACT_LAYOUT = 500  # Kamada-Kawai needs memory quadratic in the vertices
-_TREE, _CYCLE, _CONFLICT = "#0072B2", "#E69F00", "#C1121F"
+_BLUE, _RED, _INK = "#0072B2", "#C1121F", "#22262A"
+_PENS = {  # colour, width, dashes
+    "required": ("#7FD1B0", 7, "-"),
+    "forbidden": ("#444444", 1.6, (0, (1, 2))),
+    "cycle": ("#E69F00", 7, "-"),
+    "tree edge": (_BLUE, 2, "-"),
+    "in conflict": (_RED, 3, "-"),
+    "kept out by a conflict": (_RED, 1.6, (0, (4, 2))),
+}
+_MAX_NAMED = 150  # vertices in view; past that, only those in focus get a name
+_MAX_TIES = 300
+_CLOSE_UP = 0.25  # a focus smaller than this share of the map gets a panel of its own
+_SPOTS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
-def draw(instance: Instance, found: Verification, path: str) -> None:
-    kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in _KINDS:
-        raise InputError(f"{path}: a picture's name must end in .png, .svg or .pdf")
-    with figure(8, 8) as drawing:
-        axes = drawing.subplots()
-        place = _layout(instance, found)
-        _draw_edges(axes, place[instance.edges], found)
-        _draw_vertices(axes, instance, place, found)
-        verdict = f"valid tree of cost {found.cost}" if found.valid else "not a valid tree"
-        axes.set_title(f"{label(instance.name)}: {verdict}", fontsize=12)
-        axes.set_axis_off()
-        if axes.get_legend_handles_labels()[0]:
-            drawing.legend(loc="outside lower center", ncols=6, frameon=False)
-        write_files({Path(path): to_bytes(drawing, kind)})
+def draw(instance: Instance, scene: Scene, path: PathLike) -> None:
+    write_files({Path(path): render(instance, scene, picture_kind(path))})
 
 
-def _layout(instance: Instance, found: Verification) -> Any:
-    """Laid out by the claimed edges, with other edges only to hold its pieces together."""
-    graph = igraph.Graph(instance.n, instance.edges.tolist())
-    weights = np.ones(instance.m)
-    weights[found.edges] = 0
-    frame = {*graph.spanning_tree(weights.tolist(), return_tree=False), *found.edges}
-    graph = graph.subgraph_edges(sorted(frame), delete_vertices=False)
-    igraph.set_random_number_generator(random.Random(0))  # the same picture every time
-    try:
-        layout = graph.layout("kk" if instance.n <= _MAX_EXACT_LAYOUT else "rt_circular")
-    finally:
-        igraph.set_random_number_generator(random)
-    return np.array(layout.coords)
+def render(instance: Instance, scene: Scene, kind: str) -> bytes:
+    place = layout.places(instance, scene.tree)
+    focus = np.unique(instance.edges[list(scene.focus)])
+    views = [_view(place, 0.07)]
+    size = views[0][1] - views[0][0]
+    if (
+        len(focus)
+        and instance.n > 60
+        and np.ptp(place[focus], axis=0).max() < _CLOSE_UP * size.max()
+    ):
+        views.append(_view(place[focus], 0.5))
+    height = float(np.clip(8 * size[1] / size[0], 3.5, 10))
+    with figure(8 if len(views) == 1 else 14, height + 0.9) as drawing:
+        panels = drawing.subplots(1, len(views), squeeze=False)[0]
+        for axes, (low, high) in zip(panels, views, strict=True):
+            seen = ((place >= low) & (place <= high)).all(axis=1)
+            _draw_network(
+                axes, instance, scene, place, min(1, max(0.35, 13 / math.sqrt(1 + seen.sum())))
+            )
+            axes.set(
+                xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xticks=[], yticks=[]
+            )
+            axes.spines[:].set(visible=axes is not panels[0], color=_INK)
+            if instance.positions is not None:
+                _draw_scale(axes, high[0] - low[0], " km" * instance.geographic)
+        if len(views) > 1:
+            panels[0].indicate_inset(
+                [*views[1][0], *(views[1][1] - views[1][0])], edgecolor=_INK, alpha=1, label=""
+            )
+        drawing.suptitle(f"{label(instance.name)}: {scene.title}", fontsize=12)
+        handles, names = panels[0].get_legend_handles_labels()
+        if handles:
+            drawing.legend(handles, names, loc="outside lower center", ncols=5, frameon=False)
+        drawing.draw_without_rendering()
+        for axes in panels:
+            _draw_names(
+                axes, instance, place, [*focus, *scene.left_out] if axes is panels[-1] else []
+            )
+        return to_bytes(drawing, kind)
 
 
-def _draw_edges(axes: Any, segments: Any, found: Verification) -> None:
+def _view(points: Places, margin: float) -> tuple[Places, Places]:
+    low, high = points.min(axis=0), points.max(axis=0)
+    pad = margin * ((high - low).max() or 1) * np.array([1.4, 1])
+    return low - pad, high + pad
+
+
+def _draw_network(axes: Any, instance: Instance, scene: Scene, place: Places, zoom: float) -> None:
     from matplotlib.collections import LineCollection
 
-    def lines(chosen: Any, name: str, colour: str, width: float, style: str = "-") -> None:
+    def lines(chosen: Any, name: str, colour: str, width: float, style: Any) -> None:
         if len(chosen):
-            pen: dict[str, Any] = {"colors": colour, "linewidths": width, "linestyles": style}
+            pen: dict[str, Any] = {"colors": colour, "linewidths": width, "linestyles": [style]}
             axes.add_collection(LineCollection(chosen, label=name, zorder=1, **pen))
 
-    pairs = np.array(found.conflicts, dtype=int).reshape(-1, 2)
-    lines(np.delete(segments, found.edges, axis=0), "unused edge", "#D5D9DD", 0.6)
-    lines(segments[sorted(found.cycle_edges)], "cycle", _CYCLE, 7)
-    lines(segments[found.edges], "tree edge", _TREE, 2)
-    lines(segments[np.unique(pairs)], "in conflict", _CONFLICT, 3)
-    lines(segments.mean(axis=1)[pairs], "conflicting pair", _CONFLICT, 1.2, ":")
+    segments = _segments(instance, place)
+    marked = [edge for edges in scene.layers.values() for edge in edges]
+    lines(
+        np.delete(segments, marked, axis=0),
+        "unused edge" if scene.tree else "edge",
+        "#C4C9CE",
+        0.9 * zoom,
+        "-",
+    )
+    for name, edges in scene.layers.items():
+        colour, width, style = _PENS[name]
+        lines(segments[sorted(set(edges))], name, colour, width * max(zoom, 0.55), style)
+    ties = segments[:, 1][np.array(scene.pairs[:_MAX_TIES], dtype=int).reshape(-1, 2)]
+    lines(ties, "conflicting pair", _RED, 1.1 * max(zoom, 0.6), ":")
+    axes.scatter(*ties.reshape(-1, 2).T, s=14 * zoom**2, color=_RED, linewidths=0, zorder=2)
+    axes.scatter(
+        *place.T, s=34 * zoom**2, facecolors="white", edgecolors=_INK, linewidths=zoom, zorder=3
+    )
+    if len(scene.left_out):
+        pen = {"facecolors": "#F6C9CC", "edgecolors": _RED, "label": "left out", "zorder": 3}
+        axes.scatter(*place[list(scene.left_out)].T, s=60 * zoom, **pen)
 
 
-def _draw_vertices(axes: Any, instance: Instance, place: Any, found: Verification) -> None:
-    labelled = instance.n <= _MAX_LABELLED
-    names = [label(name, 18) for name in instance.vertex_names] if labelled else []
-    inside = all(len(name) <= 3 for name in names)
-    size = (230 if inside else 50) if labelled else 6
+def _segments(instance: Instance, place: Places) -> Any:
+    """Each edge as its ends and its middle. Parallel edges bend apart."""
+    ends = np.sort(instance.edges, axis=1)
+    start, end = place[ends[:, 0]], place[ends[:, 1]]
+    earlier: dict[tuple[int, int], int] = {}
+    bend = np.zeros((instance.m, 1))
+    for edge, (u, v) in enumerate(ends.tolist()):
+        count = earlier[u, v] = earlier.get((u, v), 0) + 1
+        bend[edge] = 0.1 * (count // 2) * (-1) ** count
+    return np.stack(
+        [start, (start + end) / 2 + bend * (end - start)[:, ::-1] * (1, -1), end], axis=1
+    )
 
-    def dots(vertices: Sequence[int], **pen: Any) -> None:
-        if len(vertices):
-            axes.scatter(*place[list(vertices)].T, s=size, zorder=2, **pen)
 
-    dots(range(instance.n), facecolors="white", edgecolors=_TREE)
-    dots(found.left_out, facecolors="#F6C9CC", edgecolors=_CONFLICT, label="left out")
-    for vertex, name in enumerate(names):
-        where = {"textcoords": "offset points", "xytext": (0, 0 if inside else 11)}
-        axes.annotate(name, place[vertex], ha="center", va="center", fontsize=8, **where)
-    axes.margins(0.08)
+def _draw_scale(axes: Any, width: float, unit: str) -> None:
+    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+
+    power = 10 ** math.floor(math.log10(width / 5))
+    length = max(step * power for step in (1, 2, 5) if step * power <= width / 4.99)
+    bar = AnchoredSizeBar(
+        axes.transData, length, f"{length:,g}{unit}", "lower right", frameon=False
+    )
+    axes.add_artist(bar)
+
+
+def _draw_names(axes: Any, instance: Instance, place: Places, first: list[int]) -> None:
+    """Each name takes the free spot around its vertex that is furthest from its edges."""
+    points = axes.transData.transform(place)
+    frame = axes.get_window_extent()
+    seen = [v for v, point in enumerate(points) if frame.contains(*point)]
+    wanted = dict.fromkeys([*first[:_MAX_NAMED], *(seen if len(seen) <= _MAX_NAMED else ())])
+    boxes = [(x - 2, y - 2, x + 2, y + 2) for x, y in points[list(wanted)]]
+    arcs = np.concatenate([instance.edges, instance.edges[:, ::-1]])
+    for vertex in wanted:
+        away = points[arcs[arcs[:, 0] == vertex, 1]] - points[vertex]
+        away /= np.linalg.norm(away, axis=1, keepdims=True) + 1e-9
+        text = axes.annotate(
+            label(instance.vertex_names[vertex], 24),
+            place[vertex],
+            xytext=(0, 0),
+            textcoords="offset points",
+            fontsize=9 if len(wanted) <= 40 else 7,
+            color=_INK,
+            bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6},
+            in_layout=False,
+        )
+        for dx, dy in sorted(_SPOTS, key=lambda s: np.max(away @ s, initial=-1) / math.hypot(*s)):
+            text.xyann = (5 * dx, 5 * dy)
+            text.set(ha=("center", "left", "right")[dx], va=("center", "bottom", "top")[dy])
+            box = text.get_window_extent()
+            clear = all(
+                box.x1 < a or box.x0 > c or box.y1 < b or box.y0 > d for a, b, c, d in boxes
+            )
+            if clear and frame.x0 <= box.x0 and box.x1 <= frame.x1:
+                boxes.append(tuple(box.extents))
+                break
+        else:
+            text.remove()

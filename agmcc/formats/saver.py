@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from agmcc.formats import solutions
+from agmcc.formats import trees
+from agmcc.formats.kinds import PICTURES
 from agmcc.formats.output import is_stream, write_files
 from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance
@@ -24,16 +25,19 @@ class Saver:
         self._instance = instance
         self._path = path
         self._edges: list[int] | None = None
-        self._next = math.inf if path is None or is_stream(path) else 0.0
+        self._kind = "" if path is None else trees.tree_kind(path)
+        self._next = math.inf if path is None or is_stream(path) or self._kind in PICTURES else 0.0
         self._warned = False
         self.saved = False
 
     def update(self, result: Result) -> None:
         if result.edges == self._edges or time.monotonic() < self._next:
             return
-        self._next = time.monotonic() + _SAVE_EVERY
+        began = time.monotonic()
+        self._next = began + _SAVE_EVERY
         try:
             self._write(result)
+            self._next += 4 * (time.monotonic() - began)  # a large workbook is slow to make
         except InputError as error:
             if not self._warned:  # the search goes on: the disk may have room again by the end
                 self._warn(str(error))
@@ -43,12 +47,12 @@ class Saver:
         self.saved = False
         if self._path is None:
             return
-        if result.tree is not None or Path(self._path).suffix.lower() == ".json":
+        if result.tree is not None or self._kind == "json":
             self._write(result)
         else:
             self._warn(f"there is no tree, so {self._path} is not written")
 
     def _write(self, result: Result) -> None:
         assert self._path is not None
-        write_files({Path(self._path): solutions.render(self._instance, result, self._path)})
+        write_files({Path(self._path): trees.render(self._instance, result, self._path)})
         self._edges, self.saved = result.edges, True

@@ -1,148 +1,157 @@
-"""CSV as spreadsheets save it: any common separator, a title, and either decimal mark."""
+"""Rows of cells, whether they come from CSV, a plain list, a workbook or pandas."""
 
 from __future__ import annotations
 
 import csv
 import io
 import itertools
+import numbers
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any
 
 import attrs
 
-from agmcc.formats.text import Source, shown
-from agmcc.model.costs import Cost, parse_cost
+from agmcc.formats.text import Source
+from agmcc.model.errors import InputError, located
 from agmcc.model.escape import from_spreadsheet, spreadsheet
 
-SEPARATORS = (",", ";", "\t", "|")
+_SEPARATORS = ("\t", ";", ",", "|")
 _HEADER_WITHIN = 50  # rows
 Record = tuple[int, list[str]]  # a line number and its cells
 
 
-@attrs.frozen
+class Number(str):
+    """A cell that its source holds as a number, so its decimal mark is in no doubt."""
+
+    __slots__ = ()
+
+
+@attrs.frozen(slots=False, eq=False)
 class Sheet:
-    source: Source
-    separator: str
-    columns: Mapping[str, int]
-    header_line: int = 0
-    header: Sequence[str] = ()
+    """`records` gives the rows that are not empty, trimmed, with no empty cells at the end."""
 
-    def rows(self, blanks: bool = False) -> Iterator[tuple[int, list[str]]]:
-        """The wanted cells of each row below the header, in the order of `columns`."""
-        places = list(self.columns.values())
-        width = max(len(self.header), max(places) + 1)
-        for line, cells in records(self.source, self.separator):
-            if line <= self.header_line or cells == self.header:
-                continue
-            if cells[0].startswith("#") and len(cells) <= max(places):
-                continue  # a comment: it lacks the shape of a row, whose names may start with #
-            if len(cells) > width:
-                hint = " (put a decimal comma in quotes)" * (self.separator == ",")
-                cause = f"this row has {len(cells)} cells, but the table has {width} columns{hint}"
-                raise self.source.error(line, cause)
-            wanted = [cells[place] if place < len(cells) else "" for place in places]
-            if "" in wanted and not blanks:
-                place = places[wanted.index("")]
-                column = shown(self.header[place]) if self.header else place + 1
-                raise self.source.error(line, f"the column {column} is empty")
-            yield line, wanted
+    label: str
+    records: Callable[[], Iterator[Record]]
+    separator: str | None = None  # None if it was never text
+    title: str | None = None  # in a workbook
+    comments: Sequence[Record] = ()  # lines that start with "# ", as cells
+    doubts: Sequence[str] = ()
+
+    def error(self, line: int | None, cause: str) -> InputError:
+        return located(self.label, line, cause)
+
+    @cached_property
+    def top(self) -> list[Record]:
+        """The rows among which the header must be."""
+        top: list[Record] = []
+        try:
+            top.extend(itertools.islice(self.records(), _HEADER_WITHIN))
+        except InputError:
+            return top  # under another separator there may be no such fault
+        return top
+
+    def headers(self) -> Iterator[Record]:
+        """Rows that could be the header. NumPy writes one as a comment."""
+        for line, cells in self.top:
+            if not re.match(r"#\w", cells[0]):
+                yield line, cells
+        for line, cells in self.top[:2]:
+            if re.match(r"#\w", cells[0]) and self._width_below(line) == len(cells):
+                yield line, cells
+        for line, cells in self.comments:
+            if self.top and line < self.top[0][0] and len(cells) == len(self.top[0][1]):
+                yield line, cells
+
+    def _width_below(self, line: int) -> int:
+        return next((len(cells) for below, cells in self.top if below > line), 0)
 
 
-def records(source: Source, separator: str, strict: bool = True) -> Iterator[Record]:
-    """The rows that are not empty or `# ` comments, trimmed, with no empty cells at the end."""
-    lines = ("\n" if text.startswith("# ") else f"{text}\n" for _, text, _ in source.lines())
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+def from_text(source: Source) -> list[Sheet]:
+    """The text under each separator that it might have, the likeliest first."""
+    present = [mark for mark in _SEPARATORS if mark.encode() in source.data] or [","]
+    sheets = [_split(source, mark) for mark in present]
+    sheets.sort(key=lambda sheet: -sum(len(cells) > 1 for _, cells in sheet.top))
+    return [*sheets, _split(source, " ")]
+
+
+def _split(source: Source, separator: str) -> Sheet:
+    comments, line, last = [], 1, 0
+    for match in re.finditer(rb"^# (.*)", source.data, re.M):
+        line, last = line + source.data.count(b"\n", last, match.start()), match.start()
+        cells = match[1].decode().split(separator if separator != " " else None)
+        comments.append((line, [tidy(cell) for cell in cells] or [""]))
+    doubts = [source.doubt] if source.doubt else []
+    return Sheet(
+        source.label, partial(_records, source, separator), separator, None, comments, doubts
+    )
+
+
+def _records(source: Source, separator: str) -> Iterator[Record]:
+    texts = ("" if text.startswith("# ") else text for _, text, _ in source.lines())
+    if separator == " ":
+        texts = (" ".join(re.sub(r"(^|\s)[#%]\s.*", "", text).split()) for text in texts)
+    reader = csv.reader((f"{t}\n" for t in texts), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for raw in reader:
-            cells = [_tidy(cell) for cell in raw]
-            while cells and not cells[-1]:
-                cells.pop()
+            cells = trimmed([from_spreadsheet(tidy(cell)) for cell in raw])
+            if reader.line_num > line and any(_swallows(c, separator, len(raw)) for c in raw):
+                raise source.error(line, "a quotation mark here is not closed before the next row")
             if cells:
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
-        if strict:
-            raise source.error(line, f"this is not readable as CSV: {error}") from None
+        raise source.error(line, f"this is not readable as CSV: {error}") from None
 
 
-def _tidy(cell: str) -> str:
+def _swallows(cell: str, separator: str, width: int) -> bool:
+    """Whether a cell of several lines looks like the rows after a stray quotation mark."""
+    rest = cell.split("\n")[1:]
+    return bool(rest) and rest[0].count(separator) >= max(1, width - 2) and len(rest) > 1
+
+
+def from_frame(frame: Any, label: str) -> Sheet:
+    """A pandas table. An index counts as a column if it has a name or is not just numbers."""
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(allow_duplicates=True)
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    if list(frame.columns) != list(range(len(frame.columns))):
+        rows.insert(0, list(frame.columns))
+    return from_values(label, rows)
+
+
+def from_values(label: str, rows: Iterable[Iterable[object]], **more: Any) -> Sheet:
+    lines = enumerate((trimmed(list(map(_cell, row))) for row in rows), 1)
+    return Sheet(label, [(line, cells) for line, cells in lines if cells].__iter__, **more)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, list | tuple | set | frozenset):
+        return ("({})" if isinstance(value, tuple) else "{}").format(", ".join(map(_cell, value)))
+    if isinstance(value, numbers.Number) and not isinstance(value, bool):
+        return Number(str(value).removesuffix(".0"))
+    return "" if value is None else tidy(str(value))
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def tidy(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).replace("\N{NO-BREAK SPACE}", " ")
-    return from_spreadsheet(cell.strip())
+    return cell.strip()
 
 
-def heading(cell: str) -> str:
-    """A header cell without case, spacing or a unit in brackets."""
-    return re.sub(r"[\W_]+", "", re.sub(r"[(\[].*", "", cell).casefold())
-
-
-def find_sheet(
-    source: Source,
-    required: Mapping[str, Sequence[str]],
-    optional: Mapping[str, Sequence[str]] | None = None,
-) -> Sheet | None:
-    """The table under the first row that has a known heading for each required column.
-
-    Where several headings of one column are present, the one listed first wins.
-    """
-    for separator in SEPARATORS:
-        for line, cells in itertools.islice(records(source, separator, False), _HEADER_WITHIN):
-            headings = [heading(cell) for cell in cells]
-            columns = {}
-            for column, known in {**required, **(optional or {})}.items():
-                if name := next((name for name in known if name in headings), None):
-                    columns[column] = headings.index(name)
-            if all(column in columns for column in required):
-                for place in columns.values():
-                    if headings.count(headings[place]) > 1:
-                        raise source.error(line, f"two columns are called {shown(cells[place])}")
-                return Sheet(source, separator, columns, line, cells)
-    return None
-
-
-def numbers(sheet: Sheet, cells: Sequence[tuple[int, str]]) -> list[Cost]:
-    """A column of numbers, with one decimal mark throughout."""
-    mark = _decimal_mark(sheet, cells)
-    grouping = "[., '\N{NARROW NO-BREAK SPACE}]".replace(mark, "")
-    grouped = re.compile(rf"[+-]?[1-9]\d{{0,2}}({grouping}\d{{3}})+(\{mark}\d*)?")
-    values = []
-    for line, text in cells:
-        plain = re.sub(grouping, "", text) if grouped.fullmatch(text) else text
-        value = None if mark == "," and "." in plain else parse_cost(plain.replace(mark, "."))
-        if value is None:
-            mixed = parse_cost(text.replace(",", ".")) is not None
-            hint = f" in a column whose decimal mark is '{mark}'" * mixed
-            raise sheet.source.error(line, f"the cost {shown(text)} is not a finite number{hint}")
-        values.append(value)
-    return values
-
-
-def _decimal_mark(sheet: Sheet, cells: Sequence[tuple[int, str]]) -> str:
-    doubtful: dict[str, tuple[int, str]] = {}
-    for line, text in cells:
-        marks = [char for char in text if char in ".,"]
-        if not marks:
-            continue
-        if marks.count(marks[-1]) > 1:
-            return "." if marks[-1] == "," else ","
-        if not re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", text):
-            return marks[-1]
-        doubtful.setdefault(marks[-1], (line, text))
-    # Only cells like 1,234 are left. Trust the mark that goes with the separator, and no other.
-    usual = "," if sheet.separator == ";" else "."
-    for mark, (line, text) in doubtful.items():
-        if mark != usual:
-            options = f"{text.replace(mark, '')} or {text.replace(mark, usual)}"
-            raise sheet.source.error(line, f"the cost {shown(text)} is ambiguous: write {options}")
-    return usual
-
-
-def render(rows: Iterable[Sequence[object]]) -> str:
+def render(rows: Iterable[Sequence[object]], separator: str = ",") -> str:
     """CSV in which every string stays text. Numbers are written as they are."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
+    csv.writer(text, lineterminator="\n", delimiter=separator).writerows(
         [spreadsheet(cell.replace("\r", "\n")) if isinstance(cell, str) else cell for cell in row]
         for row in rows
     )

@@ -1,113 +1,161 @@
-"""Solution files: lines of `u v`, a CSV table, or a result in JSON."""
+"""Reads solution files. `fitting` settles the lines whose meaning depends on the instance."""
 
 from __future__ import annotations
 
 import json
 import re
-from pathlib import Path
+from collections.abc import Sequence
+from typing import Any
 
-from agmcc.formats import gcc, network, sheet
-from agmcc.formats.text import PathLike, Source, shown
+from agmcc.formats import amounts, costcolumn, gcc, headings
+from agmcc.formats.sheet import Sheet
+from agmcc.formats.table import Table, cell, is_frame, sheets_of
+from agmcc.formats.text import Source, load, shown
 from agmcc.model.costs import Cost, parse_cost
-from agmcc.model.errors import InputError
-from agmcc.model.escape import printable
-from agmcc.model.instance import Instance
-from agmcc.model.result import Result
-from agmcc.model.solution import Link, Solution, as_solution
+from agmcc.model.errors import InputError, located
+from agmcc.model.reading import Reading
+from agmcc.model.result import Result, parse_json
+from agmcc.model.solution import Link, Solution
 
-_WORD = re.compile(r'"(?:[^"\\]|\\.)*"|#.*|[^\s#]+')
-_COST_COMMENT = re.compile(r"\s*#\s*cost:\s*(\S+)\s*")
-_NO_TREE = "# no tree"
+NO_TREE = "# no tree"
+_WORD = re.compile(r'"(?:[^"\\]|\\.)*"(?!\S)|#.*|[^\s#]+')
+_COST_COMMENT = re.compile(r"(?i)\s*#\s*cost\s*[:=]\s*(\S+)\s*")
+_CHOSEN = {"selected", "chosen", "used", "use", "intree", "tree", "inmst", "build", "x", "value"}
 
 
-def parse(source: Source) -> Solution:
-    if not source.data.strip():
-        raise source.error(1, "the file is empty")
-    if source.is_json:
-        try:
-            return as_solution(Result.from_json(source.data.decode()))
-        except InputError as error:
-            raise source.error(None, str(error)) from None
-    table = sheet.find_sheet(source, network.ENDS, network.ID)
-    if table and not table.header[0].startswith("#"):
-        links = (
-            Link(u, v, name[0] if name else None, line) for line, (u, v, *name) in table.rows()
+def read_solution(path: Any, *, encoding: str | None = None) -> Solution:
+    """Reads a tree from a path, an open file or a pandas table. docs/formats.md has the layouts."""
+    source = path if is_frame(path) else load(path, encoding)
+    text = source if isinstance(source, Source) and not source.is_workbook else None
+    if text and (text.is_json or re.match(rb"\s*\[\s*\{\s*\"", text.data)):
+        return _from_json(text)
+    sheets = sheets_of(source, "the tree")
+    if found := _from_table([sheet for sheet in sheets if sheet.separator != " "]):
+        return found
+    if text:
+        return _from_lines(text)
+    rows = list(sheets[0].records())
+    if len(sheets) > 1 or any(len(cells) > 3 for _, cells in rows):
+        raise unknown_layout(sheets[0].label, 1, "there is no header from,to")
+    links = (_link(line, cells, " ".join(cells)) for line, cells in rows)
+    return Solution(tuple(links), source=sheets[0].label)
+
+
+def unknown_layout(source: str, line: int | None, cause: str) -> InputError:
+    return located(
+        source, line, f"{cause}: we don't know this layout, so write a line 'u v' an edge"
+    )
+
+
+def _from_json(source: Source) -> Solution:
+    try:
+        data = parse_json(source.data.decode())
+        if isinstance(data, dict) and "schema" in data:
+            return Solution.of(Result.from_json(source.data.decode()))
+    except InputError as error:
+        raise source.error(None, str(error)) from None
+    edges = (
+        data if isinstance(data, list) else data.get("tree", data.get("edges", data.get("links")))
+    )
+    if not isinstance(edges, list):
+        raise unknown_layout(source.label, None, "this JSON has no list 'tree' or 'edges'")
+    links = []
+    for edge in edges:
+        if isinstance(edge, dict) and (pairs := headings.end_pairs(list(edge))):
+            edge = [list(edge.values())[column] for column in pairs[0]]
+        parts = (
+            [part for part in edge if not isinstance(part, dict)]
+            if isinstance(edge, list)
+            else [edge]
         )
-        return Solution(tuple(links))
-    return _parse_lines(source)
+        links.append(_link(None, list(map(str, parts)), " ".join(map(str, parts))))
+    cost = parse_cost(str(data.get("cost"))) if isinstance(data, dict) else None
+    return Solution(tuple(links), cost, source.label)
 
 
-def _parse_lines(source: Source) -> Solution:
-    cost: Cost | None = None
-    lines = []
+def _from_table(sheets: Sequence[Sheet]) -> Solution | None:
+    for sheet in sorted(sheets, key=lambda sheet: (sheet.title or "").lower() != "tree"):
+        for line, header in sheet.top:
+            pairs = headings.end_pairs(header)
+            # A row such as 1,2 or a,b is an edge unless other headings go with it.
+            short = pairs and {headings.plain(header[c]) for c in pairs[0]} & {"1", "2", "a", "b"}
+            priced = any(costcolumn.kind(text) is not None and len(text) > 1 for text in header)
+            if pairs and not header[0].startswith("#") and (priced or not short):
+                return _read_table(sheet, line, header, pairs[0])
+    return None
+
+
+def _read_table(sheet: Sheet, line: int, header: list[str], ends: tuple[int, int]) -> Solution:
+    reading = Reading()
+    table = Table(sheet, line, header, reading)
+    u, v = (table.use(table.alone(column), "end") for column in ends)
+    named = headings.id_column(header)
+    if named is not None:
+        table.use(named, "id")
+    table.drop_comments()
+    table.check_widths()
+    for column in table.unused():
+        values = {text.casefold() for _, text in table.filled(column)}
+        if (
+            headings.plain(table.heading(column)) in _CHOSEN
+            and values <= headings.YES | headings.NO
+        ):
+            chosen = table.flags(table.use(column, "chosen"))
+            table.rows = [row for row, flag in zip(table.rows, chosen, strict=True) if flag]
+    price = next(
+        (c for c in table.unused() if headings.plain(table.heading(c)) == "cost"), len(header)
+    )
+    claim = None
+    last = [text.casefold() for text in table.rows[-1][1]] if table.rows else []
+    if "total" in last and not (cell(last, u) and cell(last, v)):
+        claim = parse_cost(amounts.undress(cell(table.rows.pop()[1], price))[0])
+    for above, cells in sheet.top:
+        if above < line and len(cells) == len(header):
+            table.warn(above, "this row is above the header, and is not read")
+    links = []
+    for (at, cells), (_, a), (_, b) in zip(
+        table.rows, table.needed(u), table.needed(v), strict=True
+    ):
+        name = None if named is None else cell(cells, named) or None
+        links.append(Link(a, b, name, at, cost=parse_cost(cell(cells, price))))
+    table.finish()
+    return Solution(tuple(links), claim, sheet.label, tuple(reading.warnings))
+
+
+def _from_lines(source: Source) -> Solution:
+    claims: set[Cost] = set()
+    links, none = [], False
     for number, text, _ in source.lines():
-        if text.strip() == _NO_TREE:
-            return Solution(None)
+        none |= text.strip() == NO_TREE
         if claim := _COST_COMMENT.fullmatch(text):
             cost = parse_cost(claim[1])
+            if cost is None or claims - {cost}:
+                raise source.error(number, f"{shown(claim[1])} is not the one cost of a tree")
+            claims.add(cost)
         if words := [word for word in _WORD.findall(text) if not word.startswith("#")]:
-            lines.append((number, words))
-    if lines and len(lines[0][1]) > 3:
-        del lines[0]  # the 2018 paper's line of parameters
-    if lines and len(lines[-1][1]) == 1 and (final := parse_cost(lines[-1][1][0])) is not None:
-        cost = final
-        del lines[-1]
-
-    links = []
-    for number, words in lines:
-        if len(words) not in (2, 3):
-            cause = f"expected an edge 'u v', but found {shown(' '.join(words))}"
-            if gcc.recognises(source):
-                cause = "this looks like an instance, not a solution"
-            raise source.error(number, cause)
-        u, v, *name = (_unquote(source, number, word) for word in words)
-        links.append(Link(u, v, name[0] if name else None, number))
-    if links and all(link.u == link.v == "-1" for link in links):
+            cells = [_unquote(source, number, word) for word in words]
+            links.append(_link(number, cells, " ".join(words)))
+    if gcc.is_whole_file(source) and (odd := [link for link in links if link.v is None]):
+        raise source.error(odd[0].line, "this looks like an instance, not a solution")
+    if none and links:
+        raise source.error(links[0].line, "the file says that there is no tree, but has this line")
+    edges = [link for link in links if link.v is not None]
+    if none or (edges and all(link.u == link.v == "-1" for link in edges)):
         return Solution(None)
-    return Solution(tuple(links), cost)
+    doubts = (f"{source.label}: {source.doubt}",) if source.doubt else ()
+    return Solution(tuple(links), next(iter(claims), None), source.label, doubts)
+
+
+def _link(line: int | None, words: Sequence[str], text: str) -> Link:
+    if len(words) not in (2, 3):
+        return Link(words[0] if len(words) == 1 else text, None, None, line, text)
+    return Link(words[0], words[1], words[2] if len(words) == 3 else None, line, text)
 
 
 def _unquote(source: Source, line: int, word: str) -> str:
-    if not word.startswith('"'):
+    if not re.fullmatch(r'".*"', word):
         return word
     try:
         return str(json.loads(word))
     except ValueError:
         raise source.error(line, f"the quoted name {shown(word)} is malformed") from None
-
-
-def _quote(name: object) -> str:
-    text = str(name)
-    if re.fullmatch(r"[^\s#\"{,;|]+", text) and text.isprintable():
-        return text
-    return json.dumps(text, ensure_ascii=not text.isprintable())
-
-
-def render(instance: Instance, result: Result, path: PathLike) -> str:
-    """JSON for a .json path, a table for .csv, and otherwise lines."""
-    suffix = Path(path).suffix.lower()
-    if suffix == ".json":
-        return result.to_json() + "\n"
-    if suffix == ".csv":
-        return render_table(instance, result.edges or [])
-    notes = [f"status: {result.status}"]
-    notes += [] if result.bound is None else [f"bound: {result.bound}"]
-    return render_lines(instance, result.edges, notes)
-
-
-def render_table(instance: Instance, edges: list[int]) -> str:
-    ids = instance.edge_ids
-    rows = [
-        [str(u), str(v), instance.costs[e], *([ids[e]] if ids else [])]
-        for e, (u, v) in zip(edges, instance.named(edges), strict=True)
-    ]
-    return sheet.render([["from", "to", "cost", *(["id"] if ids else [])], *rows])
-
-
-def render_lines(instance: Instance, edges: list[int] | None, notes: list[str]) -> str:
-    lines = [f"# {printable(note)}" for note in (f"instance: {instance.name}", *notes)]
-    lines.append(_NO_TREE if edges is None else f"# cost: {instance.cost_of(edges)}")
-    ids = instance.edge_ids
-    for e, ends in zip(edges or (), instance.named(edges or ()), strict=True):
-        lines.append(" ".join(map(_quote, (*ends, ids[e]) if ids else ends)))
-    return "\n".join(lines) + "\n"

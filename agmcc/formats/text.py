@@ -11,7 +11,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import attrs
 
@@ -27,6 +27,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LEGACY = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+# What Windows-1252 makes of other code pages: runs of accents, signs within words, rare letters.
+_GARBLED = re.compile(
+    r"[¡-ÿ]{3}|\b[À-ÿ]{2}\b|[a-z][À-Þ]|[ðþýÐÞÝ\x80-\x9f]|\b[ÈÌÒÙ][a-z]|[a-z]{2}[ìòù][a-z]"
+    r"|[^\W\d][¡-©«-¬®-¯±³µ¶\xb8¹¼-¿][^\W\d]|[£¥¦¯³¹¼¾][a-zÀ-ÿ]|[a-z]{2}[¹³¿]"
+)
 _CONTROL = bytes([*range(9), *range(14, 27), *range(28, 32)])
 
 
@@ -37,6 +42,12 @@ class Source:
     label: str  # for messages
     stem: str | None  # of the file's name
     data: bytes
+    doubt: str | None = None  # about the encoding
+
+    @property
+    def is_workbook(self) -> bool:
+        """Then `data` is the file as it is."""
+        return self.data.startswith(b"PK\x03\x04")
 
     def error(self, line: int | None, cause: str) -> InputError:
         return located(self.label, line, cause)
@@ -59,7 +70,19 @@ class Source:
         return bool(re.match(rb'\s*\{\s*["}]', self.data))
 
 
-def load(path: PathLike) -> Source:
+def load(path: Any, encoding: str | None = None) -> Source:
+    """From a path, "-" or an open file. `encoding` is for text that is not Unicode."""
+    if hasattr(path, "read"):
+        name = getattr(path, "name", None)
+        label = name if isinstance(name, str) else "the open file"
+        try:
+            data = path.read()
+        except (OSError, ValueError) as error:
+            raise located(label, None, f"cannot read it: {error}") from None
+        data = data.encode(errors="surrogateescape") if isinstance(data, str) else data
+        return from_bytes(data, label, _stem(Path(label)) if label is name else None, encoding)
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path, an open file or a pandas table, not {path!r:.60}")
     piped = os.fspath(path) == "-"
     label = "standard input" if piped else os.fspath(path)
     try:
@@ -69,25 +92,31 @@ def load(path: PathLike) -> Source:
             with open(path, "rb") as file:
                 data = _drain(file, label)
     except OSError as error:
-        raise located(label, None, f"cannot read it: {error.strerror}") from None
-    return from_bytes(data, label, None if piped else _stem(Path(path)))
+        hint = " (to read text, pass io.StringIO(text))" * ("\n" in label)
+        raise located(label[:200], None, f"cannot read it: {error.strerror}{hint}") from None
+    return from_bytes(data, label, None if piped else _stem(Path(path)), encoding)
 
 
-def from_bytes(data: bytes, label: str, stem: str | None = None) -> Source:
+def from_bytes(
+    data: bytes, label: str, stem: str | None = None, encoding: str | None = None
+) -> Source:
     if data.startswith(b"\x1f\x8b"):
         try:
             data = _drain(gzip.GzipFile(fileobj=io.BytesIO(data)), label)
         except (OSError, EOFError, zlib.error) as error:
             raise located(label, None, f"the gzip data is damaged: {error}") from None
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise located(label, 1, "this is a binary file, perhaps a workbook: save it as CSV")
-    data = _to_utf8(data, label).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data.startswith(b"PK\x03\x04"):
+        return Source(label, stem, data)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise located(label, 1, "this is an old or locked workbook: save it as CSV or .xlsx")
+    data, doubt = _to_utf8(data, label, encoding)
+    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a")  # DOS ends a file with 1a
     if len(data.translate(None, _CONTROL)) < len(data):
         first = min(data.find(byte) for byte in _CONTROL if byte in data)
         line = data.count(b"\n", 0, first) + 1
         raise located(label, line, f"this is a binary file, not text (byte {data[first]:#04x})")
-    return Source(label, stem, data)
+    return Source(label, stem, data, doubt)
 
 
 def _drain(stream: BinaryIO | gzip.GzipFile, label: str) -> bytes:
@@ -97,12 +126,16 @@ def _drain(stream: BinaryIO | gzip.GzipFile, label: str) -> bytes:
         size += len(piece)
         if size > MAX_BYTES:
             raise located(label, None, f"it holds more than {MAX_BYTES:,} bytes, our limit")
-        if b"\0\0\0\0\0\0\0\0" in piece[:4096] and not pieces[0].startswith(b"\x1f\x8b"):
+        if b"\0\0\0\0\0\0\0\0" in piece[:4096] and not pieces[0].startswith((b"\x1f\x8b", b"PK")):
             break  # no text has this, and an endless device or a bomb need not be read to its end
     return b"".join(pieces)
 
 
-def _to_utf8(data: bytes, label: str) -> bytes:
+def _to_utf8(data: bytes, label: str, legacy: str | None) -> tuple[bytes, str | None]:
+    try:
+        "a".encode(legacy or "ascii")
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding '{legacy}': try one such as cp1250 or gbk") from None
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     even, odd = data[0:400:2], data[1:400:2]
     if (
@@ -113,14 +146,29 @@ def _to_utf8(data: bytes, label: str) -> bytes:
         encoding = "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
     if encoding:
         try:
-            return data.decode(encoding).encode()
+            return data.decode(encoding).encode(), None
         except UnicodeError:
             raise located(label, 1, "this is a binary file, or damaged UTF-16 text") from None
-    if data.isascii():
-        return data
-    # A byte that is not UTF-8 is taken for Windows-1252, which covers Latin-1's letters.
+    if data.isascii() and not (legacy and b"\x1b" in data):
+        return data, None
     text = data.decode(errors="surrogateescape")
-    return re.sub("[\udc80-\udcff]+", lambda stray: stray[0].translate(_LEGACY), text).encode()
+    stray = re.compile("[\udc80-\udcff]+")
+    if not data.isascii() and not stray.search(text):
+        return data, None
+    if legacy:
+        try:
+            return data.decode(legacy).encode(), None
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise located(label, line, f"this is not text in the encoding {legacy}") from None
+    # A byte that is not UTF-8 is taken for Windows-1252, which covers Latin-1's letters.
+    text = stray.sub(lambda run: run[0].translate(_LEGACY), text)
+    word = next((word for word in re.split(r"[ \t\r\n,;]+", text) if _GARBLED.search(word)), None)
+    doubt = word and (
+        f"read as Windows-1252 it has {shown(word)}; if that is garbled, give the file's "
+        "--encoding, such as cp1250 or cp1251"
+    )
+    return text.encode(), doubt
 
 
 def _stem(path: Path) -> str:

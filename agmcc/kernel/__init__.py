@@ -1,4 +1,4 @@
-"""The compiled routines, open to any plugin. All of them release the GIL."""
+"""The compiled routines, open to any plugin. All but `Satisfier` release the GIL."""
 
 from __future__ import annotations
 
@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 import _agmcc
 from _agmcc import Deadline
+from agmcc.kernel.satisfier import Satisfier
 from agmcc.model.instance import Instance
 
-__all__ = ["Annealer", "Beliefs", "Deadline", "clique_cover", "probe", "repair"]
+__all__ = ["Annealer", "Beliefs", "Deadline", "Satisfier", "clique_cover", "probe", "repair"]
 
 
 def probe(

@@ -57,6 +57,15 @@ void bind_basics(nb::module_& module) {
             return to_numpy(std::vector<int>(problem.rivals[e].begin(), problem.rivals[e].end()));
         });
 
+    module.def("forest", [](int n, Input<int> ends, Input<int> order) {
+        DisjointSets sets(n);
+        Tree forest;
+        for (int e : copy(order)) {
+            if (e < 0 || size_t(e) >= ends.size() / 2) throw nb::value_error("edge out of range");
+            if (sets.unite(ends.data()[2 * e], ends.data()[2 * e + 1])) forest.push_back(e);
+        }
+        return forest;
+    });
     module.def("scan_conflicts", [](nb::bytes text, size_t start, int line) {
         Scan scan = scan_conflicts({text.c_str(), text.size()}, start, line);
         return nb::make_tuple(to_numpy(std::move(scan.rows)), scan.end, scan.line);

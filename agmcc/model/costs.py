@@ -121,3 +121,10 @@ def scale_costs(costs: Sequence[Cost], vertices: int, ceiling: Fraction | None =
 
 def _decimals(cost: Cost) -> int:
     return 0 if isinstance(cost, int) else max(0, -int(cost.normalize(_WIDE).as_tuple().exponent))
+
+
+def figure(value: Number | None) -> str:
+    """For people: a whole number in full, and any other to seven digits or two decimals."""
+    if not isinstance(value, float):
+        return "-" if value is None else str(value)
+    return f"{value:.2f}" if 1e5 <= abs(value) < 1e15 else f"{value:.7g}"

@@ -29,6 +29,9 @@ class Result:
     tree: list[tuple[Hashable, Hashable]] | None = attrs.field(default=None, repr=False)
     edges: list[int] | None = attrs.field(default=None, repr=False)
     edge_ids: list[str] | None = attrs.field(default=None, repr=False)
+    edge_costs: list[Number] | None = attrs.field(default=None, repr=False)
+    plain_cost: Number | None = attrs.field(default=None, repr=False)
+    tables: list[dict[str, Any]] = attrs.field(factory=list, repr=False)
     seconds: float = 0.0
     nodes: int = 0
     incumbent_node: int | None = attrs.field(default=None, repr=False)
@@ -50,8 +53,8 @@ class Result:
         """One line of JSON."""
         data = {"schema": SCHEMA, **attrs.asdict(self, recurse=False)}
         if self.tree is not None:
-            data["tree"] = [[_plain(u), _plain(v)] for u, v in self.tree]
-        return json.dumps(data, default=_plain)
+            data["tree"] = [[as_label(u), as_label(v)] for u, v in self.tree]
+        return json.dumps(data, default=as_label)
 
     @classmethod
     def from_json(cls, text: str) -> Result:
@@ -85,7 +88,7 @@ def parse_json(text: str) -> Any:
         raise InputError(f"this is not valid JSON: {error}") from None
 
 
-def _plain(value: object) -> int | str:
+def as_label(value: object) -> int | str:
     return int(value) if isinstance(value, numbers.Integral) else str(value)
 
 
@@ -124,6 +127,7 @@ _CHECKS: dict[str, Any] = {
         value is None or _list_of(lambda pair: _list_of(_label)(pair) and len(pair) == 2)(value)
     ),
     "edge_ids": lambda value: value is None or _list_of(_label)(value),
+    "edge_costs": lambda value: value is None or _list_of(_number)(value),
     "cuts": lambda value: isinstance(value, dict) and all(map(_number, value.values())),
     "settings": lambda value: isinstance(value, dict),
     "trace": _list_of(_moment),

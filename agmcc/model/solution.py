@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable
 
 import attrs
 
@@ -13,12 +13,14 @@ from agmcc.model.result import Result
 
 @attrs.frozen
 class Link:
-    """One claimed edge."""
+    """One claimed edge. `text` is a line of a file, whose meaning may depend on the instance."""
 
     u: Hashable
     v: Hashable
     id: str | None = None
     line: int | None = None
+    text: str | None = attrs.field(default=None, eq=False, repr=False)
+    cost: Cost | None = attrs.field(default=None, eq=False, repr=False)
 
 
 @attrs.frozen
@@ -27,27 +29,15 @@ class Solution:
 
     links: tuple[Link, ...] | None
     cost: Cost | None = None
+    source: str | None = attrs.field(default=None, eq=False)
+    warnings: tuple[str, ...] = attrs.field(default=(), eq=False)
 
-
-SolutionLike = Solution | Result | Iterable[Sequence[Hashable]]
-
-
-def as_solution(given: SolutionLike) -> Solution:
-    """Takes a result, or edges as (u, v) or (u, v, id)."""
-    if isinstance(given, Solution):
-        return given
-    if isinstance(given, Result):
-        if given.tree is None:
-            return Solution(None)
-        ids: Sequence[object] = given.edge_ids or [None] * len(given.tree)
-        if len(ids) != len(given.tree):
+    @classmethod
+    def of(cls, result: Result) -> Solution:
+        if result.tree is None:
+            return cls(None)
+        ids = result.edge_ids
+        if ids and len(ids) != len(result.tree):
             raise InputError("'tree' and 'edge_ids' differ in length")
-        links = (_link((*pair, name)) for pair, name in zip(given.tree, ids, strict=True))
-        return Solution(tuple(links), None if given.cost is None else as_cost(given.cost))
-    return Solution(tuple(map(_link, given)))
-
-
-def _link(edge: Sequence[Hashable]) -> Link:
-    if isinstance(edge, str) or not hasattr(edge, "__len__") or len(edge) not in (2, 3):
-        raise InputError(f"a tree is a list of (u, v) or (u, v, id), and {edge!r:.40} is neither")
-    return Link(edge[0], edge[1], str(edge[2]) if len(edge) == 3 and edge[2] is not None else None)
+        links = (Link(u, v, str(ids[i]) if ids else None) for i, (u, v) in enumerate(result.tree))
+        return cls(tuple(links), None if result.cost is None else as_cost(result.cost))

@@ -3,14 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
 
 import attrs
 
-from agmcc.formats import sheet, text
-from agmcc.model.costs import as_number, parse_cost
+from agmcc.formats import amounts, headings
+from agmcc.formats.table import Table, cell, no_header, sheets_of
+from agmcc.formats.text import shown
+from agmcc.model.costs import as_number
+from agmcc.model.reading import Reading
 from agmcc.model.result import Result
 from agmcc.report.runs import Groups
+
+_HEADINGS = {
+    "instance": ("instance", "name", "instancename", "file", "filename", "problem"),
+    "lower": ("lower", "lowerbound", "lb", "bestlower", "bestlb", "bound", "dualbound"),
+    "upper": (
+        "upper",
+        "upperbound",
+        "ub",
+        "bestupper",
+        "bestub",
+        "bestknown",
+        "best",
+        "primalbound",
+    ),
+    "status": ("status", "state"),
+}
+_INFEASIBLE = {"infeasible", "infeas", "infeas.", "no tree", "unsat"}
+_OPTIMAL = {"optimal", "opt", "optimum", "solved", "closed"}
+_OPEN = {"open", "feasible", "unknown", "unsolved", "time limit", *headings.NOTHING}
 
 
 @attrs.frozen
@@ -30,23 +53,80 @@ class Bounds:
         )
 
 
-def read(path: str) -> dict[str, Bounds]:
-    """From a table with the columns instance, lower, upper, and perhaps status."""
-    source = text.load(path)
-    required = {"instance": ("instance", "name"), "lower": ("lower",), "upper": ("upper",)}
-    table = sheet.find_sheet(source, required, {"status": ("status",)})
-    if table is None:
-        raise source.error(1, "found no header with the columns instance, lower and upper")
-    known = {}
-    for line, (name, *cells) in table.rows(blanks=True):
-        values = [-math.inf, math.inf]
-        for side, cell in enumerate(cells[:2]):
-            value = parse_cost(cell.replace(",", ".") if table.separator == ";" else cell)
-            if cell and value is None:
-                raise source.error(line, f"the bound {text.shown(cell)} is not a number")
-            values[side] = values[side] if value is None else as_number(value)
-        known[name] = Bounds(math.inf) if cells[2:] == ["infeasible"] else Bounds(*values)
+def read(
+    path: str, names: Collection[str] = (), reading: Reading | None = None
+) -> dict[str, Bounds]:
+    """From a table with the columns instance, lower, upper, and perhaps status.
+
+    `names` are the instances at hand, which the table may give as file names.
+    """
+    table, columns = _table(path, reading or Reading())
+    sides = [
+        [(line, text) for line, text in table.filled(columns[side]) if not _is_open(text)]
+        if side in columns
+        else []
+        for side in ("lower", "upper")
+    ]
+    values = iter(amounts.read(table, sides[0] + sides[1], "bound"))
+    lower, upper = ({line: as_number(next(values)) for line, _ in side} for side in sides)
+    known: dict[str, Bounds] = {}
+    for (line, cells), (_, name) in zip(table.rows, table.needed(columns["instance"]), strict=True):
+        bounds = Bounds(lower.get(line, -math.inf), upper.get(line, math.inf))
+        said = {cell(cells, c).casefold() for role, c in columns.items() if role != "instance"}
+        status = cell(cells, columns["status"]).casefold() if "status" in columns else ""
+        if said & _INFEASIBLE or (
+            status == "inf" or cell(cells, columns.get("lower", len(cells))).lower() in ("inf", "∞")
+        ):
+            bounds = Bounds(math.inf, bounds.upper)
+        elif status in _OPTIMAL and (line in lower) != (line in upper):
+            bounds = Bounds(*[(lower | upper)[line]] * 2)
+        elif status not in _OPTIMAL | _OPEN:
+            table.warn(line, f"the status {shown(status)} is unknown to us, and is ignored")
+        name = _match(name, names)
+        other = known.get(name, bounds)
+        known[name] = Bounds(max(bounds.lower, other.lower), min(bounds.upper, other.upper))
+        if known[name].lower > known[name].upper:
+            raise table.error(line, f"the bounds of {shown(name)} contradict each other")
+    if missing := [name for name in names if name not in known]:
+        more = f" and {len(missing) - 1} more" * (len(missing) > 1)
+        table.warn(None, f"it has no row for {shown(missing[0])}{more}")
+    table.finish()
     return known
+
+
+def _table(path: str, reading: Reading) -> tuple[Table, dict[str, int]]:
+    sheets = sheets_of(path, "bounds")
+    for sheet in sheets:
+        for line, header in sheet.headers():
+            plain = list(map(headings.plain, header))
+            found = {
+                role: [plain.index(h) for h in known if h in plain]
+                for role, known in _HEADINGS.items()
+            }
+            if found["instance"] and (found["lower"] or found["upper"]):
+                table = Table(sheet, line, header, reading)
+                columns = {r: table.use(table.alone(c[0]), r) for r, c in found.items() if c}
+                table.drop_comments()
+                table.check_widths()
+                for role in {"lower", "upper"} - set(columns):
+                    table.warn(line, f"there is no column '{role}'")
+                return table, columns
+    raise no_header(sheets, "with the columns instance, lower and upper")
+
+
+def _is_open(text: str) -> bool:
+    return text.casefold().lstrip("+-") in headings.NOTHING | _INFEASIBLE | {
+        "inf",
+        "infinity",
+        "∞",
+        "?",
+    }
+
+
+def _match(name: str, names: Collection[str]) -> str:
+    stem = re.sub(r"(?i)^.*[/\\]|(\.(gcc|cms|csv|tsv|txt|xlsx))?(\.gz)?$", "", name)
+    alike = (other for other in names if other.casefold() == stem.casefold())
+    return name if name in names else stem if stem in names else next(alike, name)
 
 
 def comparable(result: Result) -> bool:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from pathlib import Path
 
 from tabulate import tabulate
 
 from agmcc.formats import sheet
+from agmcc.formats.kinds import kind_of
 from agmcc.model import escape
 from agmcc.model.errors import InputError
 from agmcc.report.tables import Document, Table
@@ -81,11 +81,14 @@ _RENDERERS: dict[str, Renderer] = {
     "latex": latex,
     "html": _html,
 }
-_SUFFIXES = {".md": "markdown", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
+_ENDINGS = {"md": "markdown", "csv": "csv", "tex": "latex", "html": "html", "htm": "html"}
 
 
 def choose(name: str | None, output: str) -> Renderer:
-    name = name or _SUFFIXES.get(Path(output).suffix.lower(), "terminal")
+    promised = _ENDINGS.get(kind_of(output, "a report", _ENDINGS))
+    name = name or promised or "terminal"
     if name not in _RENDERERS:
         raise InputError(f"unknown format '{name}': choose from {', '.join(_RENDERERS)}")
+    if promised not in (None, name):
+        raise InputError(f"{output}: the name says {promised}, but --format says {name}")
     return _RENDERERS[name]

@@ -13,6 +13,7 @@ from agmcc.hosting.contract import FREE, Fix, Fixings
 from agmcc.model.errors import blame
 from agmcc.model.instance import Instance
 from agmcc.model.result import Status
+from agmcc.running import reasons
 from agmcc.running.run import Run
 from agmcc.running.summary import result_of
 
@@ -48,11 +49,8 @@ class Reduction:
 def reduce_instance(run: Run) -> None:
     """Sets `run.fixings`, and ends the run if they leave nothing to decide."""
     instance = run.instance
-    fixings = run.fixings.copy()
-    fixings[instance.edges[:, 0] == instance.edges[:, 1]] = 0
-    fixings[instance.conflicts[instance.conflicts[:, 0] == instance.conflicts[:, 1], 0]] = 0
-    run.fix(fixings)
-    if reason := _disconnection(instance, fixings):
+    run.fix(reasons.own_fixings(instance))
+    if reason := reasons.contradiction(instance, run.fixings):
         return run.refute(reason)
 
     preprocessors = run.with_role("preprocessor")
@@ -83,25 +81,9 @@ def _apply(run: Run, caller: Caller) -> bool:
             caller.produced += count
             run.fix(fixings)
             return count > 0
-    run.refute(f"{caller.name} proved that every tree has a conflict", caller)
+    reason = reasons.needed_rivals(run.instance)
+    run.refute(reason or f"{caller.name} proved that every tree has a conflict", caller)
     return False
-
-
-def _disconnection(instance: Instance, fixings: Fixings) -> str | None:
-    usable = np.flatnonzero(fixings != 0)
-    # Merges each part into its smallest vertex. Each round at least halves the parts left to join.
-    part = np.arange(instance.n)
-    ends = instance.edges[usable]
-    while len(ends := ends[part[ends[:, 0]] != part[ends[:, 1]]]):
-        np.minimum.at(part, part[ends].max(axis=1), part[ends].min(axis=1))
-        while not np.array_equal(part, jumped := part[part]):
-            part = jumped
-    if not part.any():
-        return None
-    names = instance.vertex_names
-    usable_only = "" if len(usable) == instance.m else " of usable edges"
-    other = names[int(np.argmax(part > 0))]
-    return f"the graph is disconnected: no path{usable_only} joins vertices {names[0]} and {other}"
 
 
 def _conclude(run: Run) -> None:
@@ -109,7 +91,9 @@ def _conclude(run: Run) -> None:
     if FREE in run.fixings and len(taken) < run.instance.n - 1:
         return
     if not verify_edges(run.instance, taken).valid:
-        return run.refute("preprocessing left no spanning tree")
+        return run.refute(
+            reasons.needed_rivals(run.instance) or "preprocessing left no spanning tree"
+        )
     run.offer(taken)
     if run.ledger.tree is None:
         return run.refute("a lazy separator forbids the only conflict-free tree")
@@ -121,14 +105,18 @@ def reduction_of(run: Run) -> Reduction:
     kept = (run.fixings != 0) & (not run.ledger.infeasible)
     edges = np.flatnonzero(kept).tolist()
     pairs = instance.conflicts[kept[instance.conflicts].all(axis=1)]
+    number = np.cumsum(kept) - 1
     smaller = Instance(
         instance.n,
         instance.edges[kept],
         [instance.costs[e] for e in edges],
-        (np.cumsum(kept) - 1)[pairs],
+        number[pairs],
         name=instance.name,
         vertex_names=instance.vertex_names,
         edge_ids=instance.edge_ids and [instance.edge_ids[e] for e in edges],
+        required={int(number[e]) for e in instance.required if kept[e]},
+        positions=instance.positions,
+        geographic=instance.geographic,
     )
     return Reduction(
         result.status, smaller, run.fixings, result.reason, result.plugins, result.warnings

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median_low
 
 from agmcc.hosting.contract import FREE
+from agmcc.model.costs import as_number
 from agmcc.model.result import Result, relative_gap
 from agmcc.running.run import Run
 
@@ -16,7 +17,7 @@ def result_of(run: Run) -> Result:
     instance, tally, stopped = run.instance, run.tally, run.stopped
     claims = run.ledger.claims()
     edges = None if claims.tree is None else list(claims.tree)
-    ids = instance.edge_ids
+    ids, plain = instance.edge_ids, instance._plain_tree
     cuts = dict(tally.cuts)
     for caller in run.with_role("separator"):
         cuts[caller.name] = cuts.get(caller.name, 0) + caller.produced
@@ -30,6 +31,9 @@ def result_of(run: Run) -> Result:
         tree=None if edges is None else instance.named(edges),
         edges=edges,
         edge_ids=[ids[e] for e in edges] if ids and edges is not None else None,
+        edge_costs=None if edges is None else [as_number(instance.costs[e]) for e in edges],
+        plain_cost=None if plain is None else as_number(instance.cost_of(plain)),
+        tables=instance._reading.tables,
         seconds=round(run.seconds, 4),
         nodes=tally.nodes,
         incumbent_node=tally.incumbent_node,

@@ -1,0 +1,104 @@
+"""`explain`: why an instance has no tree."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import threading
+from typing import Any, Literal
+
+import numpy as np
+
+from _agmcc import Deadline
+from agmcc.api.inputs import as_instance
+from agmcc.api.solver import Task
+from agmcc.engines.knots import Knots, OutOfTime
+from agmcc.formats import canvas
+from agmcc.formats.output import check_output
+from agmcc.formats.text import PathLike
+from agmcc.model.explanation import Explanation, in_names
+from agmcc.model.instance import Instance, doubts
+from agmcc.model.settings import Settings
+from agmcc.running import reasons
+
+_KNOT_SHARE = 0.7  # of the time left; the rest is for the relaxation
+
+
+def explain(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    plot: PathLike | None = None,
+    stop: threading.Event | None = None,
+) -> Explanation:
+    """Finds a minimal set of conflicts, required edges and forbidden edges that leaves no tree.
+
+    It also finds conflicts to relax to get one. At the time limit, on Ctrl-C or once `stop` is
+    set, it gives the smallest set so far.
+    """
+    instance = as_instance(instance)
+    limit = Settings(time_limit=time_limit).time_limit
+    if plot is not None:
+        canvas.picture_kind(plot)
+        check_output(plot)
+    end = _Until(math.inf if limit is None else limit, stop or threading.Event())
+    knots = Knots(instance, lambda part, deadline: _any_tree(part, deadline, end.stop))
+    status: Literal["feasible", "infeasible", "unknown"] = "unknown"
+    reason = reasons.disconnection(instance, np.arange(instance.m))
+    minimal = finished = reason is not None
+    try:
+        if reason is None and (knot := knots.core(knots.all, end)) is not None:
+            with contextlib.suppress(OutOfTime):
+                knots.smallest = knots.minimise(
+                    knot, _Until(_KNOT_SHARE * end.remaining(), end.stop)
+                )
+                minimal = True
+            first = knots.smallest
+            try:
+                knots.relax(first or knot, end)
+            finally:
+                knots.smallest = first if minimal else knots.smallest
+        status, finished = "infeasible" if reason else "feasible", minimal or knots.smallest is None
+    except OutOfTime:
+        pass
+    except KeyboardInterrupt:
+        end.stop.set()
+    if knots.smallest is not None:
+        status = "infeasible"
+        knots.shortest = knots.shortest or knots.broken_by_greed()
+    fields: dict[str, Any] = in_names(
+        instance, knots.rules(knots.smallest or []), knots.rules(knots.shortest or [])
+    )
+    explanation = Explanation(
+        instance=instance.name,
+        status=status,
+        minimal=minimal,
+        reason=reason,
+        stopped=None if finished else "interrupted" if end.stop.is_set() else "time",
+        warnings=list(doubts(instance)),
+        **fields,
+    )
+    if plot is not None:
+        from agmcc.formats import picture, scenes
+
+        picture.draw(instance, scenes.of_explanation(instance, explanation), plot)
+    return explanation
+
+
+class _Until(Deadline):
+    def __init__(self, seconds: float, stop: threading.Event) -> None:
+        super().__init__(seconds)
+        self.stop = stop
+
+    def expired(self) -> bool:
+        return self.stop.is_set() or super().expired()
+
+
+def _any_tree(instance: Instance, deadline: Deadline, stop: threading.Event) -> list[int] | None:
+    """Its costs are all zero, so the first tree ends the run."""
+    result = Task(instance, Settings(time_limit=deadline.remaining())).solve(stop=stop)
+    if result.stopped == "interrupted":
+        stop.set()
+    if result.status == "unknown":
+        raise OutOfTime
+    return result.edges

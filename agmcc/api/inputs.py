@@ -1,0 +1,34 @@
+"""What the entry points accept in place of an instance or a tree."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from agmcc.checking.verifier import verify_solution
+from agmcc.formats import graphs
+from agmcc.formats.fitting import fit
+from agmcc.formats.reader import read
+from agmcc.formats.table import is_frame
+from agmcc.model.errors import InputError
+from agmcc.model.instance import Instance
+
+
+def as_instance(given: Any) -> Instance:
+    if isinstance(given, Instance):
+        return given
+    if graphs.is_graph(given):
+        convert = graphs.from_networkx if hasattr(given, "is_multigraph") else graphs.from_igraph
+        return convert(given)
+    if isinstance(given, str | os.PathLike) or hasattr(given, "read") or is_frame(given):
+        return read(given)
+    raise InputError(f"expected an instance, not {given!r:.60}: call agmcc.Instance or agmcc.read")
+
+
+def valid_edges(instance: Instance, solution: Any, what: str) -> list[int] | None:
+    if solution is None:
+        return None
+    found = verify_solution(instance, fit(instance, solution))
+    if not found.valid:
+        raise InputError(f"{what} is not a valid tree: {'; '.join(found.problems[:3])}")
+    return sorted(found.edges)

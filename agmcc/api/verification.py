@@ -1,0 +1,69 @@
+"""`verify`: the verifier, and the lazy plugins that add to what a tree must obey."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from agmcc.api.inputs import as_instance
+from agmcc.checking.verifier import Verification, verify_solution
+from agmcc.formats import canvas
+from agmcc.formats.fitting import fit
+from agmcc.formats.text import PathLike
+from agmcc.hosting.calls import Caller
+from agmcc.hosting.discovery import discover, with_sources
+from agmcc.hosting.rows import Row, incidence
+from agmcc.hosting.selection import choose
+from agmcc.model.instance import Instance, doubts
+from agmcc.model.settings import Settings
+
+_MAX_NAMED = 8  # edges in one message
+
+
+def verify(
+    instance: Instance,
+    solution: Any,
+    *,
+    plugins: Iterable[object] = (),
+    enable: Iterable[str] = (),
+    options: Mapping[str, Any] | None = None,
+    plot: PathLike | None = None,
+) -> Verification:
+    """Names everything that keeps `solution` from being a feasible tree.
+
+    It may be a Result, a file or what `read_solution` makes of one, a graph, or a list of edges.
+    `plugins`, `enable` and `options` add lazy separators, as in `solve`.
+    """
+    instance = as_instance(instance)
+    if plot is not None:
+        canvas.picture_kind(plot)
+    found = verify_solution(instance, fit(instance, solution))
+    problems, warnings = list(found.problems), [*doubts(instance), *found.warnings]
+    sources, settings = with_sources(plugins), Settings(enable=enable, options=options)
+    if sources or settings.enable or settings.options:
+        lazy = [entry for entry in choose(discover(sources), settings) if entry.lazy]
+        warnings += [] if lazy else ["no lazy plugin is on, so no plugin checks the tree"]
+        # A separator is promised nothing about a point that is no spanning tree.
+        for entry in (
+            lazy if len(instance._forest(found.edges)) == len(found.edges) == instance.n - 1 else ()
+        ):
+            rows = Caller(entry, instance, None).separate(incidence(found.edges, instance.m))
+            problems += [f"{entry.name}: {_broken(instance, row, found.edges)}" for row in rows]
+    found = attrs.evolve(found, problems=problems, warnings=warnings)
+    if plot is not None:
+        from agmcc.formats import picture, scenes
+
+        picture.draw(instance, scenes.of_verification(instance, found), plot)
+    return found
+
+
+def _broken(instance: Instance, row: Row, tree: list[int]) -> str:
+    used = sorted(set(row.edges.tolist()) & set(tree))
+    if not used:
+        return "it needs one of " + ", ".join(map(instance._names.spell, row.edges[:_MAX_NAMED]))
+    more = f" and {len(used) - _MAX_NAMED} more" * (len(used) > _MAX_NAMED)
+    return (
+        f"it forbids the tree, at {', '.join(map(instance._names.spell, used[:_MAX_NAMED]))}{more}"
+    )

@@ -1,0 +1,82 @@
+"""`agmcc explain`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import typer
+
+from agmcc.cli import options
+from agmcc.cli.console import INTERRUPTED, show_fields, stdout_reserved, warn
+
+if TYPE_CHECKING:
+    from agmcc.model.explanation import Explanation, Rules
+    from agmcc.model.instance import Instance
+
+_MAX_LISTED = 40
+
+
+def explain(
+    path: options.InstancePath,
+    conflicts: options.Conflicts = None,
+    cost_column: options.CostColumn = None,
+    encoding: options.Encoding = None,
+    require: options.Require = None,
+    forbid: options.Forbid = None,
+    positions: options.Positions = None,
+    time_limit: options.TimeLimit = None,
+    plot: options.Plot = None,
+    json: options.Json = False,
+) -> None:
+    """Say why an instance has no tree, and what to relax to get one."""
+    from agmcc.api import explaining
+    from agmcc.formats.description import Description
+    from agmcc.formats.output import check_output
+    from agmcc.running.signals import stop_on_signals
+
+    description = Description(conflicts, cost_column, encoding, require, forbid, positions)
+    inputs = description.inputs([path])
+    if plot:
+        check_output(plot, inputs)
+    instance = description.read(path)
+    with stop_on_signals() as stop, stdout_reserved():
+        found = explaining.explain(instance, time_limit=time_limit, plot=plot, stop=stop)
+    for warning in found.warnings:
+        warn(warning)
+    if json:
+        print(found.to_json())
+    else:
+        _show(instance, found, plot)
+    raise typer.Exit(INTERRUPTED if found.stopped == "interrupted" else 0)
+
+
+def _show(instance: Instance, found: Explanation, plot: str | None) -> None:
+    from agmcc.cli.summary import headline
+
+    if found.status != "infeasible":
+        note = "a tree exists" if found.status == "feasible" else "stopped with no tree or proof"
+    elif found.reason:
+        note = found.reason
+    elif found.minimal:
+        note = "the rules below leave no tree, and each of them is needed for that"
+    else:
+        note = "the rules below leave no tree; it stopped early, so they may not be minimal"
+    show_fields(
+        {
+            "instance": headline(instance),
+            "read": list(instance._reading.lines()),
+            "status": f"{found.status} ({note})",
+            "cause": _lines(instance, found.knot),
+            "relax": _lines(instance, found.release),
+            "saved": plot,
+        }
+    )
+
+
+def _lines(instance: Instance, rules: Rules) -> list[str]:
+    spell = instance._names.spell
+    lines = [f"{spell(e)} is required" for e in rules.required]
+    lines += [f"{spell(e)} is forbidden" for e in rules.forbidden]
+    lines += [f"{spell(e)} conflicts with {spell(f)}" for e, f in rules.conflicts]
+    more = len(lines) - _MAX_LISTED
+    return lines[:_MAX_LISTED] + [f"and {more:,} more, which --json lists"] * (more > 0)

@@ -1,0 +1,86 @@
+"""A run's result, for people."""
+
+from __future__ import annotations
+
+from agmcc.cli.console import show_fields
+from agmcc.model.costs import figure
+from agmcc.model.instance import Instance
+from agmcc.model.result import Result
+
+_MAX_LISTED = 30  # edges of a tree
+_STOPS = {
+    "time": "stopped at the time limit",
+    "nodes": "stopped at the node limit",
+    "gap": "stopped at the gap limit",
+    "solver": "stopped by the solver's parameters",
+    "precision": "the costs are too far apart in size for a proof",
+    "interrupted": "interrupted",
+    "error": "stopped by an error",
+}
+
+
+def percent(gap: float | None) -> str:
+    return "-" if gap is None else f"{gap:.2%}" if gap == 0 or gap >= 1e-4 else "<0.01%"
+
+
+def brief(result: Result) -> str:
+    """A run on one line."""
+    parts: list[str] = [result.status]
+    if result.cost is not None:
+        parts.append(f"cost {figure(result.cost)}")
+    if result.status != "optimal" and result.bound is not None:
+        parts.append(f"bound {figure(result.bound)}")
+    parts.append(f"{result.seconds:.2f} s")
+    return ", ".join(filter(None, [*parts, _STOPS.get(result.stopped or "")]))
+
+
+def headline(instance: Instance) -> str:
+    counts = {"required": len(instance.required), "forbidden": len(instance.forbidden)}
+    rules = "".join(f", {count:,} {what}" for what, count in counts.items() if count)
+    sizes = f"{instance.n:,} vertices, {instance.m:,} edges, {instance.p:,} conflicts"
+    return f"{instance.name} ({sizes}{rules})"
+
+
+def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
+    note = _STOPS.get(result.stopped or "") or result.reason
+    hint = "'agmcc explain' on the same input names the cause, and what to relax"
+    show_fields(
+        {
+            "instance": headline(instance),
+            "read": list(instance._reading.lines()),
+            "status": f"{result.status} ({note})" if note else result.status,
+            "cost": None if result.cost is None else figure(result.cost),
+            "bound": None if result.bound is None else figure(result.bound),
+            "gap": percent(result.gap) if result.gap else None,
+            "plain": _price_of_conflicts(result) if instance.p else None,
+            "search": f"{result.seconds:.2f} s, {result.nodes:,} nodes, engine {result.engine}"
+            + ", finished by native" * ("native_seconds" in result.statistics),
+            "tree": _tree(instance, result),
+            "saved": ", ".join(saved) or None,
+            "next": hint if result.status == "infeasible" and not result.settings["lazy"] else None,
+        }
+    )
+
+
+def _price_of_conflicts(result: Result) -> str | None:
+    if result.cost is None or result.plain_cost is None:
+        return None
+    extra = result.cost - result.plain_cost
+    share = f" ({extra / result.plain_cost:.1%})" if result.plain_cost > 0 and extra else ""
+    cause = "which with the lazy plugins add" if result.settings["lazy"] else "which add"
+    most = "" if result.status == "optimal" else "at most "
+    return (
+        f"{figure(result.plain_cost)} without the conflicts, {cause} {most}{figure(extra)}{share}"
+    )
+
+
+def _tree(instance: Instance, result: Result) -> list[str]:
+    named = instance.edge_ids or not isinstance(instance.vertex_names, range)
+    if not named or not result.edges or not result.edge_costs or len(result.edges) > _MAX_LISTED:
+        return []
+    edges, costs = (
+        list(map(instance._names.spell, result.edges)),
+        list(map(figure, result.edge_costs)),
+    )
+    left, right = max(map(len, edges)), max(map(len, costs))
+    return [f"{edge:<{left}}  {cost:>{right}}" for edge, cost in zip(edges, costs, strict=True)]

@@ -1,0 +1,67 @@
+"""What a picture shows of a result, a verification or an explanation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from agmcc.checking.verifier import Verification
+from agmcc.model.costs import figure
+from agmcc.model.explanation import Explanation
+from agmcc.model.instance import Instance
+from agmcc.model.result import Result
+
+
+@attrs.frozen
+class Scene:
+    """`layers` maps a name in the legend to edges. `pairs` are conflicts to tie together."""
+
+    title: str
+    tree: Sequence[int]
+    layers: dict[str, Sequence[int]]
+    pairs: Sequence[Sequence[int]] = ()
+    left_out: Sequence[int] = ()
+    focus: Sequence[int] = ()  # edges that deserve a closer look
+
+
+def _rules(instance: Instance) -> dict[str, Sequence[int]]:
+    return {"required": instance.required, "forbidden": instance.forbidden}
+
+
+def of_result(instance: Instance, result: Result) -> Scene:
+    """The conflicts that matter keep an edge of the plain tree out of this one."""
+    if result.edges is None:
+        return Scene(f"no tree ({result.status})", (), _rules(instance))
+    pairs = np.concatenate([instance.conflicts, instance.conflicts[:, ::-1]])
+    pairs = pairs[
+        np.isin(pairs[:, 0], result.edges) & np.isin(pairs[:, 1], instance._plain_tree or ())
+    ]
+    layers = _rules(instance) | {
+        "tree edge": result.edges,
+        "kept out by a conflict": pairs[:, 1].tolist(),
+    }
+    title = f"{result.status} tree of cost {figure(result.cost)}"
+    return Scene(title, result.edges, layers, pairs.tolist())
+
+
+def of_verification(instance: Instance, found: Verification) -> Scene:
+    clashing = [edge for pair in found.conflicts for edge in pair]
+    layers = {"cycle": sorted(found.cycle_edges), "tree edge": found.edges, "in conflict": clashing}
+    title = f"valid tree of cost {figure(found.cost)}" if found.valid else "not a valid tree"
+    focus = [*clashing, *found.cycle_edges]
+    return Scene(
+        title, found.edges, _rules(instance) | layers, found.conflicts, found.left_out, focus
+    )
+
+
+def of_explanation(instance: Instance, explanation: Explanation) -> Scene:
+    knot = explanation.knot
+    clashing = [edge for pair in knot.conflicts for edge in pair]
+    layers = {"required": knot.required, "forbidden": knot.forbidden, "in conflict": clashing}
+    parts = instance._parts(range(instance.m))
+    apart = np.flatnonzero(parts != np.bincount(parts).argmax()).tolist()
+    title = "why there is no tree" if explanation.status == "infeasible" else explanation.status
+    focus = [*clashing, *knot.required, *knot.forbidden]
+    return Scene(title, (), layers, knot.conflicts, apart, focus)

@@ -1,0 +1,141 @@
+"""The arguments of `Instance`, from the forms in which Python programs hold them."""
+
+from __future__ import annotations
+
+import itertools
+import numbers
+from collections.abc import Hashable, Mapping, Sequence, Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agmcc.model.costs import Cost, as_cost
+from agmcc.model.errors import InputError
+from agmcc.model.naming import Names
+
+Pairs = NDArray[np.int32]
+
+
+def items(given: Any, what: str) -> Any:
+    """A list or an array. A pandas table gives its rows, where a loop would give its headings."""
+    if hasattr(given, "to_numpy"):
+        given = given.to_numpy()
+    if isinstance(given, np.ndarray) and given.ndim:
+        return given.tolist() if given.dtype.kind in "OUS" else given
+    try:
+        return list(given)
+    except TypeError:
+        raise InputError(f"{what} must be a list, not {given!r:.60}") from None
+
+
+def in_order(given: Any, what: str) -> Any:
+    """One value for each of 0, 1, 2 and so on."""
+    if isinstance(given, Mapping):
+        if set(given) != set(range(len(given))):
+            raise InputError(f"a dict of {what} needs the keys 0, 1, 2...: pass a list instead")
+        return [given[place] for place in range(len(given))]
+    if isinstance(given, set | frozenset):
+        raise InputError(f"a set of {what} has no order: pass a list")
+    return items(given, f"the {what}")
+
+
+def ends_of(
+    edges: Any, n: int, names: Sequence[Hashable] | None
+) -> tuple[Pairs, Sequence[Hashable]]:
+    """Whole numbers are vertex numbers. Anything else is a name."""
+    rows = items(edges, "the edges")
+    if (ends := _numbers(rows, n, "edge", "vertex")) is not None:
+        return ends, range(n) if names is None else names
+    for row in rows:
+        if isinstance(row, str) or not hasattr(row, "__len__") or len(row) != 2:
+            raise InputError(f"each edge must be a pair of vertex numbers or names: {row!r:.60}")
+    mentioned = {str(name): name for row in rows for name in row}
+    if names is None:
+        names = tuple(mentioned.values())
+        if len(names) != n:
+            raise InputError(f"the edges name {len(names)} vertices, not {n}: pass vertex_names")
+    number = {str(name): vertex for vertex, name in enumerate(names)}
+    if strangers := [name for name in mentioned if name not in number]:
+        raise InputError(f"an edge names the vertex {strangers[0]!r}, which is not in vertex_names")
+    return np.array([[number[str(name)] for name in row] for row in rows], dtype=np.int32), names
+
+
+def costs_of(costs: Any, names: Names) -> tuple[Cost, ...]:
+    if isinstance(costs, Mapping):
+        costs = {names.find(edge, "a cost"): cost for edge, cost in costs.items()}
+        if missing := [e for e in range(len(names.ends)) if e not in costs]:
+            raise InputError(f"the edge {names.spell(missing[0])} has no cost")
+    values = in_order(costs, "costs")
+    if len(values) != len(names.ends):
+        raise InputError(f"there are {len(names.ends)} edges but {len(values)} costs")
+    exact: list[Cost] = []
+    try:
+        exact.extend(map(as_cost, values))
+    except InputError as error:
+        raise InputError(f"the edge {names.spell(len(exact))}: {error}") from None
+    return tuple(exact)
+
+
+def pairs_of(conflicts: Any, names: Names) -> Pairs:
+    """A conflict of more than two edges allows at most one of them."""
+    if isinstance(conflicts, Mapping) and not all(isinstance(key, tuple) for key in conflicts):
+        raise InputError("conflicts are a list of pairs of edges, not a dict")
+    rows = items(conflicts, "the conflicts")
+    if (pairs := _numbers(rows, len(names.ends), "conflict", "edge")) is not None:
+        return pairs
+    found: list[tuple[int, int]] = []
+    for row in rows:
+        if isinstance(row, str) or not hasattr(row, "__len__") or len(row) < 2:
+            raise InputError(f"each conflict must be a pair of edge numbers or names: {row!r:.60}")
+        edges = [names.find(edge, "a conflict") for edge in row]
+        if len(edges) > max(2, len(set(edges))):
+            raise InputError(f"the conflict {row!r:.80} names an edge twice")
+        found += itertools.combinations(edges, 2)
+    return np.array(found, dtype=np.int32).reshape(-1, 2)
+
+
+def edges_of(given: Any, names: Names, role: str) -> tuple[int, ...]:
+    edges = [given] if isinstance(given, str) else items(given, role)
+    mask = len(edges) == len(names.ends) and all(isinstance(e, bool | np.bool_) for e in edges)
+    if mask:
+        return tuple(np.flatnonzero(edges).tolist())
+    flags = all(isinstance(e, numbers.Integral) and e in (0, 1) for e in edges)
+    if flags and len(edges) == len(names.ends) > 2:
+        raise InputError(f"{role} takes a list of edges, or True or False for each; not 0 or 1")
+    return tuple(sorted({names.find(edge, role) for edge in edges}))
+
+
+def places_of(given: Any, names: Names) -> NDArray[np.float64]:
+    """NaN where a dict has no position."""
+    n = len(names.vertices)
+    if isinstance(given, Mapping):
+        known = {names.vertex(name): place for name, place in given.items()}
+        given = [known.get(vertex, (np.nan, np.nan)) for vertex in range(n)]
+    try:
+        places = np.array(items(given, "positions"), dtype=np.float64)
+    except (TypeError, ValueError):
+        places = np.empty(0)
+    if places.shape != (n, 2) or np.isinf(places).any() or np.isnan(places).all():
+        raise InputError(f"positions needs (x, y) for each of the {n} vertices, in a list or dict")
+    return places
+
+
+def _numbers(rows: Any, bound: int, what: str, member: str) -> Pairs | None:
+    """None unless the rows are pairs of whole numbers."""
+    if len(rows) == 0:
+        return np.empty((0, 2), dtype=np.int32)
+    try:
+        array = np.asarray([tuple(row) for row in rows] if isinstance(rows[0], Set) else rows)
+    except (TypeError, ValueError):
+        return None
+    whole = array.dtype.kind in "iu" or (array.dtype.kind == "f" and (array.round() == array).all())
+    if array.ndim != 2 or array.shape[1] != 2 or not whole:
+        return None
+    outside = np.argwhere((array < 0) | (array >= bound))
+    if len(outside):
+        row, column = outside[0]
+        raise InputError(
+            f"{what} {row} names {member} {array[row, column]}, outside 0 to {bound - 1}"
+        )
+    return np.array(array, dtype=np.int32, order="C")

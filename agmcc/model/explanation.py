@@ -1,0 +1,81 @@
+"""Why an instance has no tree, and what to give up to get one."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Literal
+
+import attrs
+
+from agmcc.model.instance import Instance
+from agmcc.model.result import as_label
+
+Edge = tuple[Hashable, Hashable]
+
+
+@attrs.frozen
+class Rules:
+    """Some of an instance's conflicts, required edges and forbidden edges, in edge numbers."""
+
+    conflicts: Sequence[Sequence[int]] = ()
+    required: Sequence[int] = ()
+    forbidden: Sequence[int] = ()
+
+    def __len__(self) -> int:
+        return len(self.conflicts) + len(self.required) + len(self.forbidden)
+
+
+@attrs.frozen(kw_only=True)
+class Explanation:
+    """The answer of `explain`, in the user's names. docs/formats.md describes each field."""
+
+    instance: str
+    status: Literal["feasible", "infeasible", "unknown"]
+    conflicts: list[tuple[Edge, Edge]]
+    required: list[Edge]
+    forbidden: list[Edge]
+    minimal: bool
+    relax: list[tuple[Edge, Edge]]
+    relax_required: list[Edge]
+    relax_forbidden: list[Edge]
+    ids: dict[str, list[object]] | None = attrs.field(repr=False)
+    reason: str | None = None
+    stopped: str | None = None
+    warnings: list[str] = attrs.field(factory=list, repr=False)
+    knot: Rules = attrs.field(repr=False)
+    release: Rules = attrs.field(repr=False)
+
+    def to_json(self) -> str:
+        data = attrs.asdict(
+            self, recurse=False, filter=lambda _, value: not isinstance(value, Rules)
+        )
+        for key in data.keys() & {"conflicts", "relax"}:
+            data[key] = [[list(map(as_label, edge)) for edge in pair] for pair in data[key]]
+        for key in data.keys() & {"required", "forbidden", "relax_required", "relax_forbidden"}:
+            data[key] = [list(map(as_label, edge)) for edge in data[key]]
+        return json.dumps(data)
+
+
+def in_names(instance: Instance, knot: Rules, release: Rules) -> dict[str, object]:
+    """The fields that name edges: by their ends, and under `ids`, by their ids."""
+
+    def spelled(names: Sequence[object]) -> dict[str, object]:
+        def each(edges: Iterable[int]) -> list[object]:
+            return [names[edge] for edge in edges]
+
+        return {
+            "conflicts": [tuple(each(pair)) for pair in knot.conflicts],
+            "required": each(knot.required),
+            "forbidden": each(knot.forbidden),
+            "relax": [tuple(each(pair)) for pair in release.conflicts],
+            "relax_required": each(release.required),
+            "relax_forbidden": each(release.forbidden),
+        }
+
+    ids = spelled(instance.edge_ids) if instance.edge_ids else None
+    return spelled(instance.named(range(instance.m))) | {
+        "ids": ids,
+        "knot": knot,
+        "release": release,
+    }

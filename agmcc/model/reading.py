@@ -1,0 +1,32 @@
+"""How an instance was read from tables, for the summary and the result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import attrs
+
+
+@attrs.define
+class Reading:
+    """Each of `tables` has the keys `table`, `columns` (heading to role) and `ignored`."""
+
+    tables: list[dict[str, Any]] = attrs.Factory(list)
+    warnings: list[str] = attrs.Factory(list)
+
+    def note(self, table: str, columns: Mapping[str, str], ignored: Iterable[str]) -> None:
+        self.tables.append({"table": table, "columns": dict(columns), "ignored": list(ignored)})
+
+    def warn(self, table: str, line: int | None, cause: str) -> None:
+        warning = f"{table}, line {line}: {cause}" if line else f"{table}: {cause}"
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def lines(self) -> Iterator[str]:
+        for table in self.tables:
+            used = [
+                h if h.lower() == role else f"{h} as {role}" for h, role in table["columns"].items()
+            ]
+            ignored = table["ignored"] and "ignored " + ", ".join(table["ignored"])
+            yield f"{table['table']}: " + "; ".join(filter(None, [", ".join(used), ignored]))

@@ -1,3 +1,5 @@
+import itertools
+import math
 import shlex
 from pathlib import Path
 
@@ -24,6 +26,46 @@ def test_sizes_are_exact_and_the_graph_is_connected(family, sizes):
         assert family == "t1" or verify_edges(instance, made.planted).valid
 
 
+@pytest.mark.parametrize("family", ["grid", "turns", "cables"])
+def test_networks_of_any_size_are_connected_and_take_exact_sizes(family):
+    for n in (1, 2, 3, 7, 50, 300):
+        made = agmcc.generate(family, vertices=n, seed=n)
+        graph = agmcc.to_igraph(made.instance)
+        assert graph.vcount() == n and graph.is_connected() and graph.is_simple()
+        assert family == "turns" or verify_edges(made.instance, made.planted).valid
+    instance = agmcc.generate(family, vertices=50, edges=120, conflicts=9).instance
+    assert (instance.m, instance.p) == (120, 9)
+
+
+def sharp(a, b, c, d):
+    if len({a, b, c, d}) != 3:
+        return False
+    (site,) = {a, b} & {c, d}
+    one, other = (end - site for end in {a, b} ^ {c, d})
+    return abs(np.angle(one / other)) < math.radians(100)
+
+
+def crossing(a, b, c, d):
+    def apart(a, b, c, d):
+        return ((c - a) * (b - a).conjugate()).imag * ((d - a) * (b - a).conjugate()).imag < 0
+
+    return apart(a, b, c, d) and apart(c, d, a, b)
+
+
+@pytest.mark.parametrize(("family", "rule"), [("turns", sharp), ("cables", crossing)])
+def test_the_conflicts_are_those_of_the_geometry(family, rule):
+    instance = agmcc.generate(family, vertices=120, seed=3).instance
+    ends = (instance.positions @ [1, 1j])[instance.edges].tolist()
+    pairs = itertools.combinations(range(instance.m), 2)
+    expected = {(e, f) for e, f in pairs if rule(*ends[e], *ends[f])}
+    assert expected == set(map(tuple, instance.conflicts.tolist()))
+
+
+def test_positions_are_saved_beside_an_instance(folder):
+    run("generate", "grid", "--vertices", 9, "-o", "g.gcc", "--positions", "g.csv")
+    assert agmcc.read("g.gcc", positions="g.csv").positions[5].tolist() == [2, 1]
+
+
 def test_the_planted_tree_does_not_show_in_order_or_costs():
     made = agmcc.generate("ccpr", vertices=1000, edges=5000, conflicts=10)
     costs = np.array(made.instance.costs)
@@ -43,7 +85,11 @@ def test_few_conflicts_among_very_many_pairs_need_little_memory():
         ("t1", {"edges": 10, "conflicts": 46}, "0 to 45 conflicts"),
         ("t2", {"edges": 10, "density": 1}, "0 to 39 conflicts"),
         ("t2", {"edges": 10}, "count or as a density"),
-        ("t3", {"edges": 10, "conflicts": 1}, "choose from ccpr, t1, t2"),
+        ("t3", {"edges": 10, "conflicts": 1}, "choose from cables, ccpr, grid, t1, t2, turns"),
+        ("t1", {"conflicts": 1}, "needs the number of edges"),
+        ("grid", {"edges": 9}, "4 to 6 edges"),
+        ("turns", {"costs": (1, 2)}, "from the lengths"),
+        ("cables", {"conflicts": 50}, "crossings"),
     ],
 )
 def test_impossible_requests_are_refused_with_the_range(family, sizes, message):

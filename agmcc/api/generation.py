@@ -18,7 +18,7 @@ def generate(
     family: str,
     *,
     vertices: int,
-    edges: int,
+    edges: int | None = None,
     conflicts: int | None = None,
     density: float | None = None,
     costs: tuple[int, int] | None = None,
@@ -28,12 +28,13 @@ def generate(
 ) -> Generated:
     """An instance of a family such as "t1", "t2" or "ccpr", with its planted tree if it has one.
 
-    Give either `conflicts`, a count, or `density`, the share of all pairs of edges.
+    Give either `conflicts`, a count, or `density`, the share of all pairs of edges. The
+    families "grid", "turns" and "cables" need only `vertices`.
     """
-    if (conflicts is None) == (density is None):
-        raise InputError("give the conflicts either as a count or as a density")
-    if conflicts is None:
-        if density is None or not 0 <= density <= 1:
+    if density is not None:
+        if conflicts is not None or edges is None:
+            raise InputError("give the conflicts as a count, or as a density along with the edges")
+        if not 0 <= density <= 1:
             raise InputError(f"the density must be from 0 to 1, not {density}")
         conflicts = round(density * (min(edges, MAX_EDGES) * (min(edges, MAX_EDGES) - 1) // 2))
     for what, count, most in (
@@ -41,7 +42,7 @@ def generate(
         ("edges", edges, MAX_EDGES),
         ("conflicts", conflicts, MAX_CONFLICTS),
     ):
-        if count > most:
+        if count is not None and count > most:
             raise InputError(f"an instance has at most {most:,} {what}, not {count:,}")
     if not 0 <= seed < 2**32:
         raise InputError(f"the seed must be from 0 to {2**32 - 1}, not {seed}")
@@ -52,6 +53,11 @@ def generate(
         cause = f"unknown family '{family}': choose from {', '.join(families)}"
         raise InputError("; ".join([cause, *catalogue.failures]))
     generator = configure(catalogue, catalogue.entries[family], options or {}).plugin
+    if getattr(generator, "own_sizes", False) is not True:
+        if edges is None:
+            raise InputError(f"the family {family} needs the number of edges")
+        if conflicts is None:
+            raise InputError("give the conflicts either as a count or as a density")
     try:
         made = generator.generate(Blueprint(vertices, edges, conflicts, seed, costs))
     except InputError:

@@ -19,9 +19,11 @@ if TYPE_CHECKING:
 
 
 def generate(
-    family: Annotated[str, Argument(metavar="FAMILY", help="t1, t2, ccpr, or a plugin's.")],
+    family: Annotated[
+        str, Argument(metavar="FAMILY", help="t1, t2, ccpr, grid, turns, cables, or a plugin's.")
+    ],
     vertices: Annotated[int, Option(metavar="N", help="The number of vertices.")],
-    edges: Annotated[int, Option(metavar="M", help="The number of edges.")],
+    edges: Annotated[int | None, Option(metavar="M", help="The number of edges.")] = None,
     conflicts: Annotated[int | None, Option(metavar="P", help="The number of conflicts.")] = None,
     density: Annotated[
         float | None, Option(metavar="D", help="Or their share of all edge pairs; 0.04 is 4%.")
@@ -36,6 +38,9 @@ def generate(
     planted: Annotated[
         bool, Option("--planted", help="Save the planted tree beside the instance, as .sol.")
     ] = False,
+    positions: Annotated[
+        str | None, Option(metavar="TABLE", help="Save where the vertices are, as a table.")
+    ] = None,
     output: Annotated[
         str, Option("-o", "--output", metavar="INSTANCE", help="A file or folder; - prints it.")
     ] = "-",
@@ -48,9 +53,12 @@ def generate(
 
     if output == "-" and (planted or (count or 1) > 1):
         raise InputError("--count and --planted write several files, so they need -o")
+    if positions and (count or 1) > 1:
+        raise InputError("--positions holds one instance's positions, so it cannot go with --count")
     folder = output != "-" and (bool(count) or os.path.isdir(output) or output.endswith(os.sep))
-    words: list[object] = ["agmcc", "generate", family, "--vertices", vertices, "--edges", edges]
-    words += ["--conflicts", conflicts] if density is None else ["--density", density]
+    words: list[object] = ["agmcc", "generate", family, "--vertices", vertices]
+    for flag, size in (("--edges", edges), ("--conflicts", conflicts), ("--density", density)):
+        words += [] if size is None else [flag, size]
     words += ["--costs", *costs] if costs else []
     words += [word for path in plugin or () for word in ("--plugin", path)]
     words += [word for setting in set_ or () for word in ("--set", setting)]
@@ -75,11 +83,19 @@ def generate(
             make_folder(output)
             path /= f"{file_name(made.instance.name)}.gcc"
         command = shlex.join(map(str, [*words, "--seed", one_seed]))
-        _save(made, path, command, planted, plugin or [])
+        _save(made, path, command, planted, positions, plugin or [])
 
 
-def _save(made: Generated, path: Path, command: str, planted: bool, inputs: list[str]) -> None:
+def _save(
+    made: Generated,
+    path: Path,
+    command: str,
+    planted: bool,
+    positions: str | None,
+    inputs: list[str],
+) -> None:
     from agmcc.formats import trees, writer
+    from agmcc.formats.kinds import TABLES, kind_of
     from agmcc.formats.output import check_output, write_files
 
     files = writer.instance_files(made.instance, path, [command])
@@ -89,6 +105,14 @@ def _save(made: Generated, path: Path, command: str, planted: bool, inputs: list
         notes = [f"planted by: {command}"]
         tree = trees.render_lines(made.instance, list(made.planted or ()), notes)
         files[path.with_suffix(".sol")] = tree
+    if positions:
+        if made.instance.positions is None:
+            raise InputError("this family has no positions: grid, turns and cables do")
+        if Path(positions).resolve() == path.resolve():
+            raise InputError(f"{path}: the positions would get the same name")
+        kind = kind_of(positions, "a table of positions", TABLES)
+        rows = writer.position_rows(made.instance)
+        files[Path(positions)] = writer.table(rows, kind, "positions")
     for target in files:
         check_output(target, inputs)
     write_files(files)

@@ -82,11 +82,14 @@ class Context:
 
 @attrs.frozen
 class Blueprint:
-    """What a generator is asked for. `costs` is an inclusive range, or None for its own."""
+    """What a generator is asked for. `costs` is an inclusive range, or None for its own.
+
+    `edges` and `conflicts` can be None only for a generator that has `own_sizes = True`.
+    """
 
     vertices: int
-    edges: int
-    conflicts: int
+    edges: int | None
+    conflicts: int | None
     seed: int
     costs: tuple[int, int] | None = None
 
@@ -124,7 +127,8 @@ class Separator(Plugin, Protocol):
 
 class Heuristic(Plugin, Protocol):
     """Its optional `when` is "node" (the default: at search nodes, with their point),
-    "background" (in slices beside the search) or "no_tree" (the same, while no tree is known).
+    "background" (in slices beside the search), "no_tree" (the same, while no tree is known) or
+    "with_tree" (once one is).
     """
 
     def find_tree(self, context: Context) -> Sequence[int] | Verdict | None:

@@ -3,8 +3,9 @@
 import attrs
 import numpy as np
 
-from agmcc import Blueprint, Generated, InputError, Instance
+from agmcc import Blueprint, Generated, Instance
 from agmcc_generator import sampling
+from agmcc_generator.limits import cost_range, edge_count, require
 
 
 @attrs.frozen
@@ -18,15 +19,12 @@ class Family:
 
     def generate(self, blueprint: Blueprint) -> Generated:
         n, m, p = blueprint.vertices, blueprint.edges, blueprint.conflicts
-        low, high = blueprint.costs or self.costs
-        if n < 1:
-            raise InputError(f"a graph has at least 1 vertex, not {n}")
-        _require(m, n - 1, sampling.pair_count(n), f"edges in a connected graph of {n} vertices")
+        assert m is not None and p is not None
+        edge_count(n, m)
         spared = sampling.pair_count(n - 1) if self.plants else 0
         allowed = sampling.pair_count(m) - spared
-        _require(p, 0, allowed, f"conflicts in a {self.name} instance of this size")
-        if not -(10**17) <= low <= high <= 10**17:
-            raise InputError(f"costs of {low} to {high} are no range within -1e17 to 1e17")
+        require(p, 0, allowed, f"conflicts in a {self.name} instance of this size")
+        low, high = cost_range(blueprint.costs or self.costs)
 
         random = np.random.RandomState(blueprint.seed)
         tree = sampling.rank(sampling.tree(random, n))
@@ -42,8 +40,3 @@ class Family:
         name = f"{self.name}-{n}-{m}-{p}-s{blueprint.seed}"
         instance = Instance(n, edges[order], costs, number[conflicts], name=name)
         return Generated(instance, tuple(sorted(number[: n - 1].tolist())) if self.plants else None)
-
-
-def _require(count: int, least: int, most: int, what: str) -> None:
-    if not least <= count <= most:
-        raise InputError(f"there can be {least} to {most} {what}, not {count}")

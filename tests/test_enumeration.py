@@ -6,13 +6,14 @@ import random
 import numpy as np
 import pytest
 
+import _agmcc
 import agmcc
 from agmcc.engines.native import SWITCHES
 from agmcc.model.settings import PRESETS
 from agmcc.testing import feasible_trees
 from helpers import ENGINES, assert_answer, enumerated, medium, random_instance
 
-BARE = ["optfix", "bridgefix", "annealing", "repair", "sat", "beliefs"]
+BARE = ["optfix", "bridgefix", "annealing", "neighbourhoods", "repair", "sat", "beliefs"]
 
 
 def agree(seeds, **settings):
@@ -84,6 +85,58 @@ def test_engines_agree_where_a_search_is_needed(seed):
     ]
     for settings in variants:
         assert_answer(agmcc.solve(instance, **settings), instance, optimum, settings)
+
+
+def chain(seeds):
+    """Enumerated instances that share single vertices, and the sum of their optima."""
+    n, edges, costs, conflicts, optima = 1, [], [], [], []
+    for instance, optimum in map(enumerated, seeds):
+        conflicts += (instance.conflicts + len(edges)).tolist()
+        edges += (instance.edges + n - 1).tolist()
+        costs += instance.costs
+        n += instance.n - 1
+        optima.append(optimum)
+    ids = [f"e{e}" for e in range(len(edges))]
+    whole = agmcc.Instance(n, edges, costs, conflicts, edge_ids=ids)
+    return whole, None if None in optima else sum(optima)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_optima_of_independent_parts_add_up(threads):
+    modest = [s for s in range(300) if max(map(abs, enumerated(s)[0].costs), default=0) < 1000]
+    feasible = [s for s in modest if enumerated(s)[1] is not None]
+    split = 0
+    for seed in range(80):
+        rng = random.Random(seed)
+        instance, optimum = chain([*rng.sample(feasible, 5), rng.choice(modest)])
+        result = agmcc.solve(instance, threads=threads, disable=BARE if seed % 2 else [])
+        assert_answer(result, instance, optimum, f"seed {seed}")
+        split += result.statistics.get("parts", 0) > 1
+    assert split > 20
+
+
+def test_a_lazy_row_ties_independent_parts_together():
+    class NotBoth:
+        name, description, lazy = "not-both", "Forbids two edges together", True
+
+        def separate(self, instance, point):
+            return [agmcc.Cut([0, 3], 1)]
+
+    edges = [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (2, 4)]
+    instance = agmcc.Instance(5, edges, [1, 2, 5, 1, 2, 9], [(0, 1), (3, 4)])
+    assert agmcc.solve(instance, disable=BARE).cost == 16
+    assert agmcc.solve(instance, disable=BARE, plugins=[NotBoth()]).cost == 17
+
+
+def test_the_look_ahead_search_alone_decides_feasibility():
+    for seed in range(300):
+        instance, optimum = enumerated(seed)
+        free = np.full(instance.m, agmcc.FREE, dtype=np.int8)
+        search, trees = _agmcc.LookAhead(instance._problem, agmcc.Deadline(), free), []
+        while not trees and not search.finished:
+            search.run(1, trees.append)
+        assert bool(trees) == (optimum is not None), seed
+        assert all(agmcc.checking.verifier.verify_edges(instance, tree).valid for tree in trees)
 
 
 class Budget:

@@ -91,3 +91,15 @@ def test_an_easy_instance_pays_for_no_background_heuristic():
     result = agmcc.solve(instance, threads=1)
     assert result.status == "optimal"
     assert [result.plugins[name]["calls"] for name in ("annealing", "sat", "beliefs")] == [0, 0, 0]
+
+
+def test_neighbourhoods_take_a_planted_tree_close_to_the_optimum():
+    made = agmcc.generate("grid", vertices=64, seed=1)
+    instance, deadline = made.instance, agmcc.Deadline()
+    fixings = np.full(instance.m, agmcc.FREE, dtype=np.int8)
+    fixings[made.planted[0]] = 1
+    balls = agmcc.kernel.Neighbourhoods(instance, fixings, 0)
+    balls.restart_from(made.planted)
+    tree = balls.run(0.2, deadline)
+    assert verify_edges(instance, tree).valid and made.planted[0] in tree
+    assert instance.cost_of(tree) < 1.05 * agmcc.solve(instance).cost

@@ -8,6 +8,7 @@ from typing import Literal
 from agmcc.engines import native
 from agmcc.engines.cutloop import CutLoop
 from agmcc.engines.formulation import Formulation
+from agmcc.engines.lookahead import LookAhead
 from agmcc.running.run import Run
 from agmcc.running.schedule import Schedule
 
@@ -42,7 +43,7 @@ def search(run: Run, optimise: Callable[[CutLoop], Ending]) -> None:
 
 def warm_up(run: Run) -> None:
     """Runs the heuristics that need no point. Adapters call it once they know the model is fine."""
-    schedule = Schedule(run, None, lambda rows: None)
+    schedule = Schedule(run, None, LookAhead(run, lambda rows: None), lambda rows: None)
     effort = min(_EFFORT_PER_CELL * run.instance.n * run.instance.m, _MAX_EFFORT)
     most = run.deadline.remaining() / 4
     while not run.deadline.expired():

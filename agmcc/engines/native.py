@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import _agmcc
+from agmcc.engines.lookahead import LookAhead
 from agmcc.hosting.contract import Point
 from agmcc.hosting.rows import Row
 from agmcc.model.errors import InputError
@@ -15,7 +16,7 @@ from agmcc.running.run import Run
 from agmcc.running.schedule import Schedule
 from agmcc.running.supervisor import spawn
 
-SWITCHES = ("odd_cycles", "stars", "fixing", "strong_branching", "plunging")
+SWITCHES = ("odd_cycles", "stars", "fixing", "strong_branching", "plunging", "parts", "look_ahead")
 _MAX_COEFFICIENT = 2**20  # the kernel's limit
 _MAX_POOL_TERMS = 200_000  # each node looks through the pool, so user cuts stop here
 
@@ -29,8 +30,11 @@ def switches(parameters: Mapping[str, Any]) -> dict[str, bool]:
 
 
 def search(run: Run, parameters: Mapping[str, Any]) -> None:
-    engine = _Engine(run, parameters)
-    schedule = Schedule(run, engine.search_slice, engine.add_rows)
+    chosen = switches(parameters)
+    looking = chosen.pop("look_ahead", True)
+    engine = _Engine(run, chosen)
+    prover = LookAhead(run, engine.add_rows) if looking else None
+    schedule = Schedule(run, engine.search_slice, prover, engine.add_rows)
 
     def work() -> None:
         while not run.deadline.expired():
@@ -47,14 +51,16 @@ def search(run: Run, parameters: Mapping[str, Any]) -> None:
 
 
 class _Engine:
-    def __init__(self, run: Run, parameters: Mapping[str, Any]) -> None:
+    def __init__(self, run: Run, chosen: Mapping[str, bool]) -> None:
         options = _agmcc.SearchOptions()
         options.lanes = run.threads
         options.memory = int(run.settings.memory * 2**20)
         if run.settings.node_limit is not None:
             options.node_limit = max(0, run.settings.node_limit - run.tally.nodes)
-        for name, value in switches(parameters).items():
+        for name, value in chosen.items():
             setattr(options, name, value)
+        # A lazy row that is yet to come may tie any two parts together.
+        options.parts &= not any(caller.entry.lazy for caller in run.callers)
         self._run = run
         # Still to record. After an LP solver's search, these stay that solver's.
         self._roots = ["first_bound", "root_bound"] * (run.settings.engine == "native")
@@ -62,6 +68,7 @@ class _Engine:
         self._earlier_nodes = run.tally.nodes
         self._search = _agmcc.Search(run.instance._problem, run.deadline, run.fixings, options)
         self._known: set[tuple[int, ...]] = set()
+        self._told: int | None = None
         self._pool_terms = 0
         self._points = self._next_separation = self._pause = 0
         self._lock = threading.Lock()
@@ -85,8 +92,10 @@ class _Engine:
                     self._known.add(key)
                     self._pool_terms += len(edges)
                     self._search.add_cut(edges, coefficients, rhs)
-        if self._run.ledger.level is not None:
-            self._search.improve(self._run.ledger.level)
+        level = self._run.ledger.level
+        if level is not None and level != self._told:
+            self._search.improve(level, self._run.ledger.tree or ())
+            self._told = level
 
     def _on_tree(self, tree: list[int]) -> None:
         self._run.tally.nodes = self._earlier_nodes + self._search.nodes
@@ -110,6 +119,7 @@ class _Engine:
         with self._lock:
             run.tally.nodes = self._earlier_nodes + search.nodes
             run.tally.statistics["queue_bytes"] = search.peak_bytes
+            run.tally.statistics["parts"] = search.parts
             run.tally.cuts |= {
                 "native-clique": search.cliques,
                 "native-oddcycle": search.odd_cycles,

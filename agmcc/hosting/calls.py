@@ -27,6 +27,7 @@ class Caller:
         self.name = entry.name
         self.calls = 0
         self.produced = 0
+        self.gained = 0.0  # by how much its trees beat the incumbent
         self.seconds = 0.0
         self.finished = False
         self._instance = instance

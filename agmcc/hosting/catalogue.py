@@ -18,7 +18,7 @@ ROLES = {
     "generator": "generate",
 }
 _DECLARATIONS = {"preprocessor": "keeps_all_trees", "separator": "lazy"}
-_TIMES = ("node", "background", "no_tree")
+_TIMES = ("node", "background", "no_tree", "with_tree")
 
 
 @attrs.frozen

@@ -12,7 +12,16 @@ from _agmcc import Deadline
 from agmcc.kernel.satisfier import Satisfier
 from agmcc.model.instance import Instance
 
-__all__ = ["Annealer", "Beliefs", "Deadline", "Satisfier", "clique_cover", "probe", "repair"]
+__all__ = [
+    "Annealer",
+    "Beliefs",
+    "Deadline",
+    "Neighbourhoods",
+    "Satisfier",
+    "clique_cover",
+    "probe",
+    "repair",
+]
 
 
 def probe(
@@ -54,6 +63,21 @@ class Annealer:
         """The best conflict-free tree of about `effort` seconds' work, if cheaper than `beat`."""
         cutoff = 2**62 if beat is None else self._scale.level_of(beat)
         return self._annealer.run(effort, cutoff, deadline) or None
+
+
+class Neighbourhoods:
+    """Improves a tree by solving exactly around one vertex at a time, for one thread at a time."""
+
+    def __init__(self, instance: Instance, fixings: NDArray[np.int8], seed: int) -> None:
+        self._inner = _agmcc.Neighbourhoods(instance._problem, fixings, seed)
+
+    def restart_from(self, tree: Iterable[int]) -> None:
+        """Goes on from this conflict-free spanning tree."""
+        self._inner.restart_from([int(e) for e in tree])
+
+    def run(self, effort: float, deadline: Deadline) -> list[int] | None:
+        """The tree after about `effort` seconds' work, if it got cheaper."""
+        return self._inner.run(effort, deadline) or None
 
 
 class Beliefs:

@@ -7,7 +7,9 @@
 #include "bounds/probing.hpp"
 #include "heuristics/annealer.hpp"
 #include "heuristics/beliefs.hpp"
+#include "heuristics/neighbourhoods.hpp"
 #include "heuristics/repair.hpp"
+#include "lookahead/look_ahead.hpp"
 #include "model/scan.hpp"
 #include "rows/clique_cover.hpp"
 #include "search/search.hpp"
@@ -38,6 +40,13 @@ template <class Work>
 auto without_gil(Work work) {
     const nb::gil_scoped_release release;
     return work();
+}
+
+auto with_gil(const nb::callable& on_tree) {
+    return [&](const Tree& tree) {
+        const nb::gil_scoped_acquire gil;
+        on_tree(tree);
+    };
 }
 
 void bind_basics(nb::module_& module) {
@@ -96,6 +105,16 @@ void bind_routines(nb::module_& module) {
         .def("restart_from", &Annealer::restart_from)
         .def("run", &Annealer::run, nb::call_guard<nb::gil_scoped_release>());
 
+    nb::class_<Neighbourhoods>(module, "Neighbourhoods")
+        .def(
+            "__init__",
+            [](Neighbourhoods* self, const Problem& problem, Input<int8_t> fixings, uint64_t seed) {
+                new (self) Neighbourhoods(problem, copy(fixings), seed);
+            },
+            nb::keep_alive<1, 2>())
+        .def("restart_from", &Neighbourhoods::restart_from)
+        .def("run", &Neighbourhoods::run, nb::call_guard<nb::gil_scoped_release>());
+
     nb::class_<Beliefs>(module, "Beliefs")
         .def("__init__",
              [](Beliefs* self, const Problem& problem, Input<int8_t> fixings, uint64_t seed) {
@@ -103,6 +122,25 @@ void bind_routines(nb::module_& module) {
              })
         .def("attempt", &Beliefs::attempt, nb::call_guard<nb::gil_scoped_release>())
         .def_prop_ro("effort", &Beliefs::effort);
+}
+
+void bind_look_ahead(nb::module_& module) {
+    nb::class_<LookAhead>(module, "LookAhead")
+        .def(
+            "__init__",
+            [](LookAhead* self, const Problem& problem, const Deadline& deadline,
+               Input<int8_t> fixings) {
+                without_gil([&] { new (self) LookAhead(problem, copy(fixings), deadline); });
+            },
+            nb::keep_alive<1, 3>())
+        .def("run",
+             [](LookAhead& search, double effort, nb::callable on_tree) {
+                 return without_gil([&] { return search.run(effort, with_gil(on_tree)); });
+             })
+        .def_prop_ro("usable", &LookAhead::usable)
+        .def_prop_ro("finished", &LookAhead::finished)
+        .def_prop_ro("nodes", &LookAhead::nodes)
+        .def_prop_ro("progress", &LookAhead::progress);
 }
 
 void bind_search(nb::module_& module) {
@@ -115,7 +153,8 @@ void bind_search(nb::module_& module) {
         .def_rw("stars", &SearchOptions::stars)
         .def_rw("fixing", &SearchOptions::fixing)
         .def_rw("strong_branching", &SearchOptions::strong_branching)
-        .def_rw("plunging", &SearchOptions::plunging);
+        .def_rw("plunging", &SearchOptions::plunging)
+        .def_rw("parts", &SearchOptions::parts);
 
     nb::class_<Search>(module, "Search")
         .def(
@@ -127,10 +166,7 @@ void bind_search(nb::module_& module) {
             nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
         .def("run",
              [](Search& search, double effort, nb::callable on_tree, nb::callable on_point) {
-                 const Callbacks callbacks{[&](const Tree& tree) {
-                                               const nb::gil_scoped_acquire gil;
-                                               on_tree(tree);
-                                           },
+                 const Callbacks callbacks{with_gil(on_tree),
                                            [&](const std::vector<double>& point) {
                                                const nb::gil_scoped_acquire gil;
                                                on_point(to_numpy(point));
@@ -150,11 +186,12 @@ void bind_search(nb::module_& module) {
         .def_prop_ro("bound", &Search::bound)
         .def_prop_ro("first_bound", &Search::first_bound)
         .def_prop_ro("root_bound", &Search::root_bound)
-        .def_prop_ro("nodes", &Search::nodes)
+        .def_prop_ro("nodes", [](const Search& s) { return s.totals().nodes.load(); })
+        .def_prop_ro("parts", [](const Search& s) { return s.totals().parts.load(); })
         .def_prop_ro("peak_bytes", &Search::peak_bytes)
-        .def_prop_ro("cliques", [](const Search& s) { return s.shared().cliques.load(); })
-        .def_prop_ro("odd_cycles", [](const Search& s) { return s.shared().odd_cycles.load(); })
-        .def_prop_ro("stars", [](const Search& s) { return s.shared().stars.load(); });
+        .def_prop_ro("cliques", [](const Search& s) { return s.totals().cliques.load(); })
+        .def_prop_ro("odd_cycles", [](const Search& s) { return s.totals().odd_cycles.load(); })
+        .def_prop_ro("stars", [](const Search& s) { return s.totals().stars.load(); });
 }
 
 }  // namespace
@@ -163,5 +200,6 @@ NB_MODULE(_agmcc, module) {
     nb::set_leak_warnings(false);  // a run that is left behind at exit still holds its objects
     bind_basics(module);
     bind_routines(module);
+    bind_look_ahead(module);
     bind_search(module);
 }

@@ -70,6 +70,10 @@ class Ledger:
         return self._level
 
     @property
+    def bound(self) -> Fraction | None:
+        return self._bounds.get("best")
+
+    @property
     def error(self) -> BaseException | None:
         return self._error
 
@@ -104,15 +108,6 @@ class Ledger:
     def gap(self) -> float | None:
         with self._lock:
             return relative_gap(_number(self._cost), _number(self._bounds.get("best")))
-
-    @property
-    def gap_left(self) -> float | None:
-        """The share of the root's gap that is still open."""
-        with self._lock:
-            if self._cost is None or "root" not in self._bounds:
-                return None
-            whole = self._cost - self._bounds["root"]
-            return float((self._cost - self._bounds["best"]) / whole) if whole else 0.0
 
     def accept(self, edges: Iterable[int], cost: Cost) -> bool:
         """Takes a verified tree. Returns whether it is the new incumbent."""

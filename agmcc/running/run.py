@@ -117,10 +117,12 @@ class Run:
             raise EngineError(f"the engine proposed an invalid tree: {problems[0]}")
         point = incidence(edges, instance.m)
         rows = [row for c in self.callers if c.entry.lazy for row in c.separate(point)]
-        if not rows and self.ledger.accept(edges, instance.cost_of(edges)):
+        before, cost = self.ledger.cost, instance.cost_of(edges)
+        if not rows and self.ledger.accept(edges, cost):
             self.tally.incumbent_node = self.tally.nodes
             if source:
                 source.produced += 1
+                source.gained += 0 if before is None else float(before - Fraction(cost))
         return rows
 
     def refute(self, reason: str, source: Caller | None = None) -> None:

@@ -109,6 +109,7 @@ std::vector<SearchOptions> variants() {
          {&SearchOptions::odd_cycles, &SearchOptions::stars, &SearchOptions::fixing,
           &SearchOptions::strong_branching, &SearchOptions::plunging})
         all.emplace_back().*technique = false;
+    for (SearchOptions& options : all) options.parts = false;  // a part keeps only its best tree
     return all;
 }
 

@@ -1,11 +1,15 @@
 // The kernel against enumeration, with no Python, so that it can run under the sanitizers.
+#include <set>
 #include <thread>
 
+#include "bounds/kruskal.hpp"
 #include "bounds/probing.hpp"
 #include "fixtures.hpp"
 #include "heuristics/annealer.hpp"
 #include "heuristics/beliefs.hpp"
+#include "heuristics/neighbourhoods.hpp"
 #include "heuristics/repair.hpp"
+#include "lookahead/look_ahead.hpp"
 #include "model/scan.hpp"
 #include "rows/clique_cover.hpp"
 #include "search/search.hpp"
@@ -29,17 +33,45 @@ Problem random_problem(Random& random, int n, int m, double density) {
     return Problem(n, ends, costs, pairs);
 }
 
-Cost enumerate(const Problem& problem, Tree& tree, int next) {
+// Regions that share single vertices. A few conflicts and dear edges tie some of them together.
+Problem glued_problem(Random& random) {
+    std::vector<int> ends, pairs;
+    std::vector<Cost> costs;
+    int n = 1;
+    for (int regions = 2 + random.below(3); regions > 0; --regions) {
+        const int size = 4 + random.below(6), hinge = random.below(n), first = int(costs.size());
+        const auto vertex = [&](int i) { return i % size ? n + i % size - 1 : hinge; };
+        for (int i = 0; i < 3 * size; ++i) {
+            ends.insert(ends.end(), {vertex(i), vertex(i + 1 + random.below(size - 1))});
+            for (int f = first; f < first + i; ++f)
+                if (random.below(size + 3) == 0) pairs.insert(pairs.end(), {first + i, f});
+            costs.push_back(random.below(30));
+        }
+        n += size - 1;
+    }
+    for (int i = random.below(3); i > 0; --i) {
+        ends.insert(ends.end(), {random.below(n), random.below(n)});
+        costs.push_back(20 + random.below(100));
+    }
+    for (int i = 2 * random.below(2); i > 0; --i) pairs.push_back(random.below(int(costs.size())));
+    return Problem(n, ends, costs, pairs);
+}
+
+// Collects every feasible tree, and returns the least cost.
+Cost enumerate(const Problem& problem, Tree& tree, int next, std::set<Tree>& trees) {
     const Cost cost = forest_cost(problem, tree);
-    if (cost == kNone || int(tree.size()) == problem.n - 1) return cost;
+    if (cost == kNone) return cost;
+    if (int(tree.size()) == problem.n - 1) return trees.insert(tree), cost;
     Cost best = kNone;
     for (int e = next; e < problem.m; ++e) {
         tree.push_back(e);
-        best = std::min(best, enumerate(problem, tree, e + 1));
+        best = std::min(best, enumerate(problem, tree, e + 1, trees));
         tree.pop_back();
     }
     return best;
 }
+
+int64_t parts_seen = 0, balls_gained = 0;
 
 // Searches to the end, and checks on the way that no bound passes the optimum.
 Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& options) {
@@ -50,10 +82,10 @@ Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& 
     const Callbacks callbacks{[&](const Tree& tree) {
                                   const std::lock_guard lock(mutex);
                                   best = std::min(best, tree_cost(problem, tree));
-                                  search.improve(best);
+                                  search.improve(tree_cost(problem, tree), tree);
                               },
                               [&](const std::vector<double>&) {
-                                  if (search.nodes() > 20) return;
+                                  if (search.totals().nodes > 20) return;
                                   Cut cut{{}, 1 - problem.n};  // every tree has n - 1 edges
                                   for (int e = 0; e < problem.m; ++e) cut.terms.push_back({e, -1});
                                   search.add_cut(cut);
@@ -69,6 +101,7 @@ Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& 
     std::vector<std::thread> threads;
     for (int i = 0; i < options.lanes; ++i) threads.emplace_back(work);
     for (std::thread& thread : threads) thread.join();
+    parts_seen += search.totals().parts;
     expect(highest_bound <= best, "no bound passes the optimum");
     return best;
 }
@@ -83,6 +116,14 @@ void check_heuristics(const Problem& problem, const Fixings& free, Cost optimum)
         expect(tree_cost(problem, tree) >= optimum, "annealing does not beat the optimum");
     if (const auto tree = repair(problem, free, std::vector<double>(problem.m, 0.5)))
         expect(tree_cost(problem, *tree) >= optimum, "repair does not beat the optimum");
+    if (int(forest.size()) == problem.n - 1) {
+        Neighbourhoods balls(problem, free, current_seed);
+        balls.restart_from(forest);
+        const Tree tree = balls.run(5e-4, deadline);
+        balls_gained += !tree.empty();
+        expect(tree.empty() || tree_cost(problem, tree) < tree_cost(problem, forest),
+               "a neighbourhood gives a cheaper tree or none");
+    }
     for (const auto& clique : clique_cover(problem, free, deadline))
         for (int e : clique)
             for (int f : clique) expect(e == f || problem.conflict(e, f), "a clique is one");
@@ -102,6 +143,49 @@ void check(const Problem& problem, Cost optimum) {
     check_heuristics(problem, free, optimum);
 }
 
+void check_look_ahead(const Problem& problem, const std::set<Tree>& trees) {
+    const Deadline deadline(1e9);
+    for (const Propagator propagator : propagators()) {
+        LookAhead search(problem, Fixings(problem.m, Free), deadline, propagator);
+        std::mutex mutex;
+        std::set<Tree> shown;
+        const auto work = [&] {
+            while (!search.finished())
+                search.run(1e-5, [&](Tree tree) {
+                    std::sort(tree.begin(), tree.end());
+                    const std::lock_guard lock(mutex);
+                    shown.insert(tree);
+                });
+        };
+        std::thread other(work);
+        work();
+        other.join();
+        expect(shown == trees, "the look-ahead search shows every feasible tree");
+    }
+}
+
+// Each size of graph has code of its own.
+void check_kruskal(Random& random) {
+    const int n = 2 + random.below(300);
+    const Problem problem = random_problem(random, n, n + random.below(4 * n), 0);
+    Subproblem sub;
+    reduce(problem, Fixings(problem.m, Free), sub);
+    std::vector<int> order(sub.m()), tree, expected;
+    std::iota(order.rbegin(), order.rend(), 0);
+    DisjointSets sets(n);
+    for (int e : order)
+        if (sets.unite(sub.edges[e].u, sub.edges[e].v)) expected.push_back(e);
+    const bool spans = Kruskal().span(sub, {order.data(), order.data() + order.size()}, tree);
+    expect(spans ? tree == expected : int(expected.size()) < n - 1, "Kruskal's tree is right");
+}
+
+void check_parts(Random& random) {
+    const Problem problem = glued_problem(random);
+    SearchOptions whole;
+    whole.parts = false;
+    check(problem, solve(problem, Fixings(problem.m, Free), whole));
+}
+
 void check_scanner(Random& random) {
     std::string text = "1 2\t3 4 # note\n\n";
     const size_t plain = text.size();
@@ -118,12 +202,15 @@ int main(int count, char** arguments) {
     for (current_seed = 0; current_seed < small + larger; ++current_seed) {
         Random random(current_seed);
         check_scanner(random);
-        if (current_seed < small / 2) check_every_tree();
+        if (current_seed < small / 2) check_every_tree(), check_kruskal(random);
+        if (current_seed < small / 4) check_parts(random);
         if (current_seed < small) {
             const int n = 1 + random.below(9), m = n - 1 + random.below(2 * n);
             const Problem problem = random_problem(random, n, m, 0.25 * random.uniform());
             Tree tree;
-            check(problem, enumerate(problem, tree, 0));
+            std::set<Tree> trees;
+            check(problem, enumerate(problem, tree, 0, trees));
+            if (trees.size() < 3000) check_look_ahead(problem, trees);
             continue;
         }
         // Too large to enumerate, so the oracle is the search with no fixing and the fewest rows.
@@ -132,8 +219,9 @@ int main(int count, char** arguments) {
             wide ? random_problem(random, 310, 1200, 0.0001) : random_problem(random, 22, 75, 0.1);
         SearchOptions plain;
         plain.fixing = wide;
-        plain.odd_cycles = plain.stars = plain.strong_branching = false;
+        plain.odd_cycles = plain.stars = plain.strong_branching = plain.parts = false;
         check(problem, solve(problem, Fixings(problem.m, Free), plain));
     }
+    expect(parts_seen > small / 4 && balls_gained > small / 10, "the sample uses every technique");
     std::printf("kernel: %d passed, 0 failed\n", small + larger);
 }

@@ -18,6 +18,9 @@ EDITS = [
     ("rows/clique_rows.cpp", "clique_.begin() + 2", "clique_.end()"),
     ("search/dive.cpp", "trail_.resize(entry.depth);", ""),
     ("search/packed.cpp", "row.rhs = get(data);", "row.rhs = std::min<int64_t>(get(data), 1);"),
+    ("model/blocks.cpp", "for (int f : rivals[e]) blocks.unite(e, f);", ""),
+    ("search/parts.cpp", "(bound_ - part->bound)", "bound_"),
+    ("lookahead/looker.cpp", "if (above == head) return false;", "if (above == head) return true;"),
 ]
 
 

@@ -3,17 +3,19 @@
 #include <cmath>
 #include <limits>
 
+#include "model/processor.hpp"
+
 namespace agmcc {
 namespace {
 
 // Tuned together on sparse (ZKP type 1) and dense (CCPR) instances, for least work to a proof.
 constexpr float kDeflection = 0.67f;  // the last direction's part in the next
 constexpr float kShrink = 0.61f;
-constexpr double kOvershoot = 1.37, kMinReach = 0.16;  // aim past the goal, by more than a little
-constexpr double kRecovery = 0.4;  // how much of a fall below the best value lengthens the step
-constexpr float kSizeDamping = 0.74f;
-constexpr float kMeanWeight = 0.65f;  // of the newest multipliers in their running mean
-constexpr float kNegligible = 0.5f;   // a mean multiplier below this many steps is dropped
+constexpr double kOvershoot = 1.43, kMinReach = 0.16;  // aim past the goal, by more than a little
+constexpr double kRecovery = 0.33;  // how much of a fall below the best value lengthens the step
+constexpr float kSizeDamping = 1.1f;
+constexpr float kMeanWeight = 0.46f;  // of the newest multipliers in their running mean
+constexpr float kNegligible = 0.6f;   // a mean multiplier below this many steps is dropped
 constexpr int kPadding = 16;          // unused edges that fill up chunks, in rotation
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 constexpr float kMaxMultiplier = 1e24f;
@@ -51,7 +53,7 @@ void Ascent::start(const Subproblem& sub) {
         values->clear();
     best_value_ = -kInfinity;
     heaviest_ = kInfinity;
-    stalled_ = 0;
+    stalled_ = gains_ = steps_to_gain_ = 0;
     work_ += 4 * (m + int64_t(sub.terms.size()));
 }
 
@@ -149,6 +151,21 @@ void Ascent::move_to_mean(float size) {
 }
 
 Climb Ascent::climb(Subproblem& sub, int steps, double goal, Pace& pace) {
+#ifdef AGMCC_X86
+    if (has_avx2()) return climb_avx2(sub, steps, goal, pace);
+#endif
+    return take_steps(sub, steps, goal, pace);
+}
+
+#ifdef AGMCC_X86
+// The same arithmetic in wider registers, so the same results.
+AGMCC_AVX2 __attribute__((flatten)) Climb Ascent::climb_avx2(Subproblem& sub, int steps,
+                                                             double goal, Pace& pace) {
+    return take_steps(sub, steps, goal, pace);
+}
+#endif
+
+Climb Ascent::take_steps(Subproblem& sub, int steps, double goal, Pace& pace) {
     if (sub.n == 1) {
         sub.estimate = double(sub.taken_cost);
         return Climb::Stationary;
@@ -159,7 +176,9 @@ Climb Ascent::climb(Subproblem& sub, int steps, double goal, Pace& pace) {
     for (int left = steps; left > 0 && outcome == Climb::Paused; --left) {
         if (!find_tree(sub)) return Climb::Disconnected;
         const double value = evaluate(sub, pace.blending);
+        steps_to_gain_ += gains_ < 2;
         if (value > best_value_) {
+            ++gains_;
             best_value_ = value;
             best_ = multiplier_;
             stalled_ = 0;

@@ -36,6 +36,8 @@ class Ascent {
     // multipliers since `start`, their estimate and the usage in it.
     Climb climb(Subproblem& sub, int steps, double goal, Pace& pace);
 
+    // How many steps since `start` it took to beat the first one's value, or have failed to.
+    int steps_to_gain() const { return steps_to_gain_; }
     int64_t work() const { return work_; }
 
   private:
@@ -46,6 +48,8 @@ class Ascent {
         float coefficient;
     };
 
+    Climb climb_avx2(Subproblem& sub, int steps, double goal, Pace& pace);
+    Climb take_steps(Subproblem& sub, int steps, double goal, Pace& pace);
     void load_new_rows(const Subproblem& sub);
     bool find_tree(const Subproblem& sub);
     double evaluate(const Subproblem& sub, float blending);
@@ -61,7 +65,7 @@ class Ascent {
     std::vector<int> tree_;
     double best_value_ = 0;
     float heaviest_ = 0;  // in the last tree
-    int stalled_ = 0;
+    int stalled_ = 0, gains_ = 0, steps_to_gain_ = 0;
     int64_t work_ = 0;
     BucketSort sorter_;
     Kruskal kruskal_;

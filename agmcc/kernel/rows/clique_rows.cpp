@@ -3,9 +3,9 @@
 namespace agmcc {
 namespace {
 
-constexpr float kCliqueViolation = 0.027f;
-constexpr float kLikelySize = 3;  // edges expected to join a clique's heaviest one
-constexpr int kMaxStarts = 12;    // for one edge in one round
+constexpr float kCliqueViolation = 0.023f;
+constexpr float kLikelySize = 2.2;  // edges expected to join a clique's heaviest one
+constexpr int kMaxStarts = 12;      // for one edge in one round
 
 }  // namespace
 

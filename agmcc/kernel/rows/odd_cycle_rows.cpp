@@ -3,7 +3,7 @@
 namespace agmcc {
 namespace {
 
-constexpr float kCycleViolation = 0.115f;
+constexpr float kCycleViolation = 0.08f;
 constexpr float kCycleUsage = 0.27f;  // a search starts only from an edge this far from 0 and 1
 constexpr int kCycleDepth = 4;        // so a cycle has at most 9 edges
 constexpr size_t kMaxVisits = 256;

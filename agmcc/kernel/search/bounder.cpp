@@ -5,9 +5,10 @@
 namespace agmcc {
 namespace {
 
-constexpr float kFactor = 1.85f, kBlending = 0.048f;
-constexpr int kPatience = 6, kSteps = 34;
+constexpr float kFactor = 1.75f, kBlending = 0.062f;
+constexpr int kPatience = 8, kSteps = 46;
 constexpr float kRefix = 0.3f;  // bound again once this share of the edges got fixed
+constexpr int kLateGain = 34;   // steps
 constexpr int kExtraRounds = 4;
 constexpr int kRootRounds = 8, kRootSteps = 12;
 
@@ -24,7 +25,9 @@ Bounder::Bounder(Shared& shared, Outlet& outlet)
 // A little past cutoff - 1, so that the exact bound is likely to get there too.
 double Bounder::goal() const { return double(shared_.cutoff - 1) + 0.01 + 0.002 * shared_.reach; }
 
-Pace Bounder::node_pace() const { return {kFactor, kPatience, kBlending, shared_.reach}; }
+Pace Bounder::node_pace() const {
+    return {kFactor * boldness_, kPatience, kBlending, shared_.reach};
+}
 
 bool Bounder::relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool thorough) {
     ascent_.start(sub);
@@ -73,7 +76,12 @@ bool Bounder::bound(Subproblem& sub, bool thorough) {
         const int before = sub.m();
         int fixed = 0;
         Pace pace = node_pace();
-        if (!relax(sub, 1, kSteps, pace, thorough) || !tighten(sub, fixed)) return false;
+        if (!relax(sub, 1, kSteps, pace, thorough)) return false;
+        // Every step shakes every multiplier, while a branch calls for a few to move. In a large
+        // network the shaking drowns the gain, so steps shrink until a gain comes early.
+        const bool late = ascent_.steps_to_gain() > kLateGain;
+        boldness_ = std::clamp(boldness_ * (late ? 0.8f : 1.12f), 1e-3f, 1.0f);
+        if (!tighten(sub, fixed)) return false;
         if (float(fixed) < kRefix * float(before) || shared_.deadline.expired()) return true;
     }
 }

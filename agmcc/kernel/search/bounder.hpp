@@ -24,6 +24,8 @@ class Bounder {
     // The minimum spanning tree behind the last such bound.
     const std::vector<int>& tree() const { return certifier_.tree(); }
 
+    // The size of a node's steps, as a share of the usual. It is small in a large network.
+    float boldness() const { return boldness_; }
     int64_t work() const { return ascent_.work() + separation_.work() + work_; }
 
   private:
@@ -40,6 +42,7 @@ class Bounder {
     Separation separation_;
     Subproblem scratch_;
     Fixings fixings_;
+    float boldness_ = 1;
     int64_t work_ = 0;
 };
 

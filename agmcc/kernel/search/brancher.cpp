@@ -6,12 +6,12 @@ namespace agmcc {
 namespace {
 
 constexpr float kLoadFloor = 0.1f, kRivalFloor = 0.045f;
-constexpr float kLoadPower = 0.62f, kUsagePower = 0.8f;
-constexpr double kDeepLevels = 3.5;  // of subtree, before odd cycles and stars pay
-constexpr double kTrialLevels = 6.2, kTrialGrowth = 1.2;  // trials double from here, at this rate
-constexpr double kMaxTrials = 16;
-constexpr int kTrialSteps = 28;
-constexpr double kGainFloor = 0.07;
+constexpr float kLoadPower = 0.58f, kUsagePower = 0.85f;
+constexpr double kDeepLevels = 3.3;  // of subtree, before odd cycles and stars pay
+constexpr double kTrialLevels = 8, kTrialGrowth = 1.3;  // trials double from here, at this rate
+constexpr double kMaxTrials = 16, kTrialsForBoldness = 50;
+constexpr int kTrialSteps = 24;
+constexpr double kGainFloor = 0.08;
 constexpr float kTrust = 0.4f, kForgetting = 0.95f;  // for what trials have shown about an edge
 
 }  // namespace
@@ -91,7 +91,9 @@ double Brancher::try_edge(const Subproblem& sub, int edge, Branching& into) {
 void Brancher::branch(const Subproblem& sub, Branching& best) {
     const double wanted =
         std::exp2(std::min(20.0, (levels_left(sub) - kTrialLevels) * kTrialGrowth));
-    const double most = shared_.options.strong_branching ? kMaxTrials : 1;
+    // Where steps must be tiny, a trial moves the whole network to learn about one corner of it.
+    const double affordable = std::clamp(kTrialsForBoldness * bounder_.boldness(), 1.0, kMaxTrials);
+    const double most = shared_.options.strong_branching ? affordable : 1;
     const std::vector<int>& candidates = rank(sub, int(std::clamp(wanted, 1.0, most)));
     if (candidates.size() == 1) return split(sub, candidates[0], best);
     double best_gain = 0;

@@ -21,6 +21,7 @@ void Outlet::offer(const Subproblem& sub, const std::vector<int>& free_edges) {
 }
 
 void Outlet::publish(const Subproblem& sub) const {
+    if (!callbacks->point) return;
     std::vector<double> point(shared_.problem.m);
     for (int id : sub.taken) point[id] = 1;
     for (const FreeEdge& edge : sub.edges)

@@ -6,7 +6,7 @@ namespace {
 constexpr int kCandidatesPerEdge = 8;
 constexpr int kVerticesPerEdge =
     300;  // in a larger graph, choices rarely meet: make several at once
-constexpr int kTrialSteps = 4;
+constexpr int kTrialSteps = 24;
 
 // Up to `count` of the candidates, most used first, with no conflict or cycle among them.
 Fixings choose(const Problem& problem, const Subproblem& sub, std::vector<int> candidates,

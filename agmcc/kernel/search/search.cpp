@@ -1,217 +1,77 @@
 #include "search/search.hpp"
 
-#include <cmath>
-#include <stdexcept>
-
-#include "search/brancher.hpp"
-#include "search/dive.hpp"
-#include "search/plunge.hpp"
+#include "search/parts.hpp"
 
 namespace agmcc {
 namespace {
 
-constexpr double kWorkPerSecond = 1.2e8;
-constexpr double kReach = 0.1;  // of what the root's ascent gained
-// A subtree whose bound has closed this share of the gap is small: it is searched depth-first.
-constexpr double kDiveShare = 0.4;
-constexpr double kPlungeShare = 0.03;  // of all work
-constexpr int kMaxRootRounds = 60;
+// To split is to begin again. That pays once this little is left in the largest part: of the edges
+// in conflict, or of all those with which the branching began.
+constexpr double kLargestPart = 0.9, kShrunk = 0.6;
+constexpr int kWorthRestarting = 600;  // edges
 
 }  // namespace
 
-// The root is bounded in rounds, so that plugins and heuristics get their turn in between.
-struct Search::Root {
-    Subproblem sub;
-    Pace pace{2.0f, 12, 0.04f, 1};
-    int rounds = 0, stalled = 0;
-    double first_value = 0;
-};
-
-// One thread's share of the search. Any thread may pick it up between slices.
-struct Search::Lane {
-    Lane(Shared& shared, int index)
-        : index(index),
-          outlet(shared),
-          bounder(shared, outlet),
-          brancher(shared, bounder),
-          dive(shared.problem, shared.options.memory / 4 / shared.options.lanes) {}
-
-    const int index;
-    bool busy = false;
-    Outlet outlet;
-    Bounder bounder;
-    Brancher brancher;
-    Dive dive;
-    std::optional<Root> root;
-    Subproblem sub;
-    Branching branching;
-    Cost dive_from = 0;  // nodes with a bound this high stay out of the queue
-    int64_t plunge_work = 0;
-    bool published = false;
-};
-
 Search::Search(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-               SearchOptions options)
-    : shared_{problem, deadline, options, {problem.max_cost * (problem.n - 1) + 1}},
-      queue_(std::max(1, options.lanes), options.memory / 4 * 3) {
-    if (options.lanes < 1) throw std::invalid_argument("a search needs a lane");
-    for (int i = 0; i < options.lanes; ++i) lanes_.push_back(std::make_unique<Lane>(shared_, i));
-
-    Lane& lane = *lanes_[0];
-    Root root;
-    if (!reduce(problem, fixings, root.sub) || !lane.bounder.certify(root.sub)) return;
-    for (int e : lane.bounder.tree()) root.sub.edges[e].usage = 1;
-    first_bound_ = root.sub.bound;
-    root.first_value = root.sub.estimate = double(root.sub.bound);
-    root.sub.delicate = true;
-    root.pace.reach = 1 + 0.1 * double(root.sub.bound - root.sub.taken_cost);
-    if (root.sub.bound == root.sub.taken_cost) root.pace.reach += double(problem.max_cost);
-    queue_.hold(0, root.sub.bound);
-    lane.root = std::move(root);
-}
+               SearchOptions options, Totals* totals)
+    : problem_(problem),
+      deadline_(deadline),
+      options_(options),
+      totals_(totals ? *totals : own_totals_),
+      whole_(problem, fixings, deadline, options, totals_) {}
 
 Search::~Search() = default;
 
-void Search::improve(Cost cost) {
-    cost = std::max<Cost>(cost, 0);
-    Cost known = shared_.cutoff;
-    while (cost < known && !shared_.cutoff.compare_exchange_weak(known, cost)) {
-    }
+double Search::run(double effort, const Callbacks& callbacks) {
+    if (options_.parts && !parts_) consider_parts();
+    if (Parts* parts = parts_) return parts->run(effort, callbacks);
+    return whole_.run(effort, callbacks);
 }
 
-void Search::add_cut(Cut cut) {
-    for (const Term& term : cut.terms)
-        if (term.edge < 0 || term.edge >= shared_.problem.m ||
-            term.coefficient < -kMaxCoefficient || term.coefficient > kMaxCoefficient)
-            throw std::invalid_argument("cut term out of range");
-    // No activity comes near this, so the cut means the same.
-    cut.rhs = std::clamp(cut.rhs, -(int64_t(1) << 56), int64_t(1) << 56);
-    shared_.pool.add(std::move(cut));
+void Search::consider_parts() {
+    const std::lock_guard lock(mutex_);
+    const std::optional<Subproblem> root = whole_.take_root();
+    if (!root || parts_ || whole_.finished()) return;
+    if (!branched_edges_ && whole_.root_bound()) branched_edges_ = root->m();
+    const std::vector<Piece> pieces = independent_pieces(problem_, *root);
+    int contested = 0, most = 0, largest = 0;
+    for (const Piece& piece : pieces) {
+        contested += piece.contested;
+        most = std::max(most, piece.contested);
+        largest = std::max(largest, int(piece.edges.size()));
+    }
+    const bool shrunk = branched_edges_ > kWorthRestarting && largest < kShrunk * branched_edges_;
+    if (pieces.empty() || !(most < kLargestPart * contested || shrunk)) return;
+    owned_parts_ =
+        std::make_unique<Parts>(problem_, *root, pieces, deadline_, options_, totals_, whole_);
+    owned_parts_->share(incumbent_);
+    parts_ = owned_parts_.get();
+}
+
+void Search::improve(Cost cost, const Tree& tree) {
+    problem_.check(tree);
+    whole_.improve(cost);
+    const std::lock_guard lock(mutex_);
+    if (tree.empty() || cost >= incumbent_cost_) return;
+    incumbent_cost_ = cost;
+    incumbent_ = tree;
+    if (Parts* parts = parts_) parts->share(tree);
 }
 
 Cost Search::bound() const {
-    // In this order: nodes closed before the first read were closed by a cutoff that the second
-    // sees.
-    const Cost open = queue_.bound();
-    return std::min<Cost>(open, shared_.cutoff);
-}
-
-std::optional<Cost> Search::first_bound() const {
-    return first_bound_ < 0 ? std::nullopt : std::optional<Cost>(first_bound_);
+    const Parts* parts = parts_;
+    const Cost open = std::max(whole_.bound(), parts ? parts->bound() : 0);
+    return std::min(open, whole_.cutoff());
 }
 
 std::optional<Cost> Search::root_bound() const {
-    return root_bound_ < 0 ? std::nullopt : std::optional<Cost>(root_bound_);
+    const Parts* parts = parts_;
+    return whole_.root_bound() || !parts ? whole_.root_bound() : parts->root_bound();
 }
 
-Search::Lane* Search::claim_lane() {
-    const std::lock_guard lock(lanes_mutex_);
-    Lane* choice = nullptr;
-    for (const auto& lane : lanes_)
-        if (!lane->busy && (!choice || lane->root || !lane->dive.empty())) choice = lane.get();
-    if (choice) choice->busy = true;
-    return choice;
-}
-
-double Search::run(double effort, const Callbacks& callbacks) {
-    Lane* lane = claim_lane();
-    if (!lane) return 0;
-    lane->outlet.callbacks = &callbacks;
-    lane->published = false;
-    const int64_t start = lane->bounder.work();
-    const auto spent = [&] { return double(lane->bounder.work() - start) / kWorkPerSecond; };
-    while (spent() < effort && !shared_.deadline.expired() && step(*lane)) {
-    }
-    if (!lane->root) queue_.hold(lane->index, lane->dive.bound());
-    const double total = spent();
-    // Not reached if a callback throws: the lane stays busy and keeps its bound.
-    const std::lock_guard lock(lanes_mutex_);
-    lane->busy = false;
-    return total;
-}
-
-bool Search::count_node() {
-    int64_t seen = nodes_;
-    while (seen < shared_.options.node_limit)
-        if (nodes_.compare_exchange_weak(seen, seen + 1)) return true;
-    return false;
-}
-
-// False if there was nothing to do.
-bool Search::step(Lane& lane) {
-    if (lane.root) return step_root(lane), true;
-    if (lane.dive.empty()) {
-        std::optional<Packed> node = queue_.pop(lane.index, shared_.cutoff);
-        if (!node) return false;
-        if (!count_node()) return queue_.push(std::move(*node)), false;
-        lane.sub = node->unpack(shared_.problem);
-        lane.dive.start(lane.sub);
-        lane.dive_from = node->bound + Cost(kDiveShare * double(shared_.cutoff - node->bound));
-        if (nodes_ > 1) try_plunge(lane, lane.sub);
-    } else {
-        if (queue_.starving() && !queue_.full())
-            if (const auto shared = lane.dive.take_oldest()) queue_.push(Packed(*shared));
-        if (!count_node()) return false;
-        if (!lane.dive.pop(lane.sub)) return true;
-    }
-    expand(lane);
-    return true;
-}
-
-void Search::step_root(Lane& lane) {
-    Root& root = *lane.root;
-    if (root.rounds++ == 0) return lane.outlet.publish(root.sub);
-    const double before = root.sub.estimate;
-    const bool open = lane.bounder.bound_root(root.sub, root.pace);
-    if (open) {
-        queue_.hold(lane.index, root.sub.bound);
-        lane.outlet.publish(root.sub);
-        const double lift = std::max(0.0, root.sub.estimate - root.first_value);
-        shared_.reach = 1 + kReach * lift;
-        root.pace.reach = std::max<double>(root.pace.reach, shared_.reach);
-        const bool slow = root.sub.estimate - before <= 0.002 * lift;
-        root.stalled = slow ? root.stalled + 1 : 0;
-        if (!slow) root.pace.factor = std::min(2.0f, root.pace.factor * 2);
-        if (root.stalled < 3 && root.rounds < kMaxRootRounds) return;
-        root.sub.delicate = false;
-        root.sub.parent_estimate = root.sub.estimate;
-        queue_.push(Packed(root.sub));
-    }
-    root_bound_ = open ? root.sub.bound : shared_.cutoff.load();
-    if (open) try_plunge(lane, root.sub);
-    lane.root.reset();
-}
-
-// Bounds the lane's current node and, if it stays open, branches.
-void Search::expand(Lane& lane) {
-    Subproblem& sub = lane.sub;
-    if (sub.bound >= shared_.cutoff) return;
-    if (!lane.bounder.bound(sub, lane.brancher.deep(sub))) return;
-    lane.brancher.observe(sub.estimate - sub.parent_estimate);
-    sub.parent_estimate = sub.estimate;
-    // Once a slice: the callback may have to wait for Python.
-    if (!std::exchange(lane.published, true)) lane.outlet.publish(sub);
-
-    Branching& branching = lane.branching;
-    lane.brancher.branch(sub, branching);
-    const bool forced = !branching.open[In] || !branching.open[Out];
-    for (Fixing value : {Out, In}) {
-        if (!branching.open[value]) continue;
-        Subproblem& child = branching.child[value];
-        if (forced || child.bound >= lane.dive_from || queue_.full())
-            lane.dive.push(std::move(child), {branching.id, value});
-        else if (lane.bounder.certify(child))
-            queue_.push(Packed(child));
-    }
-}
-
-void Search::try_plunge(Lane& lane, const Subproblem& from) {
-    const int64_t start = lane.bounder.work();
-    if (!shared_.options.plunging || double(lane.plunge_work) > kPlungeShare * double(start))
-        return;
-    const int64_t budget = std::max(int64_t(kWorkPerSecond), 2 * start);
-    plunge(shared_, lane.outlet, lane.bounder, lane.brancher, from, budget);
-    lane.plunge_work += lane.bounder.work() - start;
+size_t Search::peak_bytes() const {
+    const Parts* parts = parts_;
+    return whole_.peak_bytes() + (parts ? parts->peak_bytes() : 0);
 }
 
 }  // namespace agmcc

@@ -1,51 +1,46 @@
-// Lagrangian branch-and-cut. The caller brings the threads: each calls `run` for a slice of work.
+// The whole exact search: branch-and-cut, until the root falls into independent parts.
 #pragma once
 
-#include "search/node_queue.hpp"
-#include "search/shared.hpp"
+#include "search/branch_and_cut.hpp"
 
 namespace agmcc {
 
+class Parts;
+
+// Its methods mean what those of `BranchAndCut` do.
 class Search {
   public:
+    // A part counts in the `totals` of its whole.
     Search(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-           SearchOptions options);
+           SearchOptions options, Totals* totals = nullptr);
     ~Search();
 
-    // Searches for about `effort` seconds, counted in work done so that one thread is repeatable.
-    // Returns the effort spent, which is less when there is no node to take.
     double run(double effort, const Callbacks& callbacks);
+    // With the tree itself, if it is known, the parts can each start from their share of it.
+    void improve(Cost cost, const Tree& tree = {});
+    void add_cut(Cut cut) { whole_.add_cut(std::move(cut)); }
 
-    // Says that a tree of this cost is known.
-    void improve(Cost cost);
-    void add_cut(Cut cut);
-
-    // No tree costs less than the cutoff, which starts above the cost of any tree.
-    bool finished() const { return queue_.bound() >= shared_.cutoff; }
+    bool finished() const { return bound() >= whole_.cutoff(); }
     Cost bound() const;
-    std::optional<Cost> first_bound() const;
+    std::optional<Cost> first_bound() const { return whole_.first_bound(); }
     std::optional<Cost> root_bound() const;
-    int64_t nodes() const { return nodes_; }
-    size_t peak_bytes() const { return queue_.peak_bytes(); }
-    const Shared& shared() const { return shared_; }
+    size_t peak_bytes() const;
+    const Totals& totals() const { return totals_; }
 
   private:
-    struct Lane;
-    struct Root;
+    void consider_parts();
 
-    Lane* claim_lane();
-    bool step(Lane& lane);
-    void step_root(Lane& lane);
-    void expand(Lane& lane);
-    void try_plunge(Lane& lane, const Subproblem& from);
-    bool count_node();
-
-    Shared shared_;
-    NodeQueue queue_;
-    std::mutex lanes_mutex_;
-    std::vector<std::unique_ptr<Lane>> lanes_;
-    std::atomic<int64_t> nodes_{0};
-    std::atomic<Cost> first_bound_{-1}, root_bound_{-1};
+    const Problem& problem_;
+    const Deadline& deadline_;
+    const SearchOptions options_;
+    Totals own_totals_, &totals_;
+    BranchAndCut whole_;
+    std::mutex mutex_;
+    Tree incumbent_;
+    Cost incumbent_cost_ = kNoBound;
+    int branched_edges_ = 0;  // free at the root when the branching began
+    std::unique_ptr<Parts> owned_parts_;
+    std::atomic<Parts*> parts_{nullptr};
 };
 
 }  // namespace agmcc

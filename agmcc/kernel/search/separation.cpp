@@ -3,7 +3,7 @@
 namespace agmcc {
 namespace {
 
-constexpr float kSupportUsage = 0.036f;
+constexpr float kSupportUsage = 0.028f;
 
 }  // namespace
 
@@ -22,11 +22,11 @@ int Separation::add_rows(Subproblem& sub, bool thorough) {
         total.fetch_add(added, std::memory_order_relaxed);
         return added;
     };
-    int added = count(shared_.cliques, cliques_.separate(sub, support_, rows_));
+    int added = count(shared_.totals.cliques, cliques_.separate(sub, support_, rows_));
     if (thorough && shared_.options.odd_cycles)
-        added += count(shared_.odd_cycles, odd_cycles_.separate(sub, support_, rows_));
+        added += count(shared_.totals.odd_cycles, odd_cycles_.separate(sub, support_, rows_));
     if (thorough && shared_.options.stars)
-        added += count(shared_.stars, stars_.separate(sub, support_, rows_));
+        added += count(shared_.totals.stars, stars_.separate(sub, support_, rows_));
     return added + plugin_rows_.separate(sub, rows_);
 }
 

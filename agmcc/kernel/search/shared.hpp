@@ -19,13 +19,20 @@ struct SearchOptions {
     bool fixing = true;
     bool strong_branching = true;
     bool plunging = true;
+    bool parts = true;   // only if the tree callback accepts every tree
+    bool hasty = false;  // a short root, for problems that are one of many
+};
+
+// Counts for a search and all of its parts.
+struct Totals {
+    std::atomic<int64_t> nodes{0}, cliques{0}, odd_cycles{0}, stars{0}, parts{0};
 };
 
 // Both are called on the thread that runs the slice, and may call `improve` and `add_cut`.
 struct Callbacks {
     // A conflict-free spanning tree below the cutoff. The caller accepts it by lowering the cutoff.
     std::function<void(const Tree&)> tree;
-    // A convex combination of spanning trees, over the problem's edges.
+    // A convex combination of spanning trees, over the problem's edges. May be empty.
     std::function<void(const std::vector<double>&)> point;
 };
 
@@ -33,9 +40,9 @@ struct Shared {
     const Problem& problem;
     const Deadline& deadline;
     const SearchOptions options;
+    Totals& totals;
     std::atomic<Cost> cutoff;      // only cheaper trees are of interest
     std::atomic<double> reach{1};  // the scale of subgradient steps, measured at the root
-    std::atomic<int64_t> cliques{0}, odd_cycles{0}, stars{0};
     CutPool pool{};
 };
 

@@ -1,0 +1,48 @@
+// Improves a tree by solving exactly around one vertex at a time.
+//
+// The edges at a ball of vertices are freed. The tree's other edges stay, contracted, and their
+// rivals are dropped. The work for one ball is in proportion to it, and to the tree's depth.
+#pragma once
+
+#include "model/deadline.hpp"
+#include "model/excerpt.hpp"
+#include "model/random.hpp"
+
+namespace agmcc {
+
+class Neighbourhoods {
+  public:
+    Neighbourhoods(const Problem& problem, const Fixings& fixings, uint64_t seed);
+
+    // Throws unless it is a spanning tree.
+    void restart_from(const Tree& tree);
+    // Works for about `effort` seconds, counted in work done. Returns the tree if it got cheaper,
+    // or else an empty one.
+    Tree run(double effort, const Deadline& deadline);
+
+  private:
+    int next_centre();
+    void adapt();
+    void grow_ball(int centre);
+    int component(int vertex);
+    bool solve_ball(const Deadline& deadline);
+    void replace(const std::vector<FreeEdge>& chosen, int n);
+
+    const Problem& problem_;
+    const Fixings fixings_;
+    Random random_;
+    std::vector<char> in_tree_;
+    std::vector<int> parent_, parent_edge_;  // from the root, vertex 0
+    // What belongs to the current ball carries its stamp.
+    int64_t stamp_ = 0;
+    std::vector<int64_t> in_ball_, freed_, labelled_;
+    std::vector<int> ball_, edges_, label_, position_, path_;
+    int components_ = 0;
+    // A sweep takes balls until each vertex has been near the centre of one.
+    std::vector<int> centres_;
+    std::vector<char> covered_;
+    double size_, node_limit_, credit_ = 0;
+    int tries_ = 0, gains_ = 0, solved_ = 0;
+};
+
+}  // namespace agmcc

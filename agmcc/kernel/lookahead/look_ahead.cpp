@@ -1,0 +1,65 @@
+#include "lookahead/look_ahead.hpp"
+
+namespace agmcc {
+namespace {
+
+constexpr double kWorkPerSecond = 3e8;
+
+}  // namespace
+
+LookAhead::LookAhead(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
+                     Propagator propagate)
+    : deadline_(deadline), propagate_(propagate) {
+    Subproblem sub;
+    if (!reduce(problem, fixings, sub)) return;
+    taken_ = sub.taken;
+    usable_ = arcs_.build(problem, sub);
+    if (usable_) waiting_.push_back(Looker(arcs_, propagate).root());
+    open_ = 1;
+}
+
+double LookAhead::run(double effort, const std::function<void(const Tree&)>& show) {
+    if (!usable_ || finished()) return 0;
+    Looker looker(arcs_, propagate_);
+    std::vector<ArcNode> stack;
+    bool going = true;
+    while (going) {
+        {
+            const std::lock_guard lock(mutex_);
+            wanted_ = waiting_.empty();
+            if (waiting_.empty()) break;
+            stack.push_back(std::move(waiting_.back()));
+            waiting_.pop_back();
+        }
+        double done = 0;
+        int64_t nodes = 0;
+        for (; going && !stack.empty() && !(wanted_ && stack.size() > 1); ++nodes) {
+            ArcNode node = std::move(stack.back());
+            stack.pop_back();
+            const size_t before = stack.size();
+            if (looker.expand(node, stack)) {
+                Tree tree = taken_;
+                for (int arc : node.entering)
+                    if (arc >= 0) tree.push_back(arcs_.edge[arc]);
+                show(tree);
+                going = false;
+            }
+            if (stack.size() == before) done += node.share;
+            going &= double(looker.work) < effort * kWorkPerSecond && !deadline_.expired();
+        }
+        const std::lock_guard lock(mutex_);
+        done_ += done;
+        nodes_ += nodes;
+        open_ += int64_t(stack.size()) - 1;
+        std::move(stack.begin(), stack.end(), std::back_inserter(waiting_));
+        stack.clear();
+    }
+    return double(looker.work) / kWorkPerSecond;
+}
+
+double LookAhead::progress() const {
+    const std::lock_guard lock(mutex_);
+    return done_;
+}
+
+}  // namespace agmcc

@@ -1,0 +1,45 @@
+// A complete search for any feasible tree, with no regard to costs. As with `Search`, the caller
+// brings the threads.
+#pragma once
+
+#include <functional>
+#include <mutex>
+
+#include "lookahead/looker.hpp"
+#include "model/deadline.hpp"
+
+namespace agmcc {
+
+class LookAhead {
+  public:
+    LookAhead(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
+              Propagator propagate = propagators().back());
+
+    // False for a problem so large that it does nothing.
+    bool usable() const { return usable_; }
+    // Searches for about `effort` seconds, counted in work done, or until it has shown a tree.
+    // Returns the effort spent.
+    double run(double effort, const std::function<void(const Tree&)>& show);
+
+    // It has shown every feasible tree.
+    bool finished() const { return open_ == 0; }
+    int64_t nodes() const { return nodes_; }
+    // An estimate of the share of the search that is done.
+    double progress() const;
+
+  private:
+    const Deadline& deadline_;
+    const Propagator propagate_;
+    Tree taken_;
+    Arcs arcs_;
+    bool usable_ = true;
+    mutable std::mutex mutex_;
+    std::vector<ArcNode> waiting_;
+    double done_ = 0;
+    // The waiting nodes, and the threads that hold some. One that fails keeps counting.
+    std::atomic<int64_t> open_{0};
+    std::atomic<int64_t> nodes_{0};
+    std::atomic<bool> wanted_{false};  // a thread found no node waiting
+};
+
+}  // namespace agmcc

@@ -1,0 +1,112 @@
+#include "lookahead/looker.hpp"
+
+#include <cmath>
+
+#include "model/processor.hpp"
+
+namespace agmcc {
+namespace {
+
+constexpr int kSlack = 1;  // a candidate has at most this many arcs more than the fewest
+constexpr size_t kMaxCandidates = 30;
+constexpr float kSteepness = 0.003f;  // how fast a subtree grows with its volume
+
+}  // namespace
+
+Looker::Looker(const Arcs& arcs, Propagator propagate)
+    : arcs_(arcs), propagate_(propagate), trial_(root().domains), taken_(arcs.words + 1) {}
+
+ArcNode Looker::root() const {
+    ArcNode node{{arcs_.all, arcs_.narrow}, std::vector<int>(arcs_.words, -1)};
+    for (const Arcs::Wide& wide : arcs_.wide)
+        node.domains.open[wide.first / Arcs::kBlock] |= uint32_t(1) << wide.first % Arcs::kBlock;
+    return node;
+}
+
+// False if the node fails, also by a cycle, which the trials do not look for.
+bool Looker::take(ArcNode& node, int arc) {
+    const Propagation done = propagate_(arcs_, node.domains, arc, node.domains, taken_.data());
+    work += (done.count + 1) * (arcs_.blocks + 2);
+    volume_ = done.volume;
+    changed_ |= done.count > 0;
+    for (int i = 0; i < done.count && volume_ >= 0; ++i) {
+        const int head = arcs_.head[taken_[i] / Arcs::kBits];
+        int above = arcs_.tail[taken_[i]];
+        while (above >= 0 && node.entering[above] >= 0) above = arcs_.tail[node.entering[above]];
+        if (above == head) return false;
+        node.entering[head] = taken_[i];
+    }
+    return volume_ >= 0;
+}
+
+// The open vertices with few arcs, the fewest first.
+void Looker::list_candidates(const ArcNode& node) {
+    candidates_.clear();
+    sizes_.clear();
+    int fewest = 1 << 30;
+    for (int b = 0; b < arcs_.blocks; ++b)
+        for (uint32_t open = node.domains.open[b]; open; open &= open - 1) {
+            const int first = b * Arcs::kBlock + lowest_bit(open);
+            int size = 0;
+            for (int w = first; arcs_.head[w] == first; ++w)
+                size += count_bits(node.domains.alive[w]);
+            fewest = std::min(fewest, size);
+            sizes_.push_back(size << 16 | first);
+        }
+    for (int size = fewest; size <= fewest + kSlack && !sizes_.empty(); ++size)
+        for (int entry : sizes_)
+            if (entry >> 16 == size) candidates_.push_back(entry & 0xffff);
+    if (candidates_.size() > kMaxCandidates) candidates_.resize(kMaxCandidates);
+    work += arcs_.words;
+}
+
+// Fills `choices_`. False if the node fails.
+bool Looker::try_vertex(ArcNode& node, int first) {
+    choices_.clear();
+    bool dropped = false;
+    for (int w = first; arcs_.head[w] == first; ++w)
+        for (uint32_t left = node.domains.alive[w]; left; left &= left - 1) {
+            const int bit = lowest_bit(left), arc = w * Arcs::kBits + bit;
+            const Propagation tried = propagate_(arcs_, node.domains, arc, trial_, taken_.data());
+            work += (tried.count + 1) * (arcs_.blocks + 2);
+            if (tried.volume >= 0) {
+                choices_.push_back(
+                    {arc, std::exp(kSteepness * float(std::max(tried.volume - volume_, -9000)))});
+                continue;
+            }
+            node.domains.alive[w] &= uint16_t(~(1 << bit));
+            dropped = true;
+        }
+    return !dropped || take(node, -1);
+}
+
+bool Looker::expand(ArcNode& node, std::vector<ArcNode>& stack) {
+    if (!take(node, -1)) return false;
+    float least = 0;
+    do {
+        changed_ = false;
+        best_.clear();
+        list_candidates(node);
+        if (candidates_.empty()) return true;
+        for (int first : candidates_) {
+            if (!try_vertex(node, first)) return false;
+            float size = 0;
+            for (const Choice& choice : choices_) size += choice.size;
+            if (choices_.size() < 2 || !(best_.empty() || size < least)) continue;
+            least = size;
+            std::swap(best_, choices_);
+        }
+    } while (changed_);  // the trials before a vertex was forced are out of date
+
+    std::sort(best_.begin(), best_.end(), [](Choice a, Choice b) {
+        return std::pair(a.size, a.arc) < std::pair(b.size, b.arc);
+    });
+    for (const Choice& choice : best_) {
+        ArcNode& child = stack.emplace_back(node);
+        child.share *= choice.size / least;
+        if (!take(child, choice.arc)) stack.pop_back();
+    }
+    return false;
+}
+
+}  // namespace agmcc

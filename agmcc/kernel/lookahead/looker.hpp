@@ -1,0 +1,45 @@
+// Expands one node of the look-ahead search: tries arcs, drops those that fail, and branches on the
+// vertex whose arcs leave the least to search.
+#pragma once
+
+#include "lookahead/propagation.hpp"
+
+namespace agmcc {
+
+struct ArcNode {
+    Domains domains;
+    std::vector<int> entering;  // by first word: the arc taken, or -1
+    double share = 1;           // of the whole search, by estimate
+};
+
+class Looker {
+  public:
+    Looker(const Arcs& arcs, Propagator propagate);
+
+    ArcNode root() const;
+    // Adds the node's children to `stack`, the most promising last. Returns true if instead the
+    // node has become a tree.
+    bool expand(ArcNode& node, std::vector<ArcNode>& stack);
+
+    int64_t work = 0;
+
+  private:
+    struct Choice {
+        int arc;
+        float size;
+    };
+
+    bool take(ArcNode& node, int arc);
+    void list_candidates(const ArcNode& node);
+    bool try_vertex(ArcNode& node, int first);
+
+    const Arcs& arcs_;
+    const Propagator propagate_;
+    Domains trial_;
+    int volume_ = 0;  // of the node
+    bool changed_ = false;
+    std::vector<int> taken_, sizes_, candidates_;
+    std::vector<Choice> choices_, best_;
+};
+
+}  // namespace agmcc

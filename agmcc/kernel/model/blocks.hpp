@@ -1,0 +1,21 @@
+// Splits a subproblem into independent parts.
+//
+// A spanning tree is a spanning tree of each biconnected block, chosen freely. So blocks are
+// independent unless a conflict joins them, and those that conflicts do join make one part.
+#pragma once
+
+#include "model/subproblem.hpp"
+
+namespace agmcc {
+
+// A part's edges, in the graph that is left when all other edges are contracted.
+struct Piece {
+    int n = 1;
+    std::vector<FreeEdge> edges;
+    int contested = 0;  // edges that have a free rival
+};
+
+// The blocks with no conflict come together, as one piece. Empty if the graph is disconnected.
+std::vector<Piece> independent_pieces(const Problem& problem, const Subproblem& sub);
+
+}  // namespace agmcc

@@ -1,0 +1,33 @@
+// Bit operations, and vector code that is chosen at run time so that one build runs anywhere.
+#pragma once
+
+#include <bitset>
+#include <cstdint>
+
+#if defined(__x86_64__) && defined(__GNUC__)
+#include <immintrin.h>
+#define AGMCC_X86
+#define AGMCC_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#endif
+
+namespace agmcc {
+
+inline int count_bits(uint32_t bits) { return int(std::bitset<32>(bits).count()); }
+
+// `bits` is not 0.
+inline int lowest_bit(uint32_t bits) {
+#ifdef __GNUC__
+    return __builtin_ctz(bits);
+#else
+    return count_bits(~bits & (bits - 1));
+#endif
+}
+
+#ifdef AGMCC_X86
+inline bool has_avx2() {
+    static const bool has = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
+    return has;
+}
+#endif
+
+}  // namespace agmcc

@@ -1,0 +1,57 @@
+// Lagrangian branch-and-cut. The caller brings the threads: each calls `run` for a slice of work.
+#pragma once
+
+#include "search/node_queue.hpp"
+#include "search/shared.hpp"
+
+namespace agmcc {
+
+class BranchAndCut {
+  public:
+    BranchAndCut(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
+                 SearchOptions options, Totals& totals);
+    ~BranchAndCut();
+
+    // Searches for about `effort` seconds, counted in work done so that one thread is repeatable.
+    // Returns the effort spent, which is less when there is no node to take.
+    double run(double effort, const Callbacks& callbacks);
+
+    // Says that a tree of this cost is known.
+    void improve(Cost cost);
+    void add_cut(Cut cut);
+
+    // No tree costs less than the cutoff, which starts above the cost of any tree.
+    bool finished() const { return std::max<Cost>(queue_.bound(), floor_) >= shared_.cutoff; }
+    Cost bound() const;
+    std::optional<Cost> first_bound() const;
+    std::optional<Cost> root_bound() const;
+    Cost cutoff() const { return shared_.cutoff; }
+    // What is left of the root, if that is news: at first, once it is bounded, and after a better
+    // tree has fixed more of it. Every tree below the cutoff lies in it.
+    std::optional<Subproblem> take_root();
+    size_t peak_bytes() const { return queue_.peak_bytes(); }
+
+  private:
+    struct Lane;
+    struct Root;
+
+    Lane* claim_lane();
+    bool step(Lane& lane);
+    void step_root(Lane& lane);
+    void rest_root(Lane& lane, bool open);
+    void expand(Lane& lane);
+    void try_plunge(Lane& lane, const Subproblem& from);
+    bool count_node();
+
+    Shared shared_;
+    NodeQueue queue_;
+    std::mutex lanes_mutex_;  // for `news_` and `resting_` too
+    std::vector<std::unique_ptr<Lane>> lanes_;
+    int64_t work_ = 0;
+    std::optional<Subproblem> news_;
+    std::unique_ptr<Root> resting_;  // the root, between the visits that better trees call for
+    std::atomic<Cost> first_bound_{-1}, root_bound_{-1};
+    std::atomic<Cost> floor_{0};  // the bound of the root, which may pass those of its nodes
+};
+
+}  // namespace agmcc

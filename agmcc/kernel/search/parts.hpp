@@ -1,0 +1,54 @@
+// Searches a root's independent parts in turn. Their bounds add up, and so do their trees.
+#pragma once
+
+#include <deque>
+
+#include "model/blocks.hpp"
+#include "model/excerpt.hpp"
+#include "search/search.hpp"
+
+namespace agmcc {
+
+class Parts {
+  public:
+    // The cutoff is that of `whole`.
+    Parts(const Problem& problem, const Subproblem& root, const std::vector<Piece>& pieces,
+          const Deadline& deadline, SearchOptions options, Totals& totals,
+          const BranchAndCut& whole);
+
+    double run(double effort, const Callbacks& callbacks);
+    // Gives each part the edges that a feasible tree has in it, where they span it.
+    void share(const Tree& tree);
+
+    Cost bound() const { return bound_; }
+    std::optional<Cost> root_bound() const;
+    size_t peak_bytes() const { return peak_bytes_; }
+
+  private:
+    struct Part {
+        explicit Part(Excerpt excerpt) : excerpt(std::move(excerpt)) {}
+
+        const Excerpt excerpt;
+        std::shared_ptr<Search> search;  // gone once it has finished
+        Tree best;
+        Cost cost = kNoBound, bound = 0, root_bound = -1;
+        size_t peak_bytes = 0;
+    };
+
+    Part* next(std::shared_ptr<Search>& search);
+    void keep(Part& part, const Tree& tree);
+    void review(Part& part);
+    std::optional<Tree> joined();
+
+    const Problem& problem_;
+    const BranchAndCut& whole_;
+    const Tree taken_;
+    const Cost taken_cost_;
+    mutable std::mutex mutex_;
+    std::deque<Part> parts_;
+    std::deque<Part*> turns_;
+    std::atomic<Cost> bound_;
+    std::atomic<size_t> peak_bytes_{0};
+};
+
+}  // namespace agmcc

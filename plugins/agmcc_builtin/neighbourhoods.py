@@ -1,0 +1,26 @@
+"""Large neighbourhood search. The work is `agmcc.kernel.Neighbourhoods`."""
+
+from agmcc import Context, Instance, kernel
+
+
+class Neighbourhoods:
+    name = "neighbourhoods"
+    description = "Improves the best tree by solving exactly around one vertex at a time"
+    when = "with_tree"
+    priority = 15
+
+    def __init__(self) -> None:
+        self._instance: Instance | None = None
+
+    def find_tree(self, context: Context) -> list[int] | None:
+        if context.incumbent is None:
+            return None
+        if self._instance is not context.instance:
+            self._instance = context.instance
+            self._balls = kernel.Neighbourhoods(context.instance, context.fixings, context.seed)
+            self._seen: tuple[int, ...] | None = None
+        if context.incumbent != self._seen:
+            self._balls.restart_from(context.incumbent)
+        tree = self._balls.run(context.effort, context.deadline)
+        self._seen = context.incumbent if tree is None else tuple(sorted(tree))
+        return tree

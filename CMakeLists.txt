@@ -13,12 +13,21 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS agmcc/kernel/*.cpp)
 nanobind_add_module(_agmcc NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_agmcc PRIVATE agmcc/kernel)
 target_link_libraries(_agmcc PRIVATE Threads::Threads)
-if(NOT MSVC)
-  # Without traps the compiler may vectorise float comparisons. No result changes.
-  target_compile_options(_agmcc PRIVATE -fno-trapping-math -Wall -Wextra
-                         $<$<BOOL:${AGMCC_WERROR}>:-Werror>)
+set(modules _agmcc)
+# The proof checker shares nothing with the kernel, not even a module. It needs 128-bit integers.
+if(NOT MSVC AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+  nanobind_add_module(_agmcc_check NOMINSIZE NB_SUPPRESS_WARNINGS agmcc/checking/bindings.cpp)
+  list(APPEND modules _agmcc_check)
 endif()
-# A module of its own, beside the package: at the root of a clone the source hides the installed
-# package, but not this.
-install(TARGETS _agmcc LIBRARY DESTINATION .)
-install(FILES agmcc/kernel/stubs/_agmcc.pyi DESTINATION _agmcc-stubs RENAME __init__.pyi)
+
+foreach(module ${modules})
+  if(NOT MSVC)
+    # Without traps the compiler may vectorise float comparisons. No result changes.
+    target_compile_options(${module} PRIVATE -fno-trapping-math -Wall -Wextra
+                           $<$<BOOL:${AGMCC_WERROR}>:-Werror>)
+  endif()
+  # Each is installed beside the package: at the root of a clone the source hides the installed
+  # package, but not these.
+  install(TARGETS ${module} LIBRARY DESTINATION .)
+  install(FILES agmcc/kernel/stubs/${module}.pyi DESTINATION ${module}-stubs RENAME __init__.pyi)
+endforeach()

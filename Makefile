@@ -3,6 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNEL := $(wildcard agmcc/kernel/*.cpp agmcc/kernel/*/*.?pp)
+CHECKER := $(wildcard agmcc/checking/*.cpp)
 KERNEL_TESTS := $(wildcard tests/kernel/*.?pp)
 LIBRARY := $(filter-out %/bindings.cpp %.hpp,$(KERNEL))
 WARNINGS := -Wall -Wextra -Werror
@@ -44,7 +45,7 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml CMakeLists.txt $(KERNEL) | $(BIN)/python
+.venv/installed: pyproject.toml CMakeLists.txt $(KERNEL) $(CHECKER) | $(BIN)/python
 	$(PIP) --editable .
 	@touch $@
 

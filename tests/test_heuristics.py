@@ -82,7 +82,7 @@ def test_the_kernel_refuses_arrays_of_the_wrong_size(square):
 
 def test_sat_ends_a_run_that_the_search_alone_does_not():
     instance = agmcc.generate("t1", vertices=200, edges=600, density=0.025, seed=1).instance
-    result = agmcc.solve(instance, threads=1)
+    result = agmcc.solve(instance, threads=1, parameters={"look_ahead": False})
     assert (result.status, result.reason[:10]) == ("infeasible", "sat proved")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import platform
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -14,14 +15,17 @@ from agmcc import engines
 from agmcc.api.inputs import as_instance, valid_edges
 from agmcc.formats import canvas
 from agmcc.formats.output import check_output
+from agmcc.formats.proofs import ProofWriter, check_proof_output
 from agmcc.formats.text import PathLike
 from agmcc.hosting.discovery import PluginFile, discover, with_sources
 from agmcc.hosting.rows import incidence
 from agmcc.hosting.selection import choose
+from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance, doubts
 from agmcc.model.result import Result
 from agmcc.model.settings import DEFAULT_MEMORY, Settings, engine_for
 from agmcc.model.version import VERSION
+from agmcc.running import proving
 from agmcc.running.preprocessing import Reduction, reduce_instance, reduction_of
 from agmcc.running.run import Run
 from agmcc.running.supervisor import supervise
@@ -49,6 +53,7 @@ def solve(
     progress: Callable[[Result], None] | None = None,
     stop: threading.Event | None = None,
     plot: PathLike | None = None,
+    proof: PathLike | None = None,
 ) -> Result:
     """Finds the cheapest conflict-free spanning tree, or proves that there is none.
 
@@ -70,11 +75,14 @@ def solve(
         progress: called with the result so far, a few times a second.
         stop: set it to end the run early, as Ctrl-C does. The best tree is still returned.
         plot: draw the answer to this .png, .svg or .pdf.
+        proof: write a proof of the answer to this file, for `verify`.
     """
     instance = as_instance(instance)
     if plot is not None:
         canvas.picture_kind(plot)
         check_output(plot)
+    if proof is not None:
+        check_proof_output(proof)
     settings = Settings(
         engine=engine_for(engine, preset),
         preset=preset,
@@ -96,6 +104,7 @@ def solve(
         with_sources(plugins),
         valid_edges(instance, start, "the start"),
         valid_edges(instance, check_cuts, "the tree for checking cuts"),
+        proof,
     )
     result = task.solve(progress, stop)
     if plot is not None:
@@ -131,6 +140,7 @@ class Task:
     plugins: Sequence[object] = ()
     start: list[int] | None = None
     reference: list[int] | None = None
+    proof: PathLike | None = None
 
     def inputs(self) -> dict[str, Any]:
         files = [plugin for plugin in self.plugins if isinstance(plugin, PluginFile)]
@@ -144,7 +154,12 @@ class Task:
     def prepare(self, elapsed: float = 0.0) -> Run:
         catalogue = discover(self.plugins)
         entries = choose(catalogue, self.settings)
-        run = Run(self.instance, self.settings, entries, self.reference, elapsed)
+        proof = None if self.proof is None else ProofWriter(self.proof)
+        idle = [entry for entry in entries if proof and proving.gives_no_reasons(entry)]
+        entries = [entry for entry in entries if entry not in idle]
+        run = Run(self.instance, self.settings, entries, self.reference, elapsed, proof)
+        if strangers := [entry.name for entry in idle if entry.origin != "agmcc"]:
+            run.tally.warn(f"left out, since a proof needs reasons: {', '.join(strangers)}")
         run.tally.warn(*catalogue.failures, *doubts(self.instance))
         run.tally.inputs = self.inputs() | {
             "threads": run.threads,
@@ -174,8 +189,21 @@ class Task:
             if self.reference is not None:
                 for separator in run.with_role("separator"):
                     separator.separate(incidence(self.reference, self.instance.m))
-            reduce_instance(run)
+            if not run.proof:
+                reduce_instance(run)
             while run.next_pass():
-                engines.search(run)
+                if run.proof:
+                    proving.begin(run, run.proof)
+                if not (run.proof and run.deadline.expired()):
+                    engines.search(run)
 
-        return supervise(run, work, progress, stop)
+        if not run.proof:
+            return supervise(run, work, progress, stop)
+        with contextlib.closing(run.proof):
+            run.proof.begin(self.instance)
+            result = supervise(run, work, progress, stop)
+            try:
+                return attrs.evolve(result, proof=proving.finish(run, run.proof))
+            except InputError as error:
+                error.result = result
+                raise

@@ -2,30 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
 
 from agmcc.api.inputs import as_instance
+from agmcc.checking.proofs import verify_proof
 from agmcc.checking.verifier import Verification, verify_solution
-from agmcc.formats import canvas
+from agmcc.formats import canvas, proofs
 from agmcc.formats.fitting import fit
 from agmcc.formats.text import PathLike
 from agmcc.hosting.calls import Caller
 from agmcc.hosting.discovery import discover, with_sources
 from agmcc.hosting.rows import Row, incidence
 from agmcc.hosting.selection import choose
+from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance, doubts
 from agmcc.model.settings import Settings
 
+CHECKING_MEMORY = 2048  # MB
 _MAX_NAMED = 8  # edges in one message
 
 
 def verify(
     instance: Instance,
-    solution: Any,
+    solution: Any = None,
     *,
+    proof: PathLike | None = None,
+    memory: float = CHECKING_MEMORY,
+    progress: Callable[[float], None] | None = None,
     plugins: Iterable[object] = (),
     enable: Iterable[str] = (),
     options: Mapping[str, Any] | None = None,
@@ -35,11 +42,17 @@ def verify(
 
     It may be a Result, a file or what `read_solution` makes of one, a graph, or a list of edges.
     `plugins`, `enable` and `options` add lazy separators, as in `solve`.
+
+    With `proof`, it checks that file in at most `memory` MB, and the answer has what the proof
+    establishes. `progress` is told the share of the file that is done.
     """
     instance = as_instance(instance)
     if plot is not None:
         canvas.picture_kind(plot)
-    found = verify_solution(instance, fit(instance, solution))
+    if proof is None:
+        found = verify_solution(instance, fit(instance, solution))
+    else:
+        found = _with_proof(instance, solution, proof, Settings(memory=memory).memory, progress)
     problems, warnings = list(found.problems), [*doubts(instance), *found.warnings]
     sources, settings = with_sources(plugins), Settings(enable=enable, options=options)
     if sources or settings.enable or settings.options:
@@ -57,6 +70,36 @@ def verify(
 
         picture.draw(instance, scenes.of_verification(instance, found), plot)
     return found
+
+
+def _with_proof(
+    instance: Instance,
+    solution: Any,
+    proof: PathLike,
+    memory: float,
+    progress: Callable[[float], None] | None,
+) -> Verification:
+    if not isinstance(proof, str | os.PathLike):
+        raise InputError(f"a proof is given as the path of its file, not as {proof!r:.60}")
+    own = None if solution is None else verify_solution(instance, fit(instance, solution))
+    with proofs.reading(proof, progress) as read:
+        found = verify_proof(instance, os.fspath(proof), read, memory)
+    if own is None:
+        return found
+    warnings = list(own.warnings)
+    if own.valid and found.valid and own.cost != found.cost:
+        warnings.append(
+            f"the solution costs {own.cost}: it is not the tree that the proof is about"
+        )
+    return attrs.evolve(
+        own,
+        cost=found.cost,
+        problems=own.problems + found.problems,
+        warnings=warnings,
+        status=found.status,
+        bound=found.bound,
+        assumptions=found.assumptions,
+    )
 
 
 def _broken(instance: Instance, row: Row, tree: list[int]) -> str:

@@ -29,6 +29,7 @@ class Plan:
     description: Description
     start: str | None = None
     reference: str | None = None
+    proof: str | None = None
 
     def __attrs_post_init__(self) -> None:
         self.inputs(self.paths)
@@ -60,7 +61,10 @@ class Plan:
     def tasks(self, path: str) -> list[Task]:
         instance = self.description.read(path)
         start, reference = self._tree(instance, self.start), self._tree(instance, self.reference)
-        return [Task(instance, s, self.plugins, start, reference) for s in self.configurations]
+        return [
+            Task(instance, s, self.plugins, start, reference, self.proof)
+            for s in self.configurations
+        ]
 
     def _tree(self, instance: Instance, path: str | None) -> list[int] | None:
         if path is None:

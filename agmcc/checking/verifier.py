@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from typing import Any
 
 import attrs
 import numpy as np
 
 from agmcc.model.costs import Cost, Number, as_number, parse_cost
 from agmcc.model.instance import Instance
+from agmcc.model.result import Status
 from agmcc.model.solution import Link, Solution
 
 _MAX_NAMED = 50  # vertices in one message
@@ -18,7 +20,10 @@ _MAX_NAMED = 50  # vertices in one message
 
 @attrs.frozen
 class Verification:
-    """`cost` is None if some edge is unknown. The rest is in edge and vertex numbers."""
+    """`cost` is None if some edge is unknown. Edges and vertices are given by number.
+
+    `status`, `bound` and `assumptions` are what a valid proof establishes.
+    """
 
     cost: Number | None
     problems: list[str]
@@ -27,6 +32,9 @@ class Verification:
     conflicts: list[tuple[int, int]] = attrs.field(factory=list, repr=False)
     left_out: list[int] = attrs.field(factory=list, repr=False)
     warnings: list[str] = attrs.field(factory=list, repr=False)
+    status: Status | None = None
+    bound: Number | None = None
+    assumptions: list[dict[str, Any]] = attrs.field(factory=list, repr=False)
 
     @property
     def valid(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import sys
 import time
 
@@ -11,6 +12,7 @@ from agmcc.cli.console import INTERRUPTED, stdout_reserved, tell, warn
 from agmcc.cli.summary import percent, summarise
 from agmcc.formats import canvas, trees
 from agmcc.formats.output import check_output
+from agmcc.formats.proofs import check_proof_output
 from agmcc.formats.saver import Saver
 from agmcc.model.costs import figure
 from agmcc.model.errors import AgmccError, InputError
@@ -24,6 +26,11 @@ _PLAIN_EVERY = 5.0  # seconds between progress lines in a file
 def check_outputs(plan: Plan, output: str | None, plot: str | None) -> None:
     for path in filter(None, (output, plot)):
         check_output(path, plan.inputs(plan.paths))
+    if plan.proof is not None:
+        check_proof_output(plan.proof, plan.inputs(plan.paths))
+    paths = [os.path.realpath(path) for path in (output, plot, plan.proof) if path]
+    if plan.proof and paths.count(os.path.realpath(plan.proof)) > 1:
+        raise InputError(f"{plan.proof}: two outputs have this name")
     if output:
         trees.tree_kind(output)
     if plot:

@@ -56,6 +56,7 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "search": f"{result.seconds:.2f} s, {result.nodes:,} nodes, engine {result.engine}"
             + ", finished by native" * ("native_seconds" in result.statistics),
             "tree": _tree(instance, result),
+            "proof": result.proof and f"{result.proof['path']} ({result.proof['bytes']:,} bytes)",
             "saved": ", ".join(saved) or None,
             "next": hint if result.status == "infeasible" and not result.settings["lazy"] else None,
         }

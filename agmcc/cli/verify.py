@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
+import contextlib
 import json as jsonlib
-from typing import Annotated
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from agmcc.cli import options
-from agmcc.cli.console import drop_output, stdout_reserved, warn
+from agmcc.cli.console import drop_output, stdout_reserved, tell, warn
+from agmcc.model.errors import InputError
 from agmcc.model.escape import printable
+
+if TYPE_CHECKING:
+    from agmcc.checking.verifier import Verification
+    from agmcc.model.instance import Instance
+
+_MAX_SHOWN = 10  # assumptions, and terms of each
 
 
 def verify(
     instance_path: options.InstancePath,
     solution_path: Annotated[
-        str, typer.Argument(metavar="SOLUTION", help="A solution file, or a result in JSON.")
-    ],
+        str | None,
+        typer.Argument(metavar="[SOLUTION]", help="A solution file, or a result in JSON."),
+    ] = None,
+    proof: Annotated[str | None, typer.Option(metavar="FILE", help="Check this proof.")] = None,
+    memory: Annotated[float, typer.Option(metavar="MB", help="Budget for checking it.")] = 2048,
     conflicts: options.Conflicts = None,
     cost_column: options.CostColumn = None,
     encoding: options.Encoding = None,
@@ -29,23 +43,29 @@ def verify(
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
-    """Check a solution and name every problem in it."""
+    """Check a solution and name every problem in it, or check a proof."""
     from agmcc.api import verification
     from agmcc.formats.description import Description
     from agmcc.formats.output import check_output
     from agmcc.formats.solutions import read_solution
     from agmcc.model.costs import figure
+    from agmcc.model.result import as_label
 
+    if solution_path is None and proof is None:
+        raise InputError("give a SOLUTION to check, or --proof FILE")
     description = Description(conflicts, cost_column, encoding, require, forbid, positions)
-    inputs = description.inputs([instance_path, solution_path, *(plugin or ())])
+    inputs = description.inputs([instance_path, solution_path, proof, *(plugin or ())])
     if plot:
         check_output(plot, inputs)
     instance = description.read(instance_path)
-    solution = read_solution(solution_path, encoding=encoding)
-    with stdout_reserved():
+    solution = None if solution_path is None else read_solution(solution_path, encoding=encoding)
+    with stdout_reserved(), _bar() as progress:
         found = verification.verify(
             instance,
             solution,
+            proof=proof,
+            memory=memory,
+            progress=progress,
             plugins=plugin or (),
             enable=options.listed(enable),
             options=options.assignments(set_, "--set"),
@@ -56,8 +76,15 @@ def verify(
     try:
         if json:
             answer = {"valid": found.valid, "cost": found.cost, "problems": found.problems}
+            if proof is not None:
+                answer |= {key: getattr(found, key) for key in ("status", "bound", "assumptions")}
             more = {"warnings": found.warnings, "tables": instance._reading.tables}
-            print(jsonlib.dumps(answer | {k: v for k, v in more.items() if v}), flush=True)
+            print(
+                jsonlib.dumps(answer | {k: v for k, v in more.items() if v}, default=as_label),
+                flush=True,
+            )
+        elif found.valid and proof is not None:
+            print(*map(printable, _established(instance, found)), sep="\n", flush=True)
         elif found.valid:
             print(f"valid: a conflict-free spanning tree of cost {figure(found.cost)}", flush=True)
         else:
@@ -65,3 +92,43 @@ def verify(
     except BrokenPipeError:
         drop_output()  # the exit code still has to give the verdict
     raise typer.Exit(0 if found.valid else 1)
+
+
+def _established(instance: Instance, found: Verification) -> Iterator[str]:
+    from agmcc.model.costs import figure
+
+    cost, bound = figure(found.cost), figure(found.bound)
+    yield (
+        "valid: the proof shows that "
+        + {
+            "optimal": f"its tree of cost {cost} is optimal"
+            + " to a relative 1e-9" * (found.cost != found.bound),
+            "feasible": f"no tree costs less than {bound}, and has one of cost {cost}",
+            "unknown": f"no tree costs less than {bound}",
+            "infeasible": "there is no conflict-free spanning tree",
+        }[found.status or "unknown"]
+    )
+    if rows := found.assumptions:
+        yield f"assuming these rows from lazy plugins ({len(rows)}; --json lists all):"
+    for row in rows[:_MAX_SHOWN]:
+        pairs = zip(row["coefficients"], row["edges"], strict=True)
+        terms = [f"{a:+} {instance._names.spell(e)}" for a, e in pairs]
+        more = " ..." * (len(terms) > _MAX_SHOWN)
+        yield f"  {' '.join(terms[:_MAX_SHOWN]) or 0}{more} <= {row['rhs']}"
+
+
+@contextlib.contextmanager
+def _bar() -> Iterator[Callable[[float], None]]:
+    """It shows on a terminal, once a check has taken half a second."""
+    due, live, shown = time.monotonic() + 0.5, bool(sys.stderr) and sys.stderr.isatty(), False
+
+    def show(share: float) -> None:
+        nonlocal due, shown
+        if live and time.monotonic() >= due:
+            due, shown = time.monotonic() + 0.1, True
+            tell(f"\rchecking [{'#' * int(30 * share):.<30}] {share:4.0%}", end="")
+
+    try:
+        yield show
+    finally:
+        tell("\r\x1b[K" * shown, end="")

@@ -6,6 +6,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from agmcc.engines import native
+from agmcc.hosting.contract import FREE
 from agmcc.model.errors import EngineError, missing_extra
 from agmcc.model.settings import Settings
 from agmcc.running.run import Run
@@ -27,6 +28,8 @@ def check(settings: Settings) -> None:
 def search(run: Run) -> None:
     if run.settings.engine == "native":
         return native.search(run, run.settings.parameters)
+    if run.proof and FREE not in run.fixings:
+        return native.search(run, {})
     from agmcc.engines import lp
 
     try:

@@ -24,9 +24,12 @@ class OutOfTime(Exception):
 
 
 class Knots:
-    """`solve` returns a tree of an instance or None if there is none, or raises OutOfTime."""
+    """`solve` returns a tree of an instance or None if there is none, or raises OutOfTime.
 
-    def __init__(self, instance: Instance, solve: Solver) -> None:
+    Without it, SAT does everything.
+    """
+
+    def __init__(self, instance: Instance, solve: Solver | None) -> None:
         self.instance, self._solve = instance, solve
         self._fixed = np.array([*instance.required, *instance.forbidden], dtype=np.int64)
         self._first_forbidden = instance.p + len(instance.required)

@@ -16,20 +16,32 @@ class LookAhead:
     def __init__(self, run: Run, add_rows: Callable[[list[Row]], None]) -> None:
         self._run, self._add_rows = run, add_rows
         self._search: _agmcc.LookAhead | None = None
+        self._shown = False
         self._lock = threading.Lock()
 
     def run(self, effort: float) -> float:
-        run = self._run
+        run, proof = self._run, self._run.proof
         with self._lock:
             if self._search is None:
-                self._search = _agmcc.LookAhead(run.instance._problem, run.deadline, run.fixings)
-        spent = self._search.run(effort, lambda tree: self._add_rows(run.offer(tree)))
+                journal = proof.journal if proof else None
+                self._search = _agmcc.LookAhead(
+                    run.instance._problem, run.deadline, run.fixings, journal
+                )
+        spent = self._search.run(effort, self._on_tree)
         run.tally.statistics["look_ahead_nodes"] = self._search.nodes
-        if self._search.finished:  # every tree has been offered
+        if proof:
+            proof.drain()
+        # Every tree has been offered. A proof cannot say why one was not the answer.
+        if self._search.finished and not (proof and self._shown):
             run.exhaust("the look-ahead search proved that no tree is feasible")
         return spent
+
+    def _on_tree(self, tree: list[int]) -> None:
+        self._shown = True
+        self._add_rows(self._run.offer(tree))
 
     def progress(self) -> float | None:
         if self._search is None:
             return 0.0
-        return self._search.progress if self._search.usable else None
+        going = self._search.usable and not (self._run.proof and self._shown)
+        return self._search.progress if going else None

@@ -25,7 +25,7 @@ def search(run: Run, optimise: Callable[[CutLoop], Ending]) -> None:
     if run.deadline.expired():
         return
     loop = CutLoop(run, model)
-    ending = optimise(loop)
+    ending = _seek_trees(run, loop, optimise) if run.proof else optimise(loop)
     if run.deadline.expired():
         pass
     elif ending in ("nodes", "time", "solver"):
@@ -41,9 +41,21 @@ def search(run: Run, optimise: Callable[[CutLoop], Ending]) -> None:
         run.ledger.raise_root_bound(run.ledger.level)
 
 
+def _seek_trees(run: Run, loop: CutLoop, optimise: Callable[[CutLoop], Ending]) -> Ending:
+    """An LP solver gives no reasons, so in a proof it only looks for trees, for half the time."""
+    loop.trusted = False
+    run.tally.warn(
+        f"{run.settings.engine} gives no reasons: it finds trees, and native writes the proof"
+    )
+    with run.at_most(run.deadline.remaining() / 2):
+        optimise(loop)
+    return "trouble"
+
+
 def warm_up(run: Run) -> None:
     """Runs the heuristics that need no point. Adapters call it once they know the model is fine."""
-    schedule = Schedule(run, None, LookAhead(run, lambda rows: None), lambda rows: None)
+    prover = None if run.settings.preset else LookAhead(run, lambda rows: None)
+    schedule = Schedule(run, None, prover, lambda rows: None)
     effort = min(_EFFORT_PER_CELL * run.instance.n * run.instance.m, _MAX_EFFORT)
     most = run.deadline.remaining() / 4
     while not run.deadline.expired():

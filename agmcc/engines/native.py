@@ -8,6 +8,7 @@ from typing import Any
 
 import _agmcc
 from agmcc.engines.lookahead import LookAhead
+from agmcc.engines.refutation import Refutation
 from agmcc.hosting.contract import Point
 from agmcc.hosting.rows import Row
 from agmcc.model.errors import InputError
@@ -50,6 +51,13 @@ def search(run: Run, parameters: Mapping[str, Any]) -> None:
     engine.record()
 
 
+def _forbids(row: Row, tree: list[int]) -> bool:
+    """Whether it still does so once it is rounded for the kernel."""
+    edges, coefficients, rhs = row.in_integers(_MAX_COEFFICIENT)
+    used = set(tree)
+    return sum(a for e, a in zip(edges, coefficients, strict=True) if e in used) > rhs
+
+
 class _Engine:
     def __init__(self, run: Run, chosen: Mapping[str, bool]) -> None:
         options = _agmcc.SearchOptions()
@@ -66,7 +74,11 @@ class _Engine:
         self._roots = ["first_bound", "root_bound"] * (run.settings.engine == "native")
         self._node_limit = options.node_limit
         self._earlier_nodes = run.tally.nodes
-        self._search = _agmcc.Search(run.instance._problem, run.deadline, run.fixings, options)
+        journal = run.proof.journal if run.proof else None
+        self._search = _agmcc.Search(
+            run.instance._problem, run.deadline, run.fixings, options, journal
+        )
+        self._refutation = Refutation(run, journal) if journal else None
         self._known: set[tuple[int, ...]] = set()
         self._told: int | None = None
         self._pool_terms = 0
@@ -77,7 +89,11 @@ class _Engine:
     def search_slice(self, effort: float) -> float:
         self.add_rows([])
         spent = self._search.run(effort, self._on_tree, self._on_point)
+        if self._refutation and self._run.suspect:
+            spent += self._refutation.run(effort)
         self.record()
+        if self._run.proof:
+            self._run.proof.drain()
         if self._search.nodes >= self._node_limit and self._search.root_bound is not None:
             self._run.stop("nodes")
         return spent
@@ -99,7 +115,10 @@ class _Engine:
 
     def _on_tree(self, tree: list[int]) -> None:
         self._run.tally.nodes = self._earlier_nodes + self._search.nodes
-        self.add_rows(self._run.offer(tree))
+        rows = self._run.offer(tree)
+        if rows and self._run.proof and not any(_forbids(row, tree) for row in rows):
+            rows.append(Row.at_most(tree, len(tree) - 1, lazy=True))
+        self.add_rows(rows)
 
     def _on_point(self, point: Point) -> None:
         point.flags.writeable = False

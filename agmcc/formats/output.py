@@ -21,7 +21,7 @@ def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None
     """Raises now what `write_files` would raise later, and refuses to replace an input."""
     if os.fspath(path) == "-":
         return
-    with _explained(path):
+    with explained(path):
         if os.path.isdir(path) or os.fspath(path).endswith(os.sep):
             raise InputError(f"{path}: cannot write here: it is a folder")
         if is_stream(path):
@@ -34,13 +34,13 @@ def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None
                 raise InputError(f"{path}: cannot write here: the file is read-only")
         elif len(os.fsencode(Path(path).name)) > 255:
             raise InputError(f"{path}: cannot write here: the name is too long")
-        trial = _temporary(path)
+        trial = temporary_beside(path)
         trial.touch(exist_ok=False)
         trial.unlink()
 
 
 def make_folder(path: PathLike) -> None:
-    with _explained(path):
+    with explained(path):
         os.makedirs(path, exist_ok=True)
     check_output(Path(path, "trial"))
 
@@ -62,19 +62,19 @@ def write_files(files: Mapping[Path, Contents]) -> None:
                 sys.stdout.flush()
                 _pour(sys.stdout.buffer, path, contents)
                 continue
-            with _explained(path):
+            with explained(path):
                 if is_stream(path):
                     with open(path, "ab") as stream:
                         _pour(stream, path, contents)
                     continue
-                staged[path] = _temporary(path)
+                staged[path] = temporary_beside(path)
                 with open(staged[path], "xb") as file:
                     _pour(file, path, contents)
                     os.fsync(file.fileno())
                 if path.exists():
                     staged[path].chmod(stat.S_IMODE(path.stat().st_mode))
         for path, temporary in staged.items():
-            with _explained(path):
+            with explained(path):
                 temporary.replace(os.path.realpath(path))
     finally:
         for temporary in staged.values():
@@ -92,7 +92,7 @@ def _pour(file: BinaryIO, path: Path, contents: Contents) -> None:
     file.flush()
 
 
-def _temporary(path: PathLike) -> Path:
+def temporary_beside(path: PathLike) -> Path:
     return Path(os.path.realpath(path)).with_name(f".agmcc-{os.urandom(8).hex()}.tmp")
 
 
@@ -105,7 +105,7 @@ def _is_same(path: PathLike, source: PathLike) -> bool:
 
 
 @contextlib.contextmanager
-def _explained(path: PathLike) -> Iterator[None]:
+def explained(path: PathLike) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:

@@ -56,6 +56,18 @@ void bind_basics(nb::module_& module) {
         .def("expired", &Deadline::expired)
         .def("remaining", &Deadline::remaining);
 
+    nb::class_<Journal>(module, "Journal")
+        .def(nb::init<>())
+        .def("take",
+             [](Journal& journal) {
+                 const std::string steps = journal.take();
+                 return nb::bytes(steps.data(), steps.size());
+             })
+        .def("refute", [](Journal& journal) {
+            Scribe scribe(&journal);
+            scribe.load(0), scribe.refute(), scribe.flush();
+        });
+
     nb::class_<Problem>(module, "Problem")
         .def("__init__",
              [](Problem* self, int n, Input<int> ends, Input<Cost> costs, Input<int> pairs) {
@@ -82,11 +94,15 @@ void bind_basics(nb::module_& module) {
 }
 
 void bind_routines(nb::module_& module) {
-    module.def("probe", [](const Problem& problem, Input<int8_t> fixings, double effort,
-                           const Deadline& deadline) {
-        auto result = without_gil([&] { return probe(problem, copy(fixings), effort, deadline); });
-        return result ? to_numpy(std::move(*result)) : nb::none();
-    });
+    module.def(
+        "probe",
+        [](const Problem& problem, Input<int8_t> fixings, double effort, const Deadline& deadline,
+           Journal* journal) {
+            auto result = without_gil(
+                [&] { return probe(problem, copy(fixings), effort, deadline, journal); });
+            return result ? to_numpy(std::move(*result)) : nb::none();
+        },
+        "problem"_a, "fixings"_a, "effort"_a, "deadline"_a, "journal"_a = nb::none());
     module.def("repair", [](const Problem& problem, Input<int8_t> fixings, Input<double> point) {
         return without_gil([&] { return repair(problem, copy(fixings), copy(point)); });
     });
@@ -129,10 +145,12 @@ void bind_look_ahead(nb::module_& module) {
         .def(
             "__init__",
             [](LookAhead* self, const Problem& problem, const Deadline& deadline,
-               Input<int8_t> fixings) {
-                without_gil([&] { new (self) LookAhead(problem, copy(fixings), deadline); });
+               Input<int8_t> fixings, Journal* journal) {
+                without_gil(
+                    [&] { new (self) LookAhead(problem, copy(fixings), deadline, journal); });
             },
-            nb::keep_alive<1, 3>())
+            "problem"_a, "deadline"_a, "fixings"_a, "journal"_a = nb::none(),
+            nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
         .def("run",
              [](LookAhead& search, double effort, nb::callable on_tree) {
                  return without_gil([&] { return search.run(effort, with_gil(on_tree)); });
@@ -154,16 +172,19 @@ void bind_search(nb::module_& module) {
         .def_rw("fixing", &SearchOptions::fixing)
         .def_rw("strong_branching", &SearchOptions::strong_branching)
         .def_rw("plunging", &SearchOptions::plunging)
-        .def_rw("parts", &SearchOptions::parts);
+        .def_rw("parts", &SearchOptions::parts)
+        .def_rw("hasty", &SearchOptions::hasty);
 
     nb::class_<Search>(module, "Search")
         .def(
             "__init__",
             [](Search* self, const Problem& problem, const Deadline& deadline,
-               Input<int8_t> fixings, SearchOptions options) {
+               Input<int8_t> fixings, SearchOptions options, Journal* journal) {
+                options.journal = journal;
                 without_gil([&] { new (self) Search(problem, copy(fixings), deadline, options); });
             },
-            nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+            "problem"_a, "deadline"_a, "fixings"_a, "options"_a, "journal"_a = nb::none(),
+            nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 6>())
         .def("run",
              [](Search& search, double effort, nb::callable on_tree, nb::callable on_point) {
                  const Callbacks callbacks{with_gil(on_tree),

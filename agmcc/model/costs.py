@@ -20,6 +20,7 @@ Cost = int | Decimal
 Number = int | float
 
 MAX_COST = 10**100
+PRECISION = Fraction(1, 10**9)  # of a tree's cost: what rounded costs may hide from a proof
 _MAX_TOTAL = 2**60  # the kernel's limit for vertices x the largest level
 _MAX_DECIMALS = 300
 _WIDE = decimal.Context(prec=decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)

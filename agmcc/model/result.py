@@ -47,6 +47,7 @@ class Result:
     settings: dict[str, Any] = attrs.field(factory=dict, repr=False)
     versions: dict[str, str] = attrs.field(factory=dict, repr=False)
     digest: str | None = attrs.field(default=None, repr=False)
+    proof: dict[str, Any] | None = attrs.field(default=None, repr=False)
     trace: list[dict[str, Number | None]] = attrs.field(factory=list, repr=False)
 
     def to_json(self) -> str:

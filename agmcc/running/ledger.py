@@ -9,11 +9,9 @@ from fractions import Fraction
 
 import attrs
 
-from agmcc.model.costs import Cost, Number, Scale, as_number
+from agmcc.model.costs import PRECISION, Cost, Number, Scale, as_number
 from agmcc.model.errors import EngineError
 from agmcc.model.result import Status, relative_gap
-
-PRECISION = Fraction(1, 10**9)  # of a tree's cost: what rounded costs may hide from a proof
 
 Moment = dict[str, Number | None]
 
@@ -72,6 +70,11 @@ class Ledger:
     @property
     def bound(self) -> Fraction | None:
         return self._bounds.get("best")
+
+    @property
+    def bound_level(self) -> int:
+        """The bound on the current scale, or -1."""
+        return self._bound_level
 
     @property
     def error(self) -> BaseException | None:
@@ -161,9 +164,11 @@ class Ledger:
             self._error = self._error or error
             self._changed()
 
-    def rescale(self, scale: Scale) -> None:
+    def rescale(self, scale: Scale, forget: bool) -> None:
         """For when no search is running: levels are on this scale from now on."""
         with self._lock:
+            if forget:
+                self._bounds.clear()
             self._scale = scale
             self._level = None if self._tree is None else scale.level_of(self._tree)
             self._bound_level = -1

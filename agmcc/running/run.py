@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from _agmcc import Deadline
 from agmcc.checking.verifier import verify_edges
+from agmcc.formats.proofs import ProofWriter
 from agmcc.hosting.calls import Caller
 from agmcc.hosting.catalogue import Entry
 from agmcc.hosting.contract import FINISHED, FREE, INFEASIBLE, Context, Fixings, Point
@@ -39,12 +41,15 @@ class Run:
         entries: Iterable[Entry],
         reference: list[int] | None = None,
         elapsed: float = 0.0,
+        proof: ProofWriter | None = None,
     ) -> None:
         self.instance = instance
         self.settings = settings
         self.threads = settings.threads or cores()
         self.callers = [Caller(entry, instance, reference) for entry in entries]
         self.reference = reference
+        self.proof = proof
+        self.suspect = False  # a plugin says that there is no tree, and a proof needs reasons
         self.tally = Tally()
         self.ledger = Ledger(instance._scale, instance.n - 1, lambda: self.seconds, self._review)
         limit = math.inf if settings.time_limit is None else settings.time_limit
@@ -97,10 +102,19 @@ class Run:
         self._pass_due = False
         if (ceiling := self._ceiling()) is not None:
             self.instance = self.instance._capped(ceiling)
-            self.ledger.rescale(self.instance._scale)
+            self.ledger.rescale(self.instance._scale, forget=self.proof is not None)
         with self._lock:
             self.deadline = Deadline(self._end.remaining())
         return True
+
+    @contextlib.contextmanager
+    def at_most(self, seconds: float) -> Iterator[None]:
+        """Gives a stretch of the pass an earlier deadline. For when no search is running."""
+        with self._lock:
+            self.deadline = Deadline(min(seconds, self.deadline.remaining()))
+        yield
+        with self._lock:
+            self.deadline = Deadline(0 if self._pass_due else self._end.remaining())
 
     def offer(self, edges: Sequence[int], source: Caller | None = None) -> list[Row]:
         """The one way to become the incumbent. Returns the lazy rows that forbid the tree.
@@ -131,7 +145,13 @@ class Run:
             raise blame(source.name, "claims that there is no tree, but one is known")
         if self.reference is not None:
             raise contradiction()
-        self.ledger.refute(reason)
+        if source and self.proof:
+            self.suspect = source.finished = True
+            self.tally.warn(
+                f"{source.name} finds no tree, but gives no reasons: the search must prove it"
+            )
+        else:
+            self.ledger.refute(reason)
 
     def exhaust(self, reason: str) -> None:
         """Takes a claim that no tree beats the incumbent, if there is one."""

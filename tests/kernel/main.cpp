@@ -146,7 +146,7 @@ void check(const Problem& problem, Cost optimum) {
 void check_look_ahead(const Problem& problem, const std::set<Tree>& trees) {
     const Deadline deadline(1e9);
     for (const Propagator propagator : propagators()) {
-        LookAhead search(problem, Fixings(problem.m, Free), deadline, propagator);
+        LookAhead search(problem, Fixings(problem.m, Free), deadline, nullptr, propagator);
         std::mutex mutex;
         std::set<Tree> shown;
         const auto work = [&] {

@@ -10,23 +10,30 @@ Certifier::Certifier(const Problem& problem) : problem_(problem), loss_(problem.
 }
 
 // Sets the weights and returns yb.
-Cost Certifier::price(const Subproblem& sub) {
+Cost Certifier::price(const Subproblem& sub, double noise) {
     // The multipliers' whole effect is kept within kMaxTreeCost, like the costs', so no sum or
     // difference below can overflow. Smaller multipliers are as valid as any.
-    double mass = 0;
+    double mass = 0, swing = 1;
     for (const Row& row : sub.rows) {
         int64_t size = 1 + std::abs(row.rhs);
         for (const Term& term : sub.terms_of(row)) size += std::abs(term.coefficient);
         mass += double(row.multiplier) * double(size);
+        if (row.end > row.begin) swing += std::pow(double(size) / (row.end - row.begin + 2), 2);
     }
     const double scale = std::min(double(unit_), 0.99 * double(kMaxTreeCost) / (mass + 1));
+    // Rounding errors add up like a random walk. To round to the nearest at most doubles a number.
+    const double coarsest = std::min(7 * noise * double(unit_) / std::sqrt(swing), 0x1p56);
+    const int grain = coarsest < 2 ? 0 : std::ilogb(coarsest);
+    const double in_grains = std::ldexp(scale, -grain), half = grain ? 0.5 : 0;
+    multipliers_.exponent = grain - std::ilogb(double(unit_));
 
     weight_.resize(sub.m());
     for (int e = 0; e < sub.m(); ++e) weight_[e] = problem_.cost[sub.edges[e].id] * unit_;
     Cost constant = 0;
     for (const Row& row : sub.rows) {
-        if (!(row.multiplier > 0)) continue;
-        const Cost multiplier = Cost(row.multiplier * scale);
+        const Cost grains = row.multiplier > 0 ? Cost(row.multiplier * in_grains + half) : 0;
+        const Cost multiplier = multipliers_.values.emplace_back(grains) << grain;
+        if (multiplier == 0) continue;
         constant += multiplier * row.rhs;
         for (const Term& term : sub.terms_of(row))
             weight_[term.edge] += multiplier * term.coefficient;
@@ -34,9 +41,10 @@ Cost Certifier::price(const Subproblem& sub) {
     return constant;
 }
 
-bool Certifier::bound(Subproblem& sub, Cost cutoff) {
+bool Certifier::bound(Subproblem& sub, Cost cutoff, double noise) {
+    multipliers_.values.clear();
     if (sub.bound >= cutoff || sub.m() < sub.n - 1) return false;
-    Cost value = sub.taken_cost * unit_ - price(sub);
+    Cost value = sub.taken_cost * unit_ - price(sub, noise);
     Cost low = weight_.empty() ? 0 : weight_[0], high = low;
     for (Cost weight : weight_) low = std::min(low, weight), high = std::max(high, weight);
     order_ = sorter_.sort(weight_.data(), sub.m(), low, high, true);
@@ -122,7 +130,7 @@ Cost Certifier::heaviest_between(int a, int b) const {
     return weight_[tree_[time]];
 }
 
-int Certifier::fix(const Subproblem& sub, Fixings& fixings) {
+int Certifier::fix(const Subproblem& sub, Fixings& fixings, int& impasse) {
     find_replacement_costs(sub);
     link_components(sub);
     // Any other tree matches each tree edge that it drops with its own new edge across that
@@ -147,7 +155,7 @@ int Certifier::fix(const Subproblem& sub, Fixings& fixings) {
         if (!out && replacement_[e] < 0 && weight_[e] - lightest > spare)
             out = weight_[e] - heaviest_between(edge.u, edge.v) > spare;
         const bool in = replacement_[e] > room_;
-        if (in && out) return -1;
+        if (in && out) return impasse = e, -1;
         if (in || out) fixings[e] = in ? In : Out, ++count;
     }
     return count;

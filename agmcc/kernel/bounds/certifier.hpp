@@ -7,7 +7,7 @@
 
 #include "bounds/bucket_sort.hpp"
 #include "bounds/kruskal.hpp"
-#include "model/subproblem.hpp"
+#include "proof/scribe.hpp"
 
 namespace agmcc {
 
@@ -16,19 +16,21 @@ class Certifier {
     explicit Certifier(const Problem& problem);
 
     // Raises sub.bound. False if no tree of the subproblem costs less than `cutoff`.
-    bool bound(Subproblem& sub, Cost cutoff);
+    // The multipliers are rounded to few digits, at the risk of about `noise` to the bound.
+    bool bound(Subproblem& sub, Cost cutoff, double noise = 0);
+    const Multipliers& multipliers() const { return multipliers_; }
 
     // The rest is about the last subproblem for which `bound` returned true.
 
     // Finds fixings that hold for every tree cheaper than the cutoff. Returns how many, or -1
-    // if some edge can be neither in nor out.
-    int fix(const Subproblem& sub, Fixings& fixings);
+    // if the edge `impasse` can be neither in nor out.
+    int fix(const Subproblem& sub, Fixings& fixings, int& impasse);
     const std::vector<int>& tree() const { return tree_; }
     // The bound before it was rounded up.
     double value() const { return value_; }
 
   private:
-    Cost price(const Subproblem& sub);
+    Cost price(const Subproblem& sub, double noise);
     void root_tree(const Subproblem& sub);
     void find_replacement_costs(const Subproblem& sub);
     void link_components(const Subproblem& sub);
@@ -42,6 +44,7 @@ class Certifier {
     Cost unit_ = 1;  // one unit of cost in fixed point
     Cost room_ = 0;  // the bound may rise by this much and still admit a better tree
     double value_ = 0;
+    Multipliers multipliers_;
     Span<int> order_{};
     std::vector<Cost> weight_, replacement_;
     std::vector<Loss> loss_;  // by id

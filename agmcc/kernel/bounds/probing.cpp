@@ -1,6 +1,6 @@
 #include "bounds/probing.hpp"
 
-#include "model/subproblem.hpp"
+#include "proof/scribe.hpp"
 
 namespace agmcc {
 namespace {
@@ -9,23 +9,27 @@ constexpr double kWorkPerSecond = 5e7;
 
 class Prober {
   public:
-    Prober(const Problem& problem, const Deadline& deadline)
-        : deadline_(deadline), restrictor_(problem) {}
+    Prober(const Problem& problem, const Deadline& deadline, Scribe& scribe)
+        : deadline_(deadline),
+          restrictor_(problem),
+          scribe_(scribe),
+          beyond_(problem.max_cost * (problem.n - 1) + 1) {}
 
     // Takes bridges until there are none. False if the graph falls apart.
-    bool settle(Subproblem& sub) {
-        while (!deadline_.expired()) {
+    bool settle(Subproblem& sub, bool written) {
+        while (written || !deadline_.expired()) {
             work += 10 + sub.m() + sub.n;
             const int count = find_bridges(sub);
             if (count <= 0) return count == 0;
+            if (written) scribe_.price(), scribe_.fix(sub, bridges_, beyond_);
             if (!restrictor_.apply(sub, bridges_, scratch_)) return false;
             std::swap(sub, scratch_);
         }
         return true;
     }
 
-    bool assume(const Subproblem& sub, int edge, Fixing value, Subproblem& result) {
-        return restrictor_.apply(sub, edge, value, result) && settle(result);
+    bool assume(const Subproblem& sub, int edge, Fixing value, Subproblem& result, bool written) {
+        return restrictor_.apply(sub, edge, value, result) && settle(result, written);
     }
 
     double work = 0;
@@ -63,6 +67,8 @@ class Prober {
 
     const Deadline& deadline_;
     Restrictor restrictor_;
+    Scribe& scribe_;
+    const Cost beyond_;  // the cost of every tree
     Subproblem scratch_;
     Adjacency incident_;
     Fixings bridges_;
@@ -73,24 +79,37 @@ class Prober {
 }  // namespace
 
 std::optional<Fixings> probe(const Problem& problem, const Fixings& fixings, double effort,
-                             const Deadline& deadline) {
+                             const Deadline& deadline, Journal* journal) {
     Subproblem sub, trial;
-    Prober prober(problem, deadline);
-    if (!reduce(problem, fixings, sub) || !prober.settle(sub)) return std::nullopt;
+    Scribe scribe(journal);
+    Prober prober(problem, deadline, scribe);
+    const bool written = journal != nullptr;
+    const auto no_tree = [&] { return scribe.refute(), scribe.flush(), std::nullopt; };
+    scribe.load(0);
+    if (!reduce(problem, fixings, sub) || !prober.settle(sub, written)) return no_tree();
     prober.work = 0;
     // Round and round, until every free edge has passed since the last change.
     for (int e = 0, passed = 0; passed < sub.m();) {
         if (prober.work >= effort * kWorkPerSecond || deadline.expired()) break;
         e %= sub.m();
-        if (problem.rivals[sub.edges[e].id].size() == 0 || prober.assume(sub, e, In, trial)) {
+        if (problem.rivals[sub.edges[e].id].size() == 0 ||
+            prober.assume(sub, e, In, trial, false)) {
             ++e, ++passed;
             continue;
         }
-        if (!prober.assume(sub, e, Out, trial)) return std::nullopt;
+        if (written) {
+            const NodeId out = scribe.branch(sub.edges[e].id, In);
+            prober.assume(sub, e, In, trial, true);
+            scribe.refute();
+            scribe.load(out);
+        }
+        if (!prober.assume(sub, e, Out, trial, written)) return no_tree();
         std::swap(sub, trial);
         passed = 0;
         prober.work = 0;
     }
+    scribe.save();  // under the id that it was loaded from
+    scribe.flush();
     Fixings result(problem.m, Out);
     for (int id : sub.taken) result[id] = In;
     for (const FreeEdge& edge : sub.edges) result[edge.id] = Free;

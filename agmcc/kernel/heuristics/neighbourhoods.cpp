@@ -144,7 +144,7 @@ bool Neighbourhoods::solve_ball(const Deadline& deadline) {
     SearchOptions options;
     options.node_limit = int64_t(node_limit_);
     options.hasty = true;
-    options.strong_branching = false;
+    options.strong_branching = options.parts = false;
     Totals totals;
     BranchAndCut search(ball.problem, Fixings(edges.size(), Free), deadline, options, totals);
     search.improve(cost);

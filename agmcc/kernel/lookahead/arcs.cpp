@@ -12,6 +12,7 @@ bool Arcs::build(const Problem& problem, const Subproblem& sub) {
     list_incident_edges(sub, incident);
     for (int a = 0; a < sub.n; ++a)
         if (incident[a].size() > incident[root].size()) root = a;
+    for (int e : incident[root]) root_end = 2 * sub.edges[e].id + (root == sub.edges[e].v);
     std::vector<int> first(sub.n, -1), count(sub.n);
     for (int a = 0; a < sub.n; ++a) {
         if (a == root) continue;
@@ -24,6 +25,7 @@ bool Arcs::build(const Problem& problem, const Subproblem& sub) {
 
     all.resize(words), head.resize(words, -1), narrow.resize(blocks);
     tail.resize(words * kBits), edge.resize(words * kBits), row.resize(words * kBits);
+    name.resize(words * kBits);
     std::vector<std::vector<int>> arcs_of(sub.m());
     int rows = 1;
     for (int a = 0; a < sub.n; ++a) {
@@ -35,6 +37,7 @@ bool Arcs::build(const Problem& problem, const Subproblem& sub) {
             all[arc / kBits] |= uint16_t(1 << arc % kBits);
             tail[arc] = first[a ^ sub.edges[e].u ^ sub.edges[e].v];
             edge[arc] = sub.edges[e].id;
+            name[arc] = 2 * e + (a == sub.edges[e].v);
             row[arc] = rows++;
             arcs_of[e].push_back(arc);
         }

@@ -21,10 +21,12 @@ struct Arcs {
     // No arc goes with -1.
     const uint16_t* kills(int arc) const { return &kills_[size_t(arc < 0 ? 0 : row[arc]) * words]; }
 
+    int root_end = 0;  // the root, as a proof names it
     int root = 0, words = 0, blocks = 0;
-    std::vector<uint16_t> all;     // by word
-    std::vector<int> head;         // by word: the first word of its vertex
-    std::vector<int> tail;         // by arc: the first word of the other end, or -1 for the root
+    std::vector<uint16_t> all;  // by word
+    std::vector<int> head;      // by word: the first word of its vertex
+    std::vector<int> tail;      // by arc: the first word of the other end, or -1 for the root
+    std::vector<int> name;  // by arc: 2 e, or 2 e + 1 if it enters the v of the subproblem's edge e
     std::vector<int> edge, row;    // by arc
     std::vector<uint32_t> narrow;  // by block: the words that are a whole vertex
     std::vector<Wide> wide;

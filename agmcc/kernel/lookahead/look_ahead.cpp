@@ -8,19 +8,24 @@ constexpr double kWorkPerSecond = 3e8;
 }  // namespace
 
 LookAhead::LookAhead(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-                     Propagator propagate)
-    : deadline_(deadline), propagate_(propagate) {
+                     Journal* journal, Propagator propagate)
+    : deadline_(deadline), propagate_(propagate), journal_(journal) {
     Subproblem sub;
-    if (!reduce(problem, fixings, sub)) return;
+    Scribe scribe(journal);
+    open_ = reduce(problem, fixings, sub);
+    usable_ = !journal || (open_ && sub.m() > 0);  // the other search writes such a proof
+    if (!open_ || !usable_) return;
     taken_ = sub.taken;
     usable_ = arcs_.build(problem, sub);
-    if (usable_) waiting_.push_back(Looker(arcs_, propagate).root());
-    open_ = 1;
+    if (!usable_) return;
+    waiting_.push_back(Looker(arcs_, propagate, scribe).root());
+    waiting_.back().node = scribe.orient(scribe.fork(0), arcs_.root_end);
 }
 
 double LookAhead::run(double effort, const std::function<void(const Tree&)>& show) {
     if (!usable_ || finished()) return 0;
-    Looker looker(arcs_, propagate_);
+    Scribe scribe(journal_);
+    Looker looker(arcs_, propagate_, scribe);
     std::vector<ArcNode> stack;
     bool going = true;
     while (going) {
@@ -47,6 +52,7 @@ double LookAhead::run(double effort, const std::function<void(const Tree&)>& sho
             if (stack.size() == before) done += node.share;
             going &= double(looker.work) < effort * kWorkPerSecond && !deadline_.expired();
         }
+        scribe.flush();
         const std::lock_guard lock(mutex_);
         done_ += done;
         nodes_ += nodes;

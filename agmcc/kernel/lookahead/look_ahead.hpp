@@ -12,8 +12,9 @@ namespace agmcc {
 
 class LookAhead {
   public:
+    // With a journal, it writes a proof from node 0, in which each tree that it shows stays open.
     LookAhead(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-              Propagator propagate = propagators().back());
+              Journal* journal = nullptr, Propagator propagate = propagators().back());
 
     // False for a problem so large that it does nothing.
     bool usable() const { return usable_; }
@@ -22,7 +23,7 @@ class LookAhead {
     double run(double effort, const std::function<void(const Tree&)>& show);
 
     // It has shown every feasible tree.
-    bool finished() const { return open_ == 0; }
+    bool finished() const { return usable_ && open_ == 0; }
     int64_t nodes() const { return nodes_; }
     // An estimate of the share of the search that is done.
     double progress() const;
@@ -30,6 +31,7 @@ class LookAhead {
   private:
     const Deadline& deadline_;
     const Propagator propagate_;
+    Journal* const journal_;
     Tree taken_;
     Arcs arcs_;
     bool usable_ = true;

@@ -13,8 +13,12 @@ constexpr float kSteepness = 0.003f;  // how fast a subtree grows with its volum
 
 }  // namespace
 
-Looker::Looker(const Arcs& arcs, Propagator propagate)
-    : arcs_(arcs), propagate_(propagate), trial_(root().domains), taken_(arcs.words + 1) {}
+Looker::Looker(const Arcs& arcs, Propagator propagate, Scribe& scribe)
+    : arcs_(arcs),
+      propagate_(propagate),
+      scribe_(scribe),
+      trial_(root().domains),
+      taken_(arcs.words + 1) {}
 
 ArcNode Looker::root() const {
     ArcNode node{{arcs_.all, arcs_.narrow}, std::vector<int>(arcs_.words, -1)};
@@ -33,11 +37,36 @@ bool Looker::take(ArcNode& node, int arc) {
         const int head = arcs_.head[taken_[i] / Arcs::kBits];
         int above = arcs_.tail[taken_[i]];
         while (above >= 0 && node.entering[above] >= 0) above = arcs_.tail[node.entering[above]];
-        if (above == head) return false;
+        if (above == head) return met_cycle_ = true, false;
         node.entering[head] = taken_[i];
     }
     return volume_ >= 0;
 }
+
+// Vertices that can be entered only from each other must end in a cycle, however late it closes.
+bool Looker::reaches_all(const ArcNode& node) {
+    reached_.assign(arcs_.words, false);
+    const auto from_root = [&](int arc) {
+        return arcs_.tail[arc] < 0 || reached_[arcs_.tail[arc]];
+    };
+    for (bool more = true, all = false; !all; work += arcs_.words) {
+        if (!std::exchange(more, false)) return false;
+        all = true;
+        for (int w = 0; arcs_.head[w] >= 0; ++w) {
+            const int first = arcs_.head[w];
+            if (reached_[first]) continue;
+            bool reached = node.entering[first] >= 0 && from_root(node.entering[first]);
+            for (uint32_t left = node.domains.alive[w]; left && !reached; left &= left - 1)
+                reached = from_root(w * Arcs::kBits + lowest_bit(left));
+            more |= reached_[first] = reached;
+            all &= reached;
+        }
+    }
+    return true;
+}
+
+// After a failure. A checker sees a vertex with no arc by itself, and the rest when it prices.
+void Looker::close() { volume_ < 0 ? scribe_.close() : scribe_.refute(); }
 
 // The open vertices with few arcs, the fewest first.
 void Looker::list_candidates(const ArcNode& node) {
@@ -75,36 +104,50 @@ bool Looker::try_vertex(ArcNode& node, int first) {
                 continue;
             }
             node.domains.alive[w] &= uint16_t(~(1 << bit));
+            scribe_.drop(arcs_.name[arc]);
             dropped = true;
         }
     return !dropped || take(node, -1);
 }
 
-bool Looker::expand(ArcNode& node, std::vector<ArcNode>& stack) {
-    if (!take(node, -1)) return false;
-    float least = 0;
+// Fills `best_`, unless the node is a tree. False if the node fails.
+bool Looker::choose(ArcNode& node) {
+    if (!take(node, -1) || (met_cycle_ && !reaches_all(node))) return false;
     do {
         changed_ = false;
         best_.clear();
         list_candidates(node);
-        if (candidates_.empty()) return true;
         for (int first : candidates_) {
             if (!try_vertex(node, first)) return false;
             float size = 0;
             for (const Choice& choice : choices_) size += choice.size;
-            if (choices_.size() < 2 || !(best_.empty() || size < least)) continue;
-            least = size;
+            if (choices_.size() < 2 || !(best_.empty() || size < size_)) continue;
+            size_ = size;
             std::swap(best_, choices_);
         }
     } while (changed_);  // the trials before a vertex was forced are out of date
+    return true;
+}
 
+bool Looker::expand(ArcNode& node, std::vector<ArcNode>& stack) {
+    scribe_.load(node.node);
+    if (!choose(node)) return close(), false;
+    if (best_.empty()) return scribe_.save(), true;
     std::sort(best_.begin(), best_.end(), [](Choice a, Choice b) {
         return std::pair(a.size, a.arc) < std::pair(b.size, b.arc);
     });
+    // Each child in turn is branched off what is left, and the last arc is forced.
+    for (Choice& choice : best_)
+        choice.node =
+            &choice == &best_.back() ? scribe_.save() : scribe_.branch(arcs_.name[choice.arc], Out);
     for (const Choice& choice : best_) {
         ArcNode& child = stack.emplace_back(node);
-        child.share *= choice.size / least;
-        if (!take(child, choice.arc)) stack.pop_back();
+        child.share *= choice.size / size_;
+        child.node = choice.node;
+        if (take(child, choice.arc)) continue;
+        scribe_.load(child.node);
+        close();
+        stack.pop_back();
     }
     return false;
 }

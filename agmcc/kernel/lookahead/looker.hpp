@@ -3,6 +3,7 @@
 #pragma once
 
 #include "lookahead/propagation.hpp"
+#include "proof/scribe.hpp"
 
 namespace agmcc {
 
@@ -10,11 +11,12 @@ struct ArcNode {
     Domains domains;
     std::vector<int> entering;  // by first word: the arc taken, or -1
     double share = 1;           // of the whole search, by estimate
+    NodeId node = kNoNode;
 };
 
 class Looker {
   public:
-    Looker(const Arcs& arcs, Propagator propagate);
+    Looker(const Arcs& arcs, Propagator propagate, Scribe& scribe);
 
     ArcNode root() const;
     // Adds the node's children to `stack`, the most promising last. Returns true if instead the
@@ -27,17 +29,24 @@ class Looker {
     struct Choice {
         int arc;
         float size;
+        NodeId node = kNoNode;
     };
 
     bool take(ArcNode& node, int arc);
+    bool reaches_all(const ArcNode& node);
+    void close();
+    bool choose(ArcNode& node);
     void list_candidates(const ArcNode& node);
     bool try_vertex(ArcNode& node, int first);
 
     const Arcs& arcs_;
     const Propagator propagate_;
+    Scribe& scribe_;
     Domains trial_;
     int volume_ = 0;  // of the node
-    bool changed_ = false;
+    float size_ = 0;  // of the subtrees of `best_`
+    bool changed_ = false, met_cycle_ = false;
+    std::vector<char> reached_;
     std::vector<int> taken_, sizes_, candidates_;
     std::vector<Choice> choices_, best_;
 };

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "model/adjacency.hpp"
@@ -17,6 +18,7 @@ using Fixings = std::vector<int8_t>;
 
 // No tree may cost more than this, which leaves 64-bit room for the multipliers.
 constexpr Cost kMaxTreeCost = Cost(1) << 60;
+constexpr Cost kNoBound = std::numeric_limits<Cost>::max();
 
 class Problem {
   public:

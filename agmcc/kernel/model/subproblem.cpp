@@ -3,8 +3,9 @@
 namespace agmcc {
 
 size_t Subproblem::bytes() const {
-    return sizeof(*this) + edges.capacity() * sizeof(FreeEdge) + taken.capacity() * sizeof(int) +
-           rows.capacity() * sizeof(Row) + terms.capacity() * sizeof(Term);
+    return sizeof(*this) + edges.capacity() * sizeof(FreeEdge) +
+           (taken.capacity() + witnesses.capacity()) * sizeof(int) + rows.capacity() * sizeof(Row) +
+           terms.capacity() * sizeof(Term);
 }
 
 bool reduce(const Problem& problem, const Fixings& fixings, Subproblem& sub) {
@@ -48,6 +49,8 @@ bool Restrictor::apply(const Subproblem& from, int edge, Fixing value, Subproble
 }
 
 bool Restrictor::apply(const Subproblem& from, const Fixings& fixings, Subproblem& to) {
+    broken_ = -1;
+    to.node = from.node;
     to.bound = from.bound;
     to.estimate = from.estimate;
     to.parent_estimate = from.parent_estimate;
@@ -92,10 +95,11 @@ bool Restrictor::contract(const Subproblem& from, const Fixings& fixings, Subpro
     return true;
 }
 
-bool Restrictor::copy_rows(const Subproblem& from, const Fixings& fixings, Subproblem& to) const {
+bool Restrictor::copy_rows(const Subproblem& from, const Fixings& fixings, Subproblem& to) {
     to.rows.resize(from.rows.size());
     to.terms.resize(from.terms.size());
-    int rows = 0, terms = 0;
+    to.witnesses.resize(from.witnesses.size());
+    int rows = 0, terms = 0, witnesses = 0;
     for (const Row& row : from.rows) {
         if (row.multiplier <= 0) continue;
         int end = terms;
@@ -109,14 +113,17 @@ bool Restrictor::copy_rows(const Subproblem& from, const Fixings& fixings, Subpr
             to.terms[end] = {position, live};
             end += position >= 0;
         }
-        if (least > rhs) return false;
+        if (least > rhs) return broken_ = int(&row - from.rows.data()), false;
         const bool binding = most > rhs;
-        to.rows[rows] = {terms, end, rhs, row.multiplier};
+        to.rows[rows] = {terms, end, rhs, row.multiplier, witnesses};
+        if (from.node != kNoNode && binding)
+            for (int number : from.witness_of(row)) to.witnesses[witnesses++] = number;
         rows += binding;
         terms = binding ? end : terms;
     }
     to.rows.resize(rows);
     to.terms.resize(terms);
+    to.witnesses.resize(witnesses);
     return true;
 }
 

@@ -17,7 +17,22 @@ struct Row {
     int begin, end;
     int64_t rhs;
     float multiplier;
+    int witness = 0;  // where it starts in `witnesses`
 };
+
+// A node's name in a proof.
+using NodeId = int64_t;
+constexpr NodeId kNoNode = -1;
+
+// A witness shows why a row is valid, in the problem's own edges. It is 4 size + kind, and then
+// `size` numbers:
+enum RowKind {
+    Clique,   // its edges
+    Cycle,    // its edges in order
+    Star,     // its edge, and its vertex as 2 f for the u of some edge f, or 2 f + 1 for the v
+    Assumed,  // its edges, their coefficients, and the right-hand side as two digits
+};
+constexpr int64_t kRhsBase = int64_t(1) << 30;
 
 struct FreeEdge {
     int id;       // in the problem
@@ -32,14 +47,20 @@ struct Subproblem {
     Cost taken_cost = 0;
     std::vector<Row> rows;
     std::vector<Term> terms;
-    Cost bound = 0;       // proved, for every tree here that beats the cutoff
-    double estimate = 0;  // floating-point value of the multipliers; steers, proves nothing
+    NodeId node = kNoNode;
+    std::vector<int> witnesses;  // kept only if it has a `node`
+    Cost bound = 0;              // proved, for every tree here that beats the cutoff
+    double estimate = 0;         // floating-point value of the multipliers; steers, proves nothing
     double parent_estimate = 0;
     bool delicate = false;  // approximate sorting has misled the ascent here
 
     int m() const { return int(edges.size()); }
     Span<Term> terms_of(const Row& row) const {
         return {terms.data() + row.begin, terms.data() + row.end};
+    }
+    Span<int> witness_of(const Row& row) const {
+        const int* first = witnesses.data() + row.witness;
+        return {first, first + 1 + *first / 4};
     }
     size_t bytes() const;
 };
@@ -59,16 +80,19 @@ class Restrictor {
     // contradict each other or a row. Rows with no multiplier are dropped.
     bool apply(const Subproblem& from, const Fixings& fixings, Subproblem& to);
     bool apply(const Subproblem& from, int edge, Fixing value, Subproblem& to);
+    // After a false: the row of `from` that they contradict, or -1 if they contradict each other.
+    int broken() const { return broken_; }
 
   private:
     bool contract(const Subproblem& from, const Fixings& fixings, Subproblem& to);
-    bool copy_rows(const Subproblem& from, const Fixings& fixings, Subproblem& to) const;
+    bool copy_rows(const Subproblem& from, const Fixings& fixings, Subproblem& to);
 
     const Problem& problem_;
     std::vector<char> banned_;
     std::vector<int> vertex_, position_;
     Fixings single_;
     DisjointSets sets_;
+    int broken_ = -1;
 };
 
 }  // namespace agmcc

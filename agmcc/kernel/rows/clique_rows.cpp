@@ -68,7 +68,7 @@ int CliqueRows::separate(const Subproblem& sub, const Support& support, RowIndex
             clique_.assign({{e, 1}, {f, 1}});
             if (usage(e) + usage(f) + grow(sub) < needed || rows.covers(clique_, 1)) continue;
             lift(sub);
-            rows.add(clique_, 1);
+            rows.add(clique_, 1, Clique);
             ++added;
             if (++starts == kMaxStarts) break;
         }

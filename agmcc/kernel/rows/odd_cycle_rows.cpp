@@ -43,8 +43,10 @@ bool OddCycleRows::search_from(int source, const Subproblem& sub, const Support&
     if (left < 0) return false;
     // Two paths of equal length up to where they meet: an odd number of distinct edges.
     cycle_.clear();
-    for (; left != right; left = labels_[left].parent, right = labels_[right].parent)
-        cycle_.insert(cycle_.end(), {{left, 1}, {right, 1}});
+    for (; left != right; left = labels_[left].parent, right = labels_[right].parent) {
+        cycle_.insert(cycle_.begin(), {left, 1});
+        cycle_.push_back({right, 1});
+    }
     cycle_.push_back({left, 1});
     return true;
 }
@@ -56,7 +58,8 @@ int OddCycleRows::separate(const Subproblem& sub, const Support& support, RowInd
     for (int e : support.edges) {
         const float usage = sub.edges[e].usage;
         if (done_[e] || usage < kCycleUsage || usage > 1 - kCycleUsage) continue;
-        if (!search_from(e, sub, support) || !rows.add_if_new(cycle_, int(cycle_.size()) / 2))
+        if (!search_from(e, sub, support) ||
+            !rows.add_if_new(cycle_, int(cycle_.size()) / 2, Cycle))
             continue;
         ++added;
         for (const Term& term : cycle_) done_[term.edge] = true;

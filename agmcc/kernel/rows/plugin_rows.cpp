@@ -34,7 +34,13 @@ int PluginRows::separate(const Subproblem& sub, RowIndex& rows) {
             activity += double(sub.edges[e].usage) * term.coefficient;
         }
         work += int64_t(cut->terms.size()) / 2;
-        if (activity > double(rhs) + 0.02) added += rows.add_if_new(terms_, rhs);
+        if (activity <= double(rhs) + 0.02) continue;
+        witness_.clear();
+        for (const Term& term : cut->terms) witness_.push_back(term.edge);
+        for (const Term& term : cut->terms) witness_.push_back(term.coefficient);
+        witness_.insert(witness_.end(), {int(cut->rhs / kRhsBase), int(cut->rhs % kRhsBase)});
+        added += rows.add_if_new(terms_, rhs, Assumed,
+                                 {witness_.data(), witness_.data() + witness_.size()});
     }
     return added;
 }

@@ -40,7 +40,7 @@ class PluginRows {
     const Problem& problem_;
     const CutPool& pool_;
     std::vector<std::shared_ptr<const Cut>> cuts_;
-    std::vector<int> position_;
+    std::vector<int> position_, witness_;
     std::vector<Term> terms_;
 };
 

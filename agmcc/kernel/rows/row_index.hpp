@@ -31,16 +31,20 @@ class RowIndex {
         return found;
     }
 
-    void add(const std::vector<Term>& terms, int64_t rhs) {
+    // The terms are the witness of a clique or cycle. Any other row has its own in `extra`.
+    void add(const std::vector<Term>& terms, int64_t rhs, RowKind kind, Span<int> extra = {}) {
         const int begin = int(sub_->terms.size());
         sub_->terms.insert(sub_->terms.end(), terms.begin(), terms.end());
-        sub_->rows.push_back({begin, int(sub_->terms.size()), rhs, 0.0f});
+        sub_->rows.push_back(
+            {begin, int(sub_->terms.size()), rhs, 0.0f, int(sub_->witnesses.size())});
+        if (sub_->node != kNoNode) witness(terms, kind, extra);
         index(int(sub_->rows.size()) - 1);
     }
 
-    bool add_if_new(const std::vector<Term>& terms, int64_t rhs) {
+    bool add_if_new(const std::vector<Term>& terms, int64_t rhs, RowKind kind,
+                    Span<int> extra = {}) {
         if (covers(terms, rhs)) return false;
-        add(terms, rhs);
+        add(terms, rhs, kind, extra);
         return true;
     }
 
@@ -48,6 +52,20 @@ class RowIndex {
     struct Link {
         int row, next;
     };
+
+    void witness(const std::vector<Term>& terms, RowKind kind, Span<int> extra) {
+        std::vector<int>& all = sub_->witnesses;
+        const int size = kind <= Cycle ? int(terms.size()) : extra.size();
+        all.push_back(4 * size + kind);
+        for (int i = 0; i < size; ++i)
+            all.push_back(kind <= Cycle ? sub_->edges[terms[i].edge].id : extra[i]);
+        // In a standard order, a row that is found again is known again.
+        const auto first = all.end() - size;
+        if (kind == Clique) std::sort(first, all.end());
+        if (kind != Cycle) return;
+        std::rotate(first, std::min_element(first, all.end()), all.end());
+        if (first[1] > all.back()) std::reverse(first + 1, all.end());
+    }
 
     void index(int r) {
         const Row& row = sub_->rows[r];

@@ -11,12 +11,14 @@ constexpr float kRefix = 0.3f;  // bound again once this share of the edges got 
 constexpr int kLateGain = 34;   // steps
 constexpr int kExtraRounds = 4;
 constexpr int kRootRounds = 8, kRootSteps = 12;
+constexpr double kNoise = 0.004;  // of the reach: what a proof gives up for shorter multipliers
 
 }  // namespace
 
-Bounder::Bounder(Shared& shared, Outlet& outlet)
+Bounder::Bounder(Shared& shared, Outlet& outlet, Scribe& scribe)
     : shared_(shared),
       outlet_(outlet),
+      scribe_(scribe),
       ascent_(shared.problem, shared.deadline),
       certifier_(shared.problem),
       restrictor_(shared.problem),
@@ -36,10 +38,10 @@ bool Bounder::relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool tho
     for (int round = 0; round < rounds + kExtraRounds * (outcome == Climb::Stationary); ++round) {
         if (separation_.add_rows(sub, thorough) == 0 && outcome == Climb::Stationary) break;
         outcome = ascent_.climb(sub, steps, goal(), pace);
-        if (outcome == Climb::Disconnected) return false;
+        if (outcome == Climb::Disconnected) return scribe_.refute(), false;
         if (outcome == Climb::Reached || (thorough && shared_.deadline.expired())) break;
     }
-    if (!certify(sub)) return false;
+    if (!certify(sub)) return close(sub);
     if (sub.estimate - certifier_.value() > 0.05 * shared_.reach) sub.delicate = true;
     sub.estimate = certifier_.value();
     outlet_.offer(sub, certifier_.tree());
@@ -48,27 +50,69 @@ bool Bounder::relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool tho
 
 bool Bounder::certify(Subproblem& sub) {
     work_ += 5 * sub.m() + int64_t(sub.terms.size());
-    return certifier_.bound(sub, shared_.cutoff);
+    cutoff_ = shared_.cutoff;
+    const Cost before = sub.bound;
+    const double gap = double(cutoff_ - 1) - sub.estimate;
+    const double noise = sub.node == kNoNode ? 0 : kNoise * boldness_ * shared_.reach;
+    // Multipliers get more digits only where their rounding may be what keeps the node open.
+    for (double allowed : {sub.delicate ? noise / 64 : noise, noise / 256, 0.0}) {
+        sub.bound = before;
+        if (!certifier_.bound(sub, cutoff_, allowed)) return false;
+        if (allowed == 0 || gap > allowed) break;
+    }
+    rose_ = sub.bound > before;
+    return true;
+}
+
+bool Bounder::close(const Subproblem& sub) {
+    scribe_.price(sub, certifier_.multipliers());
+    scribe_.close(cutoff_);
+    return false;
+}
+
+// Its one tree has been offered. If that still beats the cutoff, a plugin's row forbids it.
+bool Bounder::close_leaf(Subproblem& sub) {
+    if (!scribe_.holding()) return false;
+    const Cost cutoff = shared_.cutoff;
+    if (sub.taken_cost < cutoff) separation_.add_rows(sub, false);
+    for (size_t r = 0; r < sub.rows.size() && sub.taken_cost < cutoff; ++r)
+        if (sub.rows[r].rhs < 0) return scribe_.refute(sub, int(r), cutoff), false;
+    scribe_.price();
+    scribe_.close(sub.taken_cost);
+    return false;
 }
 
 // Follows `relax`. An open subproblem is left with an edge to branch on.
 bool Bounder::tighten(Subproblem& sub, int& fixed) {
-    if (sub.n == 1 || sub.bound >= shared_.cutoff) return false;
-    fixed = shared_.options.fixing ? certifier_.fix(sub, fixings_) : 0;
+    if (sub.n == 1) return close_leaf(sub);
+    const bool open = sub.bound < shared_.cutoff;
+    int impasse = -1;
+    fixed = open && shared_.options.fixing ? certifier_.fix(sub, fixings_, impasse) : 0;
+    if (rose_ || fixed) scribe_.price(sub, certifier_.multipliers());
+    if (!open) return scribe_.close(sub.bound), false;
     if (fixed == 0) return true;
-    if (fixed < 0 || !restrictor_.apply(sub, fixings_, scratch_)) return false;
+    scribe_.fix(sub, fixings_, cutoff_, impasse);
+    if (fixed < 0) return scribe_.close(), false;
+    if (!restrict(sub, fixed)) return false;
+    if (sub.n == 1) return outlet_.offer(sub, {}), close_leaf(sub);
+    if (sub.m() < sub.n - 1) return scribe_.refute(), false;
+    return true;
+}
+
+// Applies `fixings_`, and counts the edges that are gone.
+bool Bounder::restrict(Subproblem& sub, int& fixed) {
+    if (!restrictor_.apply(sub, fixings_, scratch_))
+        return scribe_.refute(sub, restrictor_.broken(), shared_.cutoff), false;
     fixed = sub.m() - scratch_.m();
     std::swap(sub, scratch_);
-    if (sub.n == 1) outlet_.offer(sub, {});
-    return sub.n > 1 && sub.m() >= sub.n - 1;
+    return true;
 }
 
 bool Bounder::bound_root(Subproblem& sub, Pace& pace) {
-    fixings_.assign(sub.m(), Free);
-    if (!restrictor_.apply(sub, fixings_, scratch_)) return false;  // sheds the idle rows
-    std::swap(sub, scratch_);
+    fixings_.assign(sub.m(), Free);  // to shed the idle rows
     int fixed = 0;
-    return relax(sub, kRootRounds, kRootSteps, pace, true) && tighten(sub, fixed);
+    return restrict(sub, fixed) && relax(sub, kRootRounds, kRootSteps, pace, true) &&
+           tighten(sub, fixed);
 }
 
 bool Bounder::bound(Subproblem& sub, bool thorough) {

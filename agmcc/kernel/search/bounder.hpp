@@ -9,10 +9,11 @@
 namespace agmcc {
 
 // The methods that return bool return false when the subproblem is closed: it has no tree below
-// the cutoff that the tree callback has not seen.
+// the cutoff that the tree callback has not seen. `bound_root` and `bound` then close the
+// scribe's node too.
 class Bounder {
   public:
-    Bounder(Shared& shared, Outlet& outlet);
+    Bounder(Shared& shared, Outlet& outlet, Scribe& scribe);
 
     // One round of the root's long ascent.
     bool bound_root(Subproblem& sub, Pace& pace);
@@ -21,6 +22,8 @@ class Bounder {
     bool trial(Subproblem& sub, int steps);
     // The exact bound of the multipliers as they are.
     bool certify(Subproblem& sub);
+    // Closes the scribe's node after `certify` has returned false, and returns that again.
+    bool close(const Subproblem& sub);
     // The minimum spanning tree behind the last such bound.
     const std::vector<int>& tree() const { return certifier_.tree(); }
 
@@ -31,17 +34,22 @@ class Bounder {
   private:
     bool relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool thorough);
     bool tighten(Subproblem& sub, int& fixed);
+    bool restrict(Subproblem& sub, int& fixed);
+    bool close_leaf(Subproblem& sub);
     double goal() const;
     Pace node_pace() const;
 
     Shared& shared_;
     Outlet& outlet_;
+    Scribe& scribe_;
     Ascent ascent_;
     Certifier certifier_;
     Restrictor restrictor_;
     Separation separation_;
     Subproblem scratch_;
     Fixings fixings_;
+    Cost cutoff_ = 0;    // at the last `certify`
+    bool rose_ = false;  // whether that raised the bound
     float boldness_ = 1;
     int64_t work_ = 0;
 };

@@ -35,13 +35,15 @@ struct BranchAndCut::Lane {
     Lane(Shared& shared, int index)
         : index(index),
           outlet(shared),
-          bounder(shared, outlet),
+          scribe(shared.options.journal),
+          bounder(shared, outlet, scribe),
           brancher(shared, bounder),
           dive(shared.problem, shared.options.memory / 4 / shared.options.lanes) {}
 
     const int index;
     bool busy = false;
     Outlet outlet;
+    Scribe scribe;
     Bounder bounder;
     Brancher brancher;
     Dive dive;
@@ -60,7 +62,12 @@ BranchAndCut::BranchAndCut(const Problem& problem, const Fixings& fixings, const
     if (options.lanes < 1) throw std::invalid_argument("a search needs a lane");
     Lane& lane = *lanes_.emplace_back(std::make_unique<Lane>(shared_, 0));
     Root root;
-    if (!reduce(problem, fixings, root.sub) || !lane.bounder.certify(root.sub)) return;
+    lane.scribe.load(lane.scribe.fork(options.origin));
+    const bool open = reduce(problem, fixings, root.sub) && lane.bounder.certify(root.sub);
+    open ? lane.scribe.price() : lane.scribe.refute();
+    root.sub.node = lane.scribe.save();
+    lane.scribe.flush();
+    if (!open) return;
     for (int e : lane.bounder.tree()) root.sub.edges[e].usage = 1;
     first_bound_ = root.sub.bound;
     root.first_value = root.sub.estimate = double(root.sub.bound);
@@ -69,7 +76,7 @@ BranchAndCut::BranchAndCut(const Problem& problem, const Fixings& fixings, const
     root.pace.reach = 1 + 0.1 * double(root.sub.bound - root.sub.taken_cost);
     if (root.sub.bound == root.sub.taken_cost) root.pace.reach += double(problem.max_cost);
     queue_.hold(0, root.sub.bound);
-    news_ = root.sub;
+    if (options.parts) news_ = copy_root(lane, root);
     lane.root = std::make_unique<Root>(std::move(root));
 }
 
@@ -181,7 +188,11 @@ void BranchAndCut::step_root(Lane& lane) {
     const int edges = root.sub.m();
     const int64_t start = lane.bounder.work();
     root.cutoff = shared_.cutoff;
-    if (!lane.bounder.bound_root(root.sub, root.pace)) return rest_root(lane, false);
+    lane.scribe.load(root.sub.node);
+    const bool open = lane.bounder.bound_root(root.sub, root.pace);
+    root.sub.node = lane.scribe.save();
+    lane.scribe.flush();
+    if (!open) return rest_root(lane, false);
     floor_ = root.sub.bound;
     if (root_bound_ >= 0) {  // a later visit, which goes on while it fixes edges
         root.due = kVisitPause * (lane.bounder.work() - start);
@@ -198,7 +209,7 @@ void BranchAndCut::step_root(Lane& lane) {
     root.stalled = slow ? root.stalled + 1 : 0;
     if (!slow) root.pace.factor = std::min(2.0f, root.pace.factor * 2);
     if (root.stalled < (hasty ? 1 : 3) && root.rounds < kMaxRootRounds) return;
-    Subproblem first = root.sub;
+    Subproblem first = copy_root(lane, root);
     first.delicate = false;
     first.parent_estimate = first.estimate;
     queue_.push(Packed(first));
@@ -206,20 +217,28 @@ void BranchAndCut::step_root(Lane& lane) {
     try_plunge(lane, first);
 }
 
+Subproblem BranchAndCut::copy_root(Lane& lane, const Root& root) {
+    Subproblem copy = root.sub;
+    copy.node = lane.scribe.fork(copy.node);
+    return copy;
+}
+
 void BranchAndCut::rest_root(Lane& lane, bool open) {
     if (!open) floor_ = kNoBound;
     if (root_bound_ < 0) root_bound_ = open ? lane.root->sub.bound : shared_.cutoff.load();
     const std::lock_guard lock(lanes_mutex_);
     lane.root->due += work_;
-    if (open) news_ = lane.root->sub, resting_ = std::move(lane.root);
+    if (open && shared_.options.parts) news_ = copy_root(lane, *lane.root);
+    if (open) resting_ = std::move(lane.root);
     lane.root.reset();
 }
 
 // Bounds the lane's current node and, if it stays open, branches.
 void BranchAndCut::expand(Lane& lane) {
     Subproblem& sub = lane.sub;
-    if (sub.bound >= shared_.cutoff) return;
-    if (!lane.bounder.bound(sub, lane.brancher.deep(sub))) return;
+    lane.scribe.load(sub.node);
+    if (sub.bound >= shared_.cutoff) return lane.scribe.close(sub.bound), lane.scribe.flush();
+    if (!lane.bounder.bound(sub, lane.brancher.deep(sub))) return lane.scribe.flush();
     lane.brancher.observe(sub.estimate - sub.parent_estimate);
     sub.parent_estimate = sub.estimate;
     // Once a slice: the callback may have to wait for Python.
@@ -227,15 +246,32 @@ void BranchAndCut::expand(Lane& lane) {
 
     Branching& branching = lane.branching;
     lane.brancher.branch(sub, branching);
+    if (lane.scribe.holding()) write_branching(lane);
     const bool forced = !branching.open[In] || !branching.open[Out];
     for (Fixing value : {Out, In}) {
         if (!branching.open[value]) continue;
         Subproblem& child = branching.child[value];
         if (forced || child.bound >= lane.dive_from || queue_.full())
             lane.dive.push(std::move(child), {branching.id, value});
-        else if (lane.bounder.certify(child))
+        // A first bound of its own sorts a child better, but is not worth its bytes in a proof.
+        else if (child.node != kNoNode || lane.bounder.certify(child))
             queue_.push(Packed(child));
     }
+}
+
+void BranchAndCut::write_branching(Lane& lane) {
+    Branching& branching = lane.branching;
+    const NodeId out = lane.scribe.branch(branching.id, In);
+    for (Fixing value : {In, Out}) {
+        Subproblem& child = branching.child[value];
+        if (value == Out) lane.scribe.load(out);
+        if (const std::optional<int> row = branching.broken[value])
+            lane.scribe.refute(lane.sub, *row, shared_.cutoff);
+        else if (!branching.open[value])  // a trial closed it, and its multipliers do so again
+            lane.bounder.certify(child), lane.bounder.close(child);
+        child.node = lane.scribe.save();
+    }
+    lane.scribe.flush();
 }
 
 void BranchAndCut::try_plunge(Lane& lane, const Subproblem& from) {

@@ -38,8 +38,10 @@ class BranchAndCut {
     Lane* claim_lane();
     bool step(Lane& lane);
     void step_root(Lane& lane);
+    Subproblem copy_root(Lane& lane, const Root& root);
     void rest_root(Lane& lane, bool open);
     void expand(Lane& lane);
+    void write_branching(Lane& lane);
     void try_plunge(Lane& lane, const Subproblem& from);
     bool count_node();
 

@@ -69,8 +69,10 @@ const std::vector<int>& Brancher::rank(const Subproblem& sub, int count) {
 
 void Brancher::split(const Subproblem& sub, int edge, Branching& into) {
     into.id = sub.edges[edge].id;
-    for (Fixing value : {Out, In})
+    for (Fixing value : {Out, In}) {
         into.open[value] = restrictor_.apply(sub, edge, value, into.child[value]);
+        into.broken[value] = into.open[value] ? std::nullopt : std::optional(restrictor_.broken());
+    }
 }
 
 // Returns the product of the two children's gains.

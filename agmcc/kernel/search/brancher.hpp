@@ -1,6 +1,8 @@
 // Chooses the edge to branch on, and tries several first where the subtree looks large.
 #pragma once
 
+#include <optional>
+
 #include "search/bounder.hpp"
 
 namespace agmcc {
@@ -9,6 +11,8 @@ struct Branching {
     int id = -1;          // of the edge
     Subproblem child[2];  // by the edge's value
     bool open[2] = {false, false};
+    // If the value itself leaves no tree, what the `Restrictor` says is broken.
+    std::optional<int> broken[2];
 };
 
 class Brancher {

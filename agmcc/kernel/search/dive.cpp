@@ -1,11 +1,9 @@
 #include "search/dive.hpp"
 
-#include <limits>
-
 namespace agmcc {
 
 Cost Dive::bound() const {
-    Cost least = std::numeric_limits<Cost>::max();
+    Cost least = kNoBound;
     for (const Entry& entry : stack_) least = std::min(least, entry.bound);
     return least;
 }
@@ -17,7 +15,11 @@ void Dive::start(const Subproblem& origin) {
 
 void Dive::push(Subproblem&& child, Decision decision) {
     stack_.push_back({nullptr, trail_.size(), decision, child.bound});
-    if (bytes_ + child.bytes() > memory_) return;
+    if (bytes_ + child.bytes() > memory_) {
+        child.rows.clear();
+        if (child.node != kNoNode) stack_.back().bare.emplace(child);
+        return;
+    }
     bytes_ += child.bytes();
     stack_.back().sub = std::make_unique<Subproblem>(std::move(child));
 }
@@ -32,6 +34,7 @@ bool Dive::pop(Subproblem& sub) {
         sub = std::move(*entry.sub);
         return true;
     }
+    if (entry.bare) return sub = entry.bare->unpack(problem_), true;
     // This forgets the fixings by cost along the way, which only removed trees past the cutoff.
     Fixings fixings(origin_.m(), Free);
     for (const Decision& decision : trail_) {

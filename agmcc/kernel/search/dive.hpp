@@ -2,8 +2,9 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
-#include "model/subproblem.hpp"
+#include "search/packed.hpp"
 
 namespace agmcc {
 
@@ -14,7 +15,8 @@ struct Decision {
 
 class Dive {
   public:
-    Dive(const Problem& problem, size_t memory) : restrictor_(problem), memory_(memory) {}
+    Dive(const Problem& problem, size_t memory)
+        : problem_(problem), restrictor_(problem), memory_(memory) {}
 
     bool empty() const { return stack_.empty(); }
     Cost bound() const;
@@ -34,8 +36,10 @@ class Dive {
         size_t depth;
         Decision decision;
         Cost bound;
+        std::optional<Packed> bare{};  // instead of that, in a proof: all but the rows
     };
 
+    const Problem& problem_;
     Restrictor restrictor_;
     Subproblem origin_;
     std::vector<Decision> trail_;  // from the origin to the current node

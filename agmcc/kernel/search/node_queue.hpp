@@ -3,15 +3,12 @@
 
 #include <atomic>
 #include <condition_variable>
-#include <limits>
 #include <mutex>
 #include <optional>
 
 #include "search/packed.hpp"
 
 namespace agmcc {
-
-constexpr Cost kNoBound = std::numeric_limits<Cost>::max();
 
 // Every open node is in the queue or covered by the bound that some lane holds. A lane keeps its
 // bound until it says otherwise, so one that fails half-way can never make the search look

@@ -2,15 +2,12 @@
 
 #include <cstring>
 
+#include "model/varint.hpp"
+
 namespace agmcc {
 namespace {
 
-// Seven bits to a byte, with the sign in the lowest bit.
-void put(std::vector<uint8_t>& data, int64_t number) {
-    uint64_t bits = number < 0 ? ~(uint64_t(number) << 1) : uint64_t(number) << 1;
-    for (; bits >= 128; bits >>= 7) data.push_back(uint8_t(bits | 128));
-    data.push_back(uint8_t(bits));
-}
+void put(std::string& data, int64_t number) { put_signed(data, number); }
 
 int64_t get(const uint8_t*& data) {
     uint64_t bits = 0;
@@ -27,6 +24,7 @@ constexpr float kUsageLevels = 63;
 Packed::Packed(const Subproblem& sub)
     : bound(sub.bound), estimate(sub.estimate), parent_estimate(sub.parent_estimate) {
     data_.reserve(sub.bytes() / 3);
+    put(data_, sub.node);
     put(data_, sub.delicate);
     put(data_, int64_t(sub.taken.size()));
     for (int id : sub.taken) put(data_, id);
@@ -51,16 +49,19 @@ Packed::Packed(const Subproblem& sub)
             put(data_, same ? term.edge : ~term.edge);
             if (!same) put(data_, coefficient = term.coefficient);
         }
+        if (sub.node != kNoNode)
+            for (int number : sub.witness_of(row)) put(data_, number);
     }
     data_.shrink_to_fit();
 }
 
 Subproblem Packed::unpack(const Problem& problem) const {
     Subproblem sub;
-    const uint8_t* data = data_.data();
+    const auto *data = reinterpret_cast<const uint8_t*>(data_.data()), *end = data + data_.size();
     sub.bound = bound;
     sub.estimate = estimate;
     sub.parent_estimate = parent_estimate;
+    sub.node = get(data);
     sub.delicate = get(data);
     DisjointSets sets(problem.n);
     sub.taken.resize(get(data));
@@ -78,7 +79,7 @@ Subproblem Packed::unpack(const Problem& problem) const {
         id += int(get(data));
         edge = {id, vertex[problem.u[id]], vertex[problem.v[id]], float(get(data)) / kUsageLevels};
     }
-    while (data != data_.data() + data_.size()) {
+    while (data != end) {
         Row& row = sub.rows.emplace_back();
         const int32_t bits = int32_t(get(data));
         std::memcpy(&row.multiplier, &bits, sizeof bits);
@@ -90,6 +91,10 @@ Subproblem Packed::unpack(const Problem& problem) const {
             if (edge < 0) coefficient = int(get(data));
             sub.terms.push_back({edge < 0 ? ~edge : edge, coefficient});
         }
+        if (sub.node == kNoNode) continue;
+        row.witness = int(sub.witnesses.size());
+        for (int size = sub.witnesses.emplace_back(int(get(data))) / 4; size > 0; --size)
+            sub.witnesses.push_back(int(get(data)));
     }
     return sub;
 }

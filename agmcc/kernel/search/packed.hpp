@@ -1,6 +1,8 @@
 // A waiting subproblem in about a fifth of its working size.
 #pragma once
 
+#include <string>
+
 #include "model/subproblem.hpp"
 
 namespace agmcc {
@@ -16,7 +18,7 @@ class Packed {
     double estimate, parent_estimate;
 
   private:
-    std::vector<uint8_t> data_;
+    std::string data_;
 };
 
 }  // namespace agmcc

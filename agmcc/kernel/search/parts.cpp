@@ -1,5 +1,7 @@
 #include "search/parts.hpp"
 
+#include "proof/scribe.hpp"
+
 namespace agmcc {
 namespace {
 
@@ -17,7 +19,9 @@ Parts::Parts(const Problem& problem, const Subproblem& root, const std::vector<P
       bound_(root.taken_cost) {
     std::vector<int> position(problem.m, -1);
     const double memory = double(options.memory - std::min(options.memory, whole.peak_bytes()));
+    const std::vector<NodeId> origins = Scribe(options.journal).split(root, pieces);
     for (const Piece& piece : pieces) {
+        options.origin = origins[parts_.size()];
         Part& part = parts_.emplace_back(Excerpt(problem, piece.n, piece.edges, position));
         const Problem& own = part.excerpt.problem;
         options.memory = size_t(memory * own.m / root.m());

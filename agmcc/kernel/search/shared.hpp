@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "model/deadline.hpp"
+#include "proof/journal.hpp"
 #include "rows/plugin_rows.hpp"
 
 namespace agmcc {
@@ -21,6 +22,10 @@ struct SearchOptions {
     bool plunging = true;
     bool parts = true;   // only if the tree callback accepts every tree
     bool hasty = false;  // a short root, for problems that are one of many
+    // Where to write a proof, and its node for the problem under the search's fixings. Every cut
+    // then counts as an assumption.
+    Journal* journal = nullptr;
+    NodeId origin = 0;
 };
 
 // Counts for a search and all of its parts.

@@ -9,6 +9,10 @@ class Deadline:
     def expired(self) -> bool: ...
     def remaining(self) -> float: ...
 
+class Journal:
+    def take(self) -> bytes: ...
+    def refute(self) -> None: ...
+
 class Problem:
     def __init__(
         self, n: int, ends: NDArray[np.int32], costs: NDArray[np.int64], pairs: NDArray[np.int32], /
@@ -18,7 +22,12 @@ class Problem:
 def forest(n: int, ends: NDArray[np.int32], order: NDArray[np.int32], /) -> list[int]: ...
 def scan_conflicts(text: bytes, start: int, line: int, /) -> tuple[NDArray[np.int32], int, int]: ...
 def probe(
-    problem: Problem, fixings: NDArray[np.int8], effort: float, deadline: Deadline, /
+    problem: Problem,
+    fixings: NDArray[np.int8],
+    effort: float,
+    deadline: Deadline,
+    journal: Journal | None = None,
+    /,
 ) -> NDArray[np.int8] | None: ...
 def repair(
     problem: Problem, fixings: NDArray[np.int8], point: NDArray[np.float64], /
@@ -39,7 +48,12 @@ class Neighbourhoods:
 
 class LookAhead:
     def __init__(
-        self, problem: Problem, deadline: Deadline, fixings: NDArray[np.int8], /
+        self,
+        problem: Problem,
+        deadline: Deadline,
+        fixings: NDArray[np.int8],
+        journal: Journal | None = None,
+        /,
     ) -> None: ...
     def run(self, effort: float, on_tree: Callable[[list[int]], object], /) -> float: ...
     @property
@@ -67,6 +81,7 @@ class SearchOptions:
     strong_branching: bool
     plunging: bool
     parts: bool
+    hasty: bool
 
 class Search:
     def __init__(
@@ -75,6 +90,7 @@ class Search:
         deadline: Deadline,
         fixings: NDArray[np.int8],
         options: SearchOptions,
+        journal: Journal | None = None,
         /,
     ) -> None: ...
     def run(

@@ -1,0 +1,881 @@
+// Checks an agmcc proof. docs/proofs.md gives the format, and why each step is sound.
+//
+//     c++ -std=c++17 -O2 check_proof.cpp -o check_proof
+//     ./check_proof INSTANCE.gcc PROOF [MEGABYTES]
+//
+// It exits with 0 if the proof holds, 1 if it fails, and 2 if a file cannot be read.
+#include <algorithm>
+#include <cstdint>
+#include <deque>
+#include <fstream>
+#include <functional>
+#include <iostream>
+#include <map>
+#include <numeric>
+#include <optional>
+#include <set>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+#include <tuple>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+namespace check {
+
+using std::string;
+using std::vector;
+
+struct Unreadable : std::runtime_error {
+    using runtime_error::runtime_error;
+};
+struct Rejected : std::runtime_error {
+    using runtime_error::runtime_error;
+};
+
+void require(bool condition, const char* failure) {
+    if (!condition) throw Rejected(failure);
+}
+
+// ---- Integers. Each is smaller in size than kInfinite, so that the sum of a few still fits.
+
+using Int = __int128;
+constexpr Int kInfinite = Int(1) << 124;
+
+Int size_of(Int a) { return a < 0 ? -a : a; }
+
+Int plus(Int a, Int b) {
+    require(size_of(a + b) < kInfinite, "a number overflows");
+    return a + b;
+}
+
+Int times(Int a, Int b) {
+    const bool small = (size_of(a) | size_of(b)) >> 62 == 0;
+    require(small || b == 0 || size_of(a) < kInfinite / size_of(b), "a number overflows");
+    return a * b;
+}
+
+// A decimal number times 10^exponent, rounded down and up. One that is too large for that gives
+// kInfinite - 1 and kInfinite, with its sign.
+std::pair<Int, Int> scaled(const string& text, int exponent) {
+    std::istringstream in(text);
+    const bool negative = (in.peek() == '-' || in.peek() == '+') && in.get() == '-';
+    string digits;
+    while (isdigit(in.peek())) digits += char(in.get());
+    int64_t whole = int64_t(digits.size()) + exponent;  // how many digits stand before the point
+    if (in.peek() == '.')
+        for (in.get(); isdigit(in.peek());) digits += char(in.get());
+    short power = 0;
+    if (digits.empty() || (in.peek() != EOF && !(tolower(in.get()) == 'e' && in >> power)) ||
+        in.peek() != EOF)
+        throw Unreadable("a cost is no decimal number");
+    whole += power;
+    Int down = 0;
+    bool rest = false;
+    for (int64_t i = 0; i < std::max(whole, int64_t(digits.size())); ++i) {
+        const int digit = i < int64_t(digits.size()) ? digits[i] - '0' : 0;
+        if (i >= whole)
+            rest |= digit != 0;
+        else if (down < kInfinite / 10 - 1)
+            down = 10 * down + digit;
+        else
+            down = kInfinite - 1, rest = true;
+    }
+    return negative ? std::pair(-down - rest, -down) : std::pair(down, down + rest);
+}
+
+// ---- The instance, and the graphs that a proof derives from it.
+
+struct Instance {
+    int n = 0;
+    vector<std::pair<int, int>> edges, conflicts;
+    vector<string> costs;
+    vector<int> required, forbidden;
+};
+
+// It only tells a user early that they have the wrong instance. No claim rests on it.
+uint64_t digest(const Instance& instance, int exponent) {
+    uint64_t hash = 0;
+    const auto add = [&](Int number) { hash = (hash ^ uint64_t(number)) * 0x100000001b3; };
+    add(instance.n);
+    for (const auto& [u, v] : instance.edges) add(u), add(v);
+    for (const string& cost : instance.costs) add(scaled(cost, exponent).first);
+    for (const auto& [e, f] : instance.conflicts) add(e), add(f);
+    for (int e : instance.required) add(2 * e + 1);
+    for (int e : instance.forbidden) add(2 * e);
+    return hash;
+}
+
+enum Kind { Clique, Cycle, Star, Assumed };
+
+// The sum of coefficient x edge is at most rhs. A star has only its first term here.
+struct Row {
+    Kind kind;
+    Int rhs;
+    vector<std::pair<int, int>> terms;
+    int vertex = 0;  // of a star
+
+    bool operator<(const Row& other) const {
+        return std::tie(rhs, terms) < std::tie(other.rhs, other.terms);
+    }
+    Int bytes() const { return 128 + 16 * Int(terms.size()); }
+};
+
+struct Edge {
+    int u, v;
+    Int level;
+    vector<int> rivals;  // ascending
+};
+
+// A node that was split: its trees cost at least `bound`, and at least `base` plus the bounds of
+// the graphs from `first` to before `end`.
+struct Split {
+    Int bound, base;
+    size_t first, end;
+};
+
+// Each feasible tree of its graph lies in an open node or a split one, or costs at least `closed`.
+struct Cover {
+    Int closed = kInfinite;
+    int64_t open = 1;
+    vector<Split> splits;
+};
+
+struct Graph {
+    int n = 0;
+    vector<Edge> edges;
+    // In an oriented graph each edge is an arc from u to v, and these are the arcs by v.
+    vector<vector<int>> entering;
+    int root = 0;
+    std::map<Int, vector<Row>> lists;
+    std::deque<Cover> covers;
+    Int bound = 0;
+
+    int m() const { return int(edges.size()); }
+    bool conflict(int e, int f) const {
+        return std::binary_search(edges[e].rivals.begin(), edges[e].rivals.end(), f);
+    }
+};
+
+struct Components {
+    explicit Components(int n) : parent(n), count(n) { std::iota(parent.begin(), parent.end(), 0); }
+    int find(int a) {
+        while (parent[a] != a) a = parent[a] = parent[parent[a]];
+        return a;
+    }
+    bool join(const Edge& edge) {
+        const int a = find(edge.u), b = find(edge.v);
+        parent[a] = b;
+        count -= a != b;
+        return a != b;
+    }
+
+    vector<int> parent;
+    int count;
+};
+
+enum State : int8_t { Out, In, Free };
+
+// The feasible trees that have every edge that is In and none that is Out.
+struct Node {
+    Graph* graph;
+    Cover* cover;
+    vector<State> state;
+    vector<int> left;  // in an oriented graph: by vertex, the entering arcs that are not Out
+    Int bound = 0;     // kInfinite if it has no tree
+
+    bool empty() const { return bound == kInfinite; }
+    Int bytes() const { return 160 + Int(state.size() + 4 * left.size()); }
+
+    void fix(int edge, State value) {
+        vector<int> thin;
+        set(edge, value, thin);
+        enter(thin);
+    }
+
+    // A vertex needs an entering arc, so it takes its last one.
+    void enter(vector<int>& thin) {
+        for (size_t i = 0; i < thin.size() && !empty(); ++i) {
+            if (left[thin[i]] == 0) bound = kInfinite;
+            for (int arc : graph->entering[thin[i]])
+                if (state[arc] == Free) set(arc, In, thin);
+        }
+    }
+
+    void set(int edge, State value, vector<int>& thin) {
+        if (state[edge] == value) return;
+        if (state[edge] != Free) return void(bound = kInfinite);
+        state[edge] = value;
+        if (value == In) {
+            for (int rival : graph->edges[edge].rivals)
+                if (state[rival] != Out) set(rival, Out, thin);
+        } else if (const int head = graph->edges[edge].v; !left.empty() && --left[head] <= 1) {
+            if (left[head] == 0) bound = kInfinite;
+            thin.push_back(head);
+        }
+    }
+
+    // Joins the ends of the edges that are In. No tree has a cycle, so none has an edge within a
+    // component.
+    Components contract() {
+        Components components(graph->n);
+        for (int e = 0; e < graph->m(); ++e)
+            if (state[e] == In && !components.join(graph->edges[e])) bound = kInfinite;
+        for (int e = 0; e < graph->m(); ++e) {
+            const Edge& edge = graph->edges[e];
+            if (state[e] == Free && components.find(edge.u) == components.find(edge.v))
+                state[e] = Out, left.empty() || --left[edge.v];
+        }
+        return components;
+    }
+
+    // For an oriented graph: whether arcs that are not Out lead from the root to every vertex.
+    bool reaches_all() const {
+        vector<char> reached(graph->n);
+        int count = reached[graph->root] = 1;
+        for (int before = 0; before < count;) {
+            before = count;
+            for (int e = 0; e < graph->m(); ++e)
+                if (const Edge& arc = graph->edges[e]; state[e] != Out && reached[arc.u])
+                    count += !std::exchange(reached[arc.v], true);
+        }
+        return count == graph->n;
+    }
+};
+
+// ---- The bound of a node under multipliers, and what forcing one edge adds to it.
+
+class Pricing {
+  public:
+    // Weights and `value` are levels times `unit`.
+    Pricing(Node& node, Int unit)
+        : unit(unit), node_(node), edges_(node.graph->edges), components_(node.contract()) {
+        for (const Edge& edge : edges_) weight_.push_back(times(edge.level, unit));
+    }
+
+    void add(const Row& row, Int multiplier) {
+        value = plus(value, -times(multiplier, row.rhs));
+        for (const auto& [e, coefficient] : row.terms)
+            weight_[e] = plus(weight_[e], times(multiplier, coefficient));
+        if (row.kind != Star) return;
+        require(components_.count > 1 || node_.empty(), "a star's component is the whole graph");
+        if (leaving_.empty()) leaving_ = by_component(free_edges());
+        for (int e : leaving_[components_.find(row.vertex)])
+            if (!node_.graph->conflict(row.terms[0].first, e))
+                weight_[e] = plus(weight_[e], -multiplier);
+    }
+
+    // Kruskal's algorithm. False if there is no spanning tree.
+    bool span() {
+        for (size_t e = 0; e < edges_.size(); ++e)
+            if (node_.state[e] == In) value = plus(value, weight_[e]);
+        vector<int> order = free_edges();
+        std::sort(order.begin(), order.end(),
+                  [&](int e, int f) { return std::tie(weight_[e], e) < std::tie(weight_[f], f); });
+        Components joined = components_;
+        for (int e : order) (joined.join(edges_[e]) ? tree_ : outside_).push_back(e);
+        for (int e : tree_) value = plus(value, weight_[e]);
+        return joined.count == 1;
+    }
+
+    // Follows `span`. Each outside edge can replace the tree edges on the path between its ends.
+    void find_swaps() {
+        const vector<vector<int>> around = by_component(tree_);
+        vector<int> above(around.size(), -1), depth(around.size()), queue{components_.find(0)};
+        for (size_t i = 0; i < queue.size(); ++i)
+            for (int e : around[queue[i]])
+                if (const int a = queue[i], b = other_end(e, a); e != above[a])
+                    above[b] = e, depth[b] = depth[a] + 1, queue.push_back(b);
+        dropping_.assign(edges_.size(), 0);
+        taking_.assign(edges_.size(), 0);
+        for (int t : tree_) dropping_[t] = kInfinite;
+        for (int e : outside_) {
+            taking_[e] = kInfinite;
+            int a = components_.find(edges_[e].u), b = components_.find(edges_[e].v);
+            while (a != b) {
+                if (depth[a] < depth[b]) std::swap(a, b);
+                const int t = above[a];
+                const Int swap = plus(weight_[e], -weight_[t]);
+                dropping_[t] = std::min(dropping_[t], swap);
+                taking_[e] = std::min(taking_[e], swap);
+                a = other_end(t, a);
+            }
+        }
+    }
+
+    // Follows `find_swaps`. The least that a tree adds to `value` if this free edge is in `state`.
+    Int penalty(int edge, State state) const {
+        if (state == Out) return dropping_[edge];
+        Int sum = 0, largest = 0;
+        for (int rival : edges_[edge].rivals) {
+            if (dropping_[rival] == kInfinite) return kInfinite;
+            sum = plus(sum, dropping_[rival]);
+            largest = std::max(largest, dropping_[rival]);
+        }
+        return plus(sum - largest, std::max(largest, taking_[edge]));
+    }
+
+    const Int unit;
+    Int value = 0;
+
+  private:
+    vector<int> free_edges() const {
+        vector<int> found;
+        for (int e = 0; e < node_.graph->m(); ++e)
+            if (node_.state[e] == Free) found.push_back(e);
+        return found;
+    }
+    vector<vector<int>> by_component(const vector<int>& some) {
+        vector<vector<int>> lists(node_.graph->n);
+        for (int e : some)
+            for (int end : {edges_[e].u, edges_[e].v}) lists[components_.find(end)].push_back(e);
+        return lists;
+    }
+    int other_end(int e, int end) {
+        return end ^ components_.find(edges_[e].u) ^ components_.find(edges_[e].v);
+    }
+
+    const Node& node_;
+    const vector<Edge>& edges_;
+    Components components_;
+    vector<Int> weight_, dropping_, taking_;
+    vector<int> tree_, outside_;
+    vector<vector<int>> leaving_;
+};
+
+// ---- The proof.
+
+class Reader {
+  public:
+    // Gives the next bytes of the file, and none at its end.
+    using Source = std::function<string()>;
+    explicit Reader(Source source) : source_(std::move(source)) {}
+
+    bool at_end() {
+        if (next_ == buffer_.size()) buffer_ = source_(), next_ = 0;
+        return buffer_.empty();
+    }
+    int byte() {
+        require(!at_end(), "the file is cut short");
+        return uint8_t(buffer_[next_++]);
+    }
+    Int number() {
+        Int value = 0;
+        for (int shift = 0; shift < 119; shift += 7) {
+            const int next = byte();
+            value |= Int(next & 127) << shift;
+            if (next < 128) return value;
+        }
+        throw Rejected("a number is too long");
+    }
+    int below(Int limit) {
+        const Int value = number();
+        require(value < limit, "a number is out of range");
+        return int(value);
+    }
+    Int signed_below(Int limit) {
+        const Int value = number(), size = (value + 1) / 2;
+        require(size < limit, "a number is out of range");
+        return value % 2 ? -size : size;
+    }
+
+  private:
+    Source source_;
+    string buffer_;
+    size_t next_ = 0;
+};
+
+// What holds for the feasible trees that obey the assumptions. Costs are times 10^exponent.
+struct Claim {
+    int exponent = 0;
+    std::optional<Int> bound;  // none if there is no such tree
+    std::optional<vector<int>> tree;
+    Int cost = 0;  // of the tree, rounded up
+    std::set<Row> assumptions;
+};
+
+class Checker {
+  public:
+    Checker(const Instance& instance, Reader::Source source, Int memory)
+        : instance_(instance), in_(std::move(source)), memory_(memory) {}
+
+    Claim run() {
+        for (char expected : string("agmcc proof "))
+            if (in_.at_end() || in_.byte() != expected) throw Unreadable("this is no agmcc proof");
+        string where = "the header";
+        try {
+            if (in_.byte() != '1' || in_.byte() != '\n')
+                throw Unreadable("this proof has a later version than 1, the one read here");
+            header();
+            where = "step";
+            while (step()) {
+            }
+            where = "the claim";
+            conclude();
+        } catch (const Rejected& failure) {
+            if (where == "step") where += " " + std::to_string(steps_) + " (" + name_ + ")";
+            throw Rejected(where + ": " + failure.what());
+        }
+        return claim_;
+    }
+
+  private:
+    void header() {
+        claim_.exponent = int(in_.signed_below(1000));
+        require(in_.number() == digest(instance_, claim_.exponent), "it is for another instance");
+        low_ = in_.signed_below(kInfinite), step_ = in_.number();
+        Graph& graph = graphs_.emplace_back();
+        graph.n = instance_.n;
+        for (const auto& [u, v] : instance_.edges) {
+            const Int cost = scaled(instance_.costs[graph.m()], claim_.exponent).first;
+            graph.edges.push_back({u, v, in_.number(), {}});
+            require(plus(low_, times(step_, graph.edges.back().level)) <= cost,
+                    "a level stands for more than its edge costs");
+        }
+        for (const auto& [e, f] : instance_.conflicts)
+            graph.edges[e].rivals.push_back(f), graph.edges[f].rivals.push_back(e);
+        Node node = first_node(graph);
+        for (int e : instance_.required) node.fix(e, In);
+        for (int e : instance_.forbidden) node.fix(e, Out);
+        for (const auto& [e, f] : instance_.conflicts)
+            if (e == f) node.fix(e, Out);
+        store(0, std::move(node));
+    }
+
+    bool step() {
+        static const char* const names[] = {"END", "LOAD", "SAVE", "BRANCH", "CLOSE", "PRICE",
+                                            "FIX", "DROP", "FORK", "SPLIT",  "ORIENT"};
+        ++steps_, name_ = "unknown";
+        const int code = in_.below(11);
+        name_ = names[code];
+        const bool between = code == 0 || code == 1 || code == 8;
+        require(between != node_.has_value(), between ? "a node is in hand" : "no node is in hand");
+        if (code != 6) pricing_.reset();
+        switch (code) {
+            case 1:
+                node_ = fetch(in_.number());
+                break;
+            case 2:
+                store(in_.number(), std::move(*node_)), node_.reset();
+                break;
+            case 3:
+                branch();
+                break;
+            case 4:
+                close();
+                break;
+            case 5:
+                price();
+                break;
+            case 6:
+                fix();
+                break;
+            case 7:
+                drop();
+                break;
+            case 8:
+                fork();
+                break;
+            case 9:
+                split();
+                break;
+            case 10:
+                orient();
+                break;
+        }
+        return code != 0;
+    }
+
+    void branch() {
+        const int literal = in_.below(2 * Int(graph().m()));
+        Node other = *node_;
+        node_->fix(literal / 2, State(literal % 2));
+        other.fix(literal / 2, State(1 - literal % 2));
+        ++node_->cover->open;
+        store(in_.number(), std::move(other));
+    }
+
+    void close() {
+        const Int bound = read_bound();
+        require(node_->bound >= bound, "the node's bound falls short");
+        node_->cover->closed = std::min(node_->cover->closed, bound);
+        --node_->cover->open;
+        node_.reset();
+    }
+
+    void price() {
+        const auto [place, fresh] = graph().lists.try_emplace(in_.number());
+        vector<Row>& list = place->second;
+        charge(128 * fresh);
+        for (const size_t kept = in_.below(list.size() + 1); list.size() > kept; list.pop_back())
+            charge(-list.back().bytes());
+        for (Int count = in_.number(); count > 0; --count) charge(list.emplace_back(row()).bytes());
+
+        const int exponent = int(in_.signed_below(64));
+        Pricing& pricing = pricing_.emplace(*node_, Int(1) << std::max(0, -exponent));
+        size_t index = 0;
+        for (Int count = in_.number(); count > 0; --count) {
+            index += in_.below(list.size() - index);
+            pricing.add(list[index], times(in_.number(), Int(1) << std::max(0, exponent)));
+        }
+        if (!pricing.span() || (!node_->left.empty() && !node_->reaches_all()))
+            node_->bound = kInfinite;
+        else if (pricing.value > 0)
+            node_->bound = std::max(node_->bound, (pricing.value - 1) / pricing.unit + 1);
+    }
+
+    Row row() {
+        const int m = graph().m(), head = in_.below(4 * Int(m) + 4), size = head / 4;
+        Row row{Kind(head % 4), 0, {}};
+        for (int i = 0; i < size; ++i) row.terms.push_back({in_.below(m), 1});
+        const auto rivals = [&](int i, int j) {
+            return graph().conflict(row.terms[i].first, row.terms[j].first);
+        };
+        if (row.kind == Clique) {
+            for (int i = 0; i < size; ++i)
+                for (int j = 0; j < i; ++j) require(rivals(i, j), "a clique lacks a conflict");
+            row.rhs = 1;
+        } else if (row.kind == Cycle) {
+            for (int i = 0; i < size; ++i)
+                require(rivals(i, (i + 1) % size), "a cycle lacks a conflict");
+            row.rhs = size / 2;
+        } else if (row.kind == Star) {
+            require(size == 1, "a star has one edge");
+            row.vertex = read_vertex();
+        } else {
+            require(&graph() == &graphs_[0], "an assumption is not about the instance itself");
+            for (auto& term : row.terms) term.second = int(in_.signed_below(1 << 30));
+            row.rhs = in_.signed_below(kInfinite);
+            if (claim_.assumptions.insert(row).second) charge(row.bytes());
+        }
+        return row;
+    }
+
+    void fix() {
+        require(pricing_.has_value(), "it does not follow a PRICE");
+        const Int cutoff = in_.number();
+        const Int room = plus(times(cutoff - 1, pricing_->unit), -pricing_->value);
+        if (!node_->empty()) pricing_->find_swaps();
+        vector<int> literals(in_.below(2 * Int(graph().m()) + 1));
+        int last = 0;
+        for (int& literal : literals) {
+            literal = last += in_.below(2 * Int(graph().m()) - last);
+            const int edge = literal / 2;
+            if (node_->empty() || node_->state[edge] == literal % 2) continue;
+            require(node_->state[edge] == Free &&
+                        pricing_->penalty(edge, State(1 - literal % 2)) > room,
+                    "an edge is fixed against a tree that may beat the cutoff");
+        }
+        pricing_.reset();
+        for (int literal : literals) node_->fix(literal / 2, State(literal % 2));
+        node_->cover->closed = std::min(node_->cover->closed, cutoff);
+    }
+
+    void drop() {
+        const int edge = in_.below(graph().m());
+        trial_ = *node_;
+        trial_.fix(edge, In);
+        require(trial_.empty(), "taking the edge leads to no contradiction");
+        node_->fix(edge, Out);
+    }
+
+    void fork() {
+        const Int id = in_.number();
+        Node node = fetch(id);
+        require(node.cover->open == 1 && node.cover->splits.empty(), "the node is not alone");
+        store(id, node);
+        charge(128);
+        node.cover = &node.graph->covers.emplace_back(*node.cover);
+        store(in_.number(), std::move(node));
+    }
+
+    void split() {
+        node_->contract();
+        const int count = in_.below(graph().m() + 1);
+        vector<int> part(graph().m(), -1);
+        for (int e = 0; e < graph().m(); ++e)
+            if (node_->state[e] == Free) part[e] = in_.below(count);
+        for (int i = 0; i < count; ++i) {
+            Components others(graph().n);
+            vector<int> own;
+            for (int e = 0; e < graph().m(); ++e) {
+                if (part[e] == i) own.push_back(e);
+                if (part[e] != i && node_->state[e] != Out) others.join(graph().edges[e]);
+            }
+            store(in_.number(), first_node(derive(others, own, 1)));
+        }
+        hand_over(count);
+    }
+
+    void orient() {
+        require(node_->left.empty(), "the graph is oriented already");
+        Components components = node_->contract();
+        vector<int> own;
+        for (int e = 0; e < graph().m(); ++e)
+            if (node_->state[e] == Free) own.push_back(e);
+        Graph& arcs = derive(components, own, 2);
+        arcs.root = number_[components.find(read_vertex())];
+        arcs.entering.resize(arcs.n);
+        for (int arc = 0; arc < arcs.m(); ++arc) {
+            if (arc % 2 == 0) std::swap(arcs.edges[arc].u, arcs.edges[arc].v);
+            arcs.entering[arcs.edges[arc].v].push_back(arc);
+        }
+        for (int arc = 0; arc < arcs.m(); ++arc) {
+            Edge& edge = arcs.edges[arc];
+            charge(8 * Int(arcs.entering[edge.v].size()));
+            edge.rivals.push_back(arc ^ 1);
+            for (int other : arcs.entering[edge.v])
+                if (other != arc) edge.rivals.push_back(other);
+        }
+        Node node = first_node(arcs);
+        vector<int> thin;
+        for (int a = 0; a < arcs.n; ++a) {
+            node.left.push_back(int(arcs.entering[a].size()) + 2 * (a == arcs.root));
+            if (node.left[a] <= 1) thin.push_back(a);
+        }
+        for (int arc : arcs.entering[arcs.root]) node.set(arc, Out, thin);
+        node.enter(thin);
+        store(in_.number(), std::move(node));
+        hand_over(1);
+    }
+
+    // A new graph on these components, with `copies` of each of these edges.
+    Graph& derive(Components& components, const vector<int>& own, int copies) {
+        Graph& made = graphs_.emplace_back();
+        number_.assign(graph().n, -1);
+        for (int a = 0; a < graph().n; ++a)
+            if (components.find(a) == a) number_[a] = made.n++;
+        vector<int> position(graph().m(), -1);
+        for (size_t i = 0; i < own.size(); ++i) position[own[i]] = int(i) * copies;
+        charge(1024 + 64 * Int(made.n));
+        for (int e : own) {
+            const Edge& old = graph().edges[e];
+            Edge edge{
+                number_[components.find(old.u)], number_[components.find(old.v)], old.level, {}};
+            for (int f : old.rivals)
+                for (int i = 0; i < copies && position[f] >= 0; ++i)
+                    edge.rivals.push_back(position[f] + i);
+            charge(copies * (128 + 8 * Int(edge.rivals.size())));
+            made.edges.insert(made.edges.end(), copies, edge);
+        }
+        return made;
+    }
+
+    // The newest graphs answer for the node in hand.
+    void hand_over(size_t count) {
+        Int base = 0;
+        for (int e = 0; e < graph().m(); ++e)
+            if (node_->state[e] == In) base = plus(base, graph().edges[e].level);
+        charge(128);
+        node_->cover->splits.push_back(
+            {node_->bound, base, graphs_.size() - count, graphs_.size()});
+        --node_->cover->open;
+        node_.reset();
+    }
+
+    // A graph's bound rests only on those of later graphs.
+    Int proved_bound() {
+        for (auto& [id, node] : stored_)
+            node.cover->closed = std::min(node.cover->closed, node.bound);
+        for (auto graph = graphs_.rbegin(); graph != graphs_.rend(); ++graph) {
+            for (Cover& cover : graph->covers) {
+                for (Split split : cover.splits) {
+                    for (size_t i = split.first; i < split.end; ++i)
+                        split.base = std::min(kInfinite, split.base + graphs_[i].bound);
+                    cover.closed = std::min(cover.closed, std::max(split.bound, split.base));
+                }
+                graph->bound = std::max(graph->bound, cover.closed);
+            }
+            Int dearest = 0;
+            for (const Edge& edge : graph->edges) dearest = std::max(dearest, edge.level);
+            if (graph->bound > times(dearest, graph->n - 1)) graph->bound = kInfinite;
+        }
+        return graphs_[0].bound;
+    }
+
+    void conclude() {
+        const Int level = read_bound();
+        require(proved_bound() >= level, "the steps do not prove its bound");
+        if (level < kInfinite)
+            claim_.bound = plus(times(low_, instance_.n - 1), times(step_, level));
+        if (in_.below(2)) check_tree();
+        require(in_.at_end(), "more bytes follow it");
+    }
+
+    void check_tree() {
+        const Graph& graph = graphs_[0];
+        Components components(graph.n);
+        vector<char> used(graph.m());
+        for (claim_.tree.emplace(); components.count > 1;) {
+            const int e = claim_.tree->emplace_back(in_.below(graph.m()));
+            require(components.join(graph.edges[e]), "its tree has a cycle");
+            used[e] = true;
+            claim_.cost = plus(claim_.cost, scaled(instance_.costs[e], claim_.exponent).second);
+        }
+        for (const auto& [e, f] : instance_.conflicts)
+            require(!used[e] || !used[f], "its tree has a conflict");
+        for (int e : instance_.required) require(used[e], "its tree lacks a required edge");
+        for (int e : instance_.forbidden) require(!used[e], "its tree has a forbidden edge");
+        for (const Row& row : claim_.assumptions) {
+            Int sum = 0;
+            for (const auto& [e, coefficient] : row.terms) sum += used[e] * coefficient;
+            require(sum <= row.rhs, "its tree breaks an assumption");
+        }
+    }
+
+    Graph& graph() { return *node_->graph; }
+
+    Int read_bound() {
+        const Int number = in_.number();
+        return number == 0 ? kInfinite : number - 1;
+    }
+    int read_vertex() {
+        const int end = in_.below(2 * Int(graph().m()));
+        return end % 2 ? graph().edges[end / 2].v : graph().edges[end / 2].u;
+    }
+    Node first_node(Graph& graph) {
+        for (Edge& edge : graph.edges) std::sort(edge.rivals.begin(), edge.rivals.end());
+        return {&graph, &graph.covers.emplace_back(), vector<State>(graph.m(), Free), {}};
+    }
+    void store(Int id, Node node) {
+        charge(node.bytes());
+        require(id >> 64 == 0 && stored_.emplace(id, std::move(node)).second, "the id is taken");
+    }
+    Node fetch(Int id) {
+        auto entry = stored_.extract(uint64_t(id));
+        require(id >> 64 == 0 && !entry.empty(), "no node has this id");
+        charge(-entry.mapped().bytes());
+        return std::move(entry.mapped());
+    }
+    void charge(Int bytes) {
+        if ((memory_ -= bytes) < 0)
+            throw Unreadable("checking it needs more memory than is allowed");
+    }
+
+    const Instance& instance_;
+    Reader in_;
+    Int memory_, low_ = 0, step_ = 0;
+    int64_t steps_ = 0;
+    const char* name_ = "";
+    std::deque<Graph> graphs_;
+    std::unordered_map<uint64_t, Node> stored_;
+    std::optional<Node> node_;        // in hand
+    std::optional<Pricing> pricing_;  // of the step before
+    Node trial_{};
+    vector<int> number_;  // the newest graph's vertex for each component
+    Claim claim_;
+};
+
+string decimal(Int number, int exponent) {
+    string text;
+    for (Int rest = size_of(number); rest > 0 || int(text.size()) <= std::max(exponent, 0);
+         rest /= 10)
+        text.insert(text.begin(), char('0' + rest % 10));
+    if (exponent > 0) text.insert(text.end() - exponent, '.');
+    return (number < 0 ? "-" : "") + text + string(number ? std::max(0, -exponent) : 0, '0');
+}
+
+// ---- The program. It reads plain .gcc and .cms files.
+
+Instance read_instance(std::istream& file) {
+    int line = 0;
+    const auto expect = [&](bool condition, const char* what) {
+        if (!condition) throw Unreadable("line " + std::to_string(line) + ": expected " + what);
+    };
+    const auto next = [&] {
+        vector<string> words;
+        for (string text; words.empty() && std::getline(file, text, '\n'); ++line) {
+            std::istringstream in(text.substr(0, text.find('#')));
+            for (string word; in >> word;) words.push_back(word);
+        }
+        return words;
+    };
+    const auto is_whole = [](const string& word) {
+        return word.size() <= 9 && word.find_first_not_of("0123456789") == string::npos;
+    };
+    const auto whole = [&](const string& word) {
+        expect(is_whole(word), "a whole number");
+        return std::stoi(word);
+    };
+    vector<string> sizes = next(), words;
+    if (!std::all_of(sizes.begin(), sizes.end(), is_whole)) sizes.clear();  // it was the name
+    while (sizes.size() < 3 && !(words = next()).empty())
+        sizes.insert(sizes.end(), words.begin(), words.end());
+    expect(sizes.size() == 3, "the numbers of vertices, edges and conflicts");
+    Instance instance;
+    const int n = instance.n = whole(sizes[0]), m = whole(sizes[1]), p = whole(sizes[2]);
+    expect(1 <= n && n <= 10'000'000 && m <= 50'000'000, "sizes within the limits");
+
+    std::map<std::pair<int, int>, int> number;
+    int least = 1, most = 0;
+    for (int e = 0; e < m; ++e) {
+        expect((words = next()).size() == 3, "an edge: u v cost");
+        const auto [u, v] = instance.edges.emplace_back(whole(words[0]), whole(words[1]));
+        least = std::min({least, u, v}), most = std::max({most, u, v});
+        expect(most < n + least, "vertices from 0 to n - 1, or from 1 to n");
+        expect(number.emplace(std::minmax(u, v), e).second, "an edge that is not there already");
+        scaled(instance.costs.emplace_back(words[2]), 0);
+    }
+    for (auto& [u, v] : instance.edges) u -= most == n, v -= most == n;
+    const auto edge = [&](const string& u, const string& v) {
+        const auto found = number.find(std::minmax({whole(u), whole(v)}));
+        expect(found != number.end(), "a conflict between edges of the graph");
+        return found->second;
+    };
+    std::set<std::pair<int, int>> conflicts;
+    int64_t count = 0;
+    for (; !(words = next()).empty(); ++count) {
+        expect(words.size() == 4, "a conflict: u v x y");
+        conflicts.insert(std::minmax({edge(words[0], words[1]), edge(words[2], words[3])}));
+    }
+    expect(count == p || count == 2 * p, "as many conflicts as the header says");
+    instance.conflicts.assign(conflicts.begin(), conflicts.end());
+    return instance;
+}
+
+void print(const Claim& claim) {
+    const char* status = claim.tree ? "feasible" : "unknown";
+    if (claim.tree && claim.bound >= claim.cost) status = "optimal";
+    std::cout << "valid\nstatus " << (claim.bound ? status : "infeasible") << '\n';
+    if (claim.tree) std::cout << "cost " << decimal(claim.cost, claim.exponent) << '\n';
+    if (claim.bound) std::cout << "bound " << decimal(*claim.bound, claim.exponent) << '\n';
+    for (const Row& row : claim.assumptions) {
+        std::cout << "assuming";
+        for (const auto& [e, coefficient] : row.terms)
+            std::cout << (coefficient < 0 ? " " : " +") << coefficient << " x" << e;
+        std::cout << " <= " << decimal(row.rhs, 0) << '\n';
+    }
+}
+
+}  // namespace check
+
+#ifndef AGMCC_NO_MAIN
+int main(int count, char** arguments) {
+    const char* path = "usage";
+    const auto open = [&](const char* name) {
+        std::ifstream file(path = name, std::ios::binary);
+        if (!file) throw check::Unreadable("cannot open this file");
+        return file;
+    };
+    try {
+        if (count != 3 && count != 4)
+            throw check::Unreadable("check_proof INSTANCE PROOF [MEGABYTES]");
+        std::ifstream file = open(arguments[1]);
+        const check::Instance instance = check::read_instance(file);
+        file = open(arguments[2]);
+        const auto source = [&] {
+            std::string bytes(1 << 16, 0);
+            return bytes.erase(file.read(bytes.data(), 1 << 16).gcount());
+        };
+        const check::Int megabytes = count == 4 ? std::atoll(arguments[3]) : 2048;
+        check::print(check::Checker(instance, source, megabytes * (1 << 20)).run());
+    } catch (const check::Rejected& failure) {
+        std::cout << "invalid: " << failure.what() << '\n';
+        return 1;
+    } catch (const std::exception& error) {
+        std::cerr << path << ": " << error.what() << '\n';
+        return 2;
+    }
+}
+#endif

@@ -1,0 +1,64 @@
+"""Calls the proof checker, `check_proof.cpp`, and puts its verdict in the user's terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from agmcc.checking.verifier import Verification
+from agmcc.model.costs import PRECISION, as_number
+from agmcc.model.errors import EngineError, located
+from agmcc.model.instance import Instance
+from agmcc.model.result import Status
+
+if TYPE_CHECKING:
+    import _agmcc_check
+
+
+def as_checked(instance: Instance) -> _agmcc_check.Instance:
+    try:
+        import _agmcc_check
+    except ImportError:
+        raise EngineError("proofs need agmcc to be built with GCC or Clang, for 64 bits") from None
+    costs = list(map(str, instance.costs))
+    rules = instance.required, instance.forbidden
+    return _agmcc_check.Instance(instance.n, instance.edges, instance.conflicts, costs, *rules)
+
+
+def verify_proof(
+    instance: Instance, name: str, read: Callable[[], bytes], memory: float
+) -> Verification:
+    """`read` gives the next bytes of the proof. `memory` is in MB."""
+    checked = as_checked(instance)
+    from _agmcc_check import Rejected, Unreadable
+
+    try:
+        proved, tree, rows = checked.check(read, int(memory * 2**20))
+    except Rejected as failure:
+        return Verification(None, [f"the proof fails at {failure}"])
+    except Unreadable as error:
+        raise located(name, None, str(error)) from None
+    bound = None if proved is None else Fraction(proved)
+    cost = None if tree is None else Fraction(instance.cost_of(tree))
+    status: Status = "infeasible" if bound is None else "unknown"
+    if cost is not None and bound is not None:
+        # Only costs that have too many digits to be compared exactly get a tolerance.
+        slack = 0 if instance._scale.unit is None else PRECISION * abs(cost)
+        status = "optimal" if cost - bound <= slack else "feasible"
+    return Verification(
+        None if cost is None else as_number(cost),
+        [],
+        tree or [],
+        status=status,
+        bound=None if bound is None else as_number(bound),
+        assumptions=[
+            {
+                "edges": [e for e, _ in terms],
+                "ends": instance.named(e for e, _ in terms),
+                "coefficients": [coefficient for _, coefficient in terms],
+                "rhs": int(rhs),
+            }
+            for terms, rhs in rows
+        ],
+    )

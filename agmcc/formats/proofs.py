@@ -1,0 +1,139 @@
+"""Proof files: the header and claim around the kernel's steps. docs/proofs.md has the format."""
+
+from __future__ import annotations
+
+import contextlib
+import gzip
+import os
+import sys
+import threading
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import BinaryIO
+
+import _agmcc
+from agmcc.checking.proofs import as_checked
+from agmcc.formats.kinds import kind_of
+from agmcc.formats.output import check_output, explained, is_stream, temporary_beside
+from agmcc.formats.text import PathLike
+from agmcc.model.errors import InputError, located
+from agmcc.model.instance import Instance
+
+_MAGIC = b"agmcc proof 1\n"
+_LARGEST = 2**116  # of any sum of costs in a proof
+_CHUNK = 1 << 16
+
+
+def check_proof_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+    kind_of(path, "a proof", ("proof",))
+    if is_stream(path) or os.fspath(path).lower().endswith(".gz"):
+        raise InputError(f"{path}: a proof is written to a plain file; compress it afterwards")
+    check_output(path, inputs)
+
+
+class ProofWriter:
+    """Writes beside `path` as the search goes, and takes its place once the claim is there."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = path
+        self.journal = _agmcc.Journal()
+        self._draft = temporary_beside(path)
+        self._file: BinaryIO | None = None
+        self._ended = False
+        self._lock = threading.RLock()
+
+    def begin(self, instance: Instance) -> None:
+        """Starts afresh, on the instance's scale of costs."""
+        header = _header(instance)
+        with self._lock, explained(self.path):
+            if not self._ended:
+                self._file = self._file or self._draft.open("wb")
+                self._file.seek(0)
+                self._file.truncate()
+                self._file.write(header)
+                self.journal = _agmcc.Journal()
+
+    def drain(self) -> None:
+        with self._lock, explained(self.path):
+            steps = self.journal.take()
+            if self._file:
+                self._file.write(steps)
+
+    def finish(self, level: int | None, tree: Sequence[int] | None) -> int:
+        """Claims a bound, or with None that there is no tree. Returns the file's size."""
+        numbers = [0, 0 if level is None else level + 1, tree is not None, *(tree or ())]
+        with self._lock, explained(self.path):
+            assert self._file
+            self.drain()
+            self._file.write(_encode(numbers))
+            self._file.flush()
+            os.fsync(self._file.fileno())
+            size = self._file.tell()
+            self._file.close()
+            self._draft.replace(os.path.realpath(self.path))
+            self.close()
+            return size
+
+    def close(self) -> None:
+        """Discards a proof that has no claim."""
+        with self._lock:
+            file, self._file, self._ended = self._file, None, True
+            with contextlib.suppress(OSError):
+                if file:
+                    file.close()
+            self._draft.unlink(missing_ok=True)
+
+
+def _header(instance: Instance) -> bytes:
+    scale, costs = instance._scale, instance.costs
+    exponent = max((-int(Decimal(c).as_tuple().exponent) for c in costs if c), default=0)
+    exponent = min(max(exponent, 0), 999)
+    size = (abs(scale.low) + scale.span + scale.step) * instance.n
+    while size * Fraction(10) ** exponent >= _LARGEST:
+        exponent -= 1
+    low, step = (value * Fraction(10) ** exponent for value in (scale.low, scale.step))
+    if step.denominator > 1 and scale.levels.any():
+        raise InputError("a proof cannot hold these costs: they agree in their first 30 digits")
+    digest = as_checked(instance).digest(exponent)
+    numbers = [_signed(exponent), digest, _signed(low // 1), step // 1, *scale.levels.tolist()]
+    return _MAGIC + _encode(numbers)
+
+
+def _signed(number: int) -> int:
+    return 2 * number if number >= 0 else -2 * number - 1
+
+
+def _encode(numbers: Iterable[int]) -> bytes:
+    encoded = bytearray()
+    for number in numbers:
+        while number >= 128:
+            encoded.append(number & 127 | 128)
+            number >>= 7
+        encoded.append(number)
+    return bytes(encoded)
+
+
+@contextlib.contextmanager
+def reading(
+    path: PathLike, progress: Callable[[float], None] | None
+) -> Iterator[Callable[[], bytes]]:
+    """Yields a function that gives the next bytes, and tells `progress` the share that is read."""
+    name = os.fspath(path)
+    try:
+        with open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as raw:
+            size = os.fstat(raw.fileno()).st_size
+            file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+
+            def read() -> bytes:
+                if progress and size and raw.seekable():
+                    progress(raw.tell() / size)
+                try:
+                    return file.read(_CHUNK)
+                except (EOFError, zlib.error):
+                    return b""  # so the checker finds it cut short
+
+            yield read
+    except OSError as error:
+        raise located(name, None, f"cannot read this file: {error.strerror or error}") from None

@@ -204,16 +204,21 @@ struct Node {
     }
 
     void set(int edge, State value, vector<int>& thin) {
-        if (state[edge] == value) return;
-        if (state[edge] != Free) return void(bound = kInfinite);
-        state[edge] = value;
-        if (value == In) {
-            for (int rival : graph->edges[edge].rivals)
-                if (state[rival] != Out) set(rival, Out, thin);
-        } else if (const int head = graph->edges[edge].v; !left.empty() && --left[head] <= 1) {
-            if (left[head] == 0) bound = kInfinite;
-            thin.push_back(head);
-        }
+        if (value == Out) return exclude(edge, thin);
+        if (state[edge] == Out) bound = kInfinite;
+        if (state[edge] != Free) return;
+        state[edge] = In;
+        for (int rival : graph->edges[edge].rivals) exclude(rival, thin);
+    }
+
+    // `thin` gathers the vertices that are left with at most one entering arc.
+    void exclude(int edge, vector<int>& thin) {
+        const State was = std::exchange(state[edge], Out);
+        if (was == In) bound = kInfinite;
+        if (left.empty()) return;
+        const int head = graph->edges[edge].v, arcs = left[head] -= was != Out;
+        if (arcs == 0) bound = kInfinite;
+        if (arcs + 2 * (was == Out) <= 1) thin.push_back(head);
     }
 
     // Joins the ends of the edges that are In. No tree has a cycle, so none has an edge within a

@@ -91,32 +91,45 @@ bool Ascent::find_tree(const Subproblem& sub) {
     const int m = sub.m();
     const auto item = [=](int e) { return weight[e]; };
     const float low = fold(m, kInfinity, item, smaller);
-    // Spend the buckets on the range that the last tree used. If this one needs more, sort again.
-    float high = heaviest_ + 0.15f * std::abs(heaviest_ - low);
-    for (bool all = !(high < kInfinity && high > low);; all = true) {
-        if (all) high = fold(m, low, item, larger);
-        if (!kruskal_.span(sub, sorter_.sort(weight, m, low, high, sub.delicate), tree_))
-            return false;
-        heaviest_ = weight[tree_.back()];
-        if (all || sub.delicate || heaviest_ < high - (high - low) / 64) return true;
-    }
+    // The edges in the range that the last tree used are nearly always enough.
+    const float high = heaviest_ + 0.12f * std::abs(heaviest_ - low);
+    const bool spans =
+        (!sub.delicate && high < kInfinity &&
+         kruskal_.span(sub, sorter_.sort_below(weight, m, low, high), tree_)) ||
+        kruskal_.span(sub, sorter_.sort(weight, m, low, fold(m, low, item, larger), sub.delicate),
+                      tree_);
+    if (spans) heaviest_ = weight[tree_.back()];
+    return spans;
 }
 
-double Ascent::evaluate(const Subproblem& sub, float blending) {
-    const int m = sub.m(), rows = int(rhs_.size());
-    float *chosen = chosen_.data(), *usage = usage_.data(), *violation = violation_.data();
-    const float *multiplier = multiplier_.data(), *rhs = rhs_.data();
-    double value = double(sub.taken_cost);
-    std::fill_n(chosen, m, 0.0f);
-    for (int e : tree_) chosen[e] = 1, value += cost_[e];
-    // The constant keeps unused edges away from denormal numbers, which are slow.
-    for (int e = 0; e < m; ++e) usage[e] += blending * (chosen[e] - usage[e]) + 1e-12f;
+// Sets each row's activity less its right-hand side.
+void Ascent::find_violations() {
+    const int rows = int(rhs_.size());
+    float* violation = violation_.data();
+    const float *rhs = rhs_.data(), *chosen = chosen_.data();
+    if (columns_.usable()) {
+        const int8_t* activity = columns_.sum(tree_);
+        for (int r = 0; r < rows; ++r) violation[r] = float(activity[r]) - rhs[r];
+        return;
+    }
     for (int r = 0; r < rows; ++r) violation[r] = -rhs[r];
     for (const Chunk& chunk : chunks_) {
         const int* e = chunk.edge;
         violation[chunk.row] +=
             chunk.coefficient * ((chosen[e[0]] + chosen[e[1]]) + (chosen[e[2]] + chosen[e[3]]));
     }
+}
+
+double Ascent::evaluate(const Subproblem& sub, float blending) {
+    const int m = sub.m(), rows = int(rhs_.size());
+    float *chosen = chosen_.data(), *usage = usage_.data(), *violation = violation_.data();
+    const float* multiplier = multiplier_.data();
+    double value = double(sub.taken_cost);
+    std::fill_n(chosen, m, 0.0f);
+    for (int e : tree_) chosen[e] = 1, value += cost_[e];
+    // The constant keeps unused edges away from denormal numbers, which are slow.
+    for (int e = 0; e < m; ++e) usage[e] += blending * (chosen[e] - usage[e]) + 1e-12f;
+    find_violations();
     return value + fold(rows, 0, [=](int r) { return multiplier[r] * violation[r]; }, add);
 }
 
@@ -171,6 +184,7 @@ Climb Ascent::take_steps(Subproblem& sub, int steps, double goal, Pace& pace) {
         return Climb::Stationary;
     }
     load_new_rows(sub);
+    columns_.build(sub);
     const int64_t step_work = 40 + sub.m() + sub.n + int64_t(chunks_.size());
     Climb outcome = Climb::Paused;
     for (int left = steps; left > 0 && outcome == Climb::Paused; --left) {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "bounds/bucket_sort.hpp"
+#include "bounds/columns.hpp"
 #include "bounds/kruskal.hpp"
 #include "model/deadline.hpp"
 #include "model/subproblem.hpp"
@@ -53,6 +54,7 @@ class Ascent {
     void load_new_rows(const Subproblem& sub);
     bool find_tree(const Subproblem& sub);
     double evaluate(const Subproblem& sub, float blending);
+    void find_violations();
     float deflect();
     void move(float size);
     void move_to_mean(float size);
@@ -67,6 +69,7 @@ class Ascent {
     float heaviest_ = 0;  // in the last tree
     int stalled_ = 0, gains_ = 0, steps_to_gain_ = 0;
     int64_t work_ = 0;
+    Columns columns_;
     BucketSort sorter_;
     Kruskal kruskal_;
 };

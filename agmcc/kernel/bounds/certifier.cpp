@@ -18,7 +18,7 @@ Cost Certifier::price(const Subproblem& sub, double noise) {
         int64_t size = 1 + std::abs(row.rhs);
         for (const Term& term : sub.terms_of(row)) size += std::abs(term.coefficient);
         mass += double(row.multiplier) * double(size);
-        if (row.end > row.begin) swing += std::pow(double(size) / (row.end - row.begin + 2), 2);
+        if (noise > 0) swing += std::pow(double(size) / (row.end - row.begin + 2), 2);
     }
     const double scale = std::min(double(unit_), 0.99 * double(kMaxTreeCost) / (mass + 1));
     // Rounding errors add up like a random walk. To round to the nearest at most doubles a number.
@@ -29,10 +29,11 @@ Cost Certifier::price(const Subproblem& sub, double noise) {
 
     weight_.resize(sub.m());
     for (int e = 0; e < sub.m(); ++e) weight_[e] = problem_.cost[sub.edges[e].id] * unit_;
-    Cost constant = 0;
+    multipliers_.values.resize(sub.rows.size());
+    Cost constant = 0, *value = multipliers_.values.data();
     for (const Row& row : sub.rows) {
         const Cost grains = row.multiplier > 0 ? Cost(row.multiplier * in_grains + half) : 0;
-        const Cost multiplier = multipliers_.values.emplace_back(grains) << grain;
+        const Cost multiplier = (*value++ = grains) << grain;
         if (multiplier == 0) continue;
         constant += multiplier * row.rhs;
         for (const Term& term : sub.terms_of(row))

@@ -6,14 +6,26 @@
 
 namespace agmcc {
 
+constexpr size_t kMaxVarint = 10;  // bytes
+
+// The sign goes in the lowest bit.
+inline uint64_t folded(int64_t number) {
+    return number < 0 ? ~(uint64_t(number) << 1) : uint64_t(number) << 1;
+}
+
+// Returns the end. It may write one byte past that.
+inline char* write_varint(char* at, uint64_t number) {
+    for (; number >= 1 << 14; number >>= 7) *at++ = char(number | 128);
+    const bool two = number >= 128;
+    at[0] = char(number | two << 7), at[1] = char(number >> 7);
+    return at + 1 + two;
+}
+
 inline void put_unsigned(std::string& bytes, uint64_t number) {
     for (; number >= 128; number >>= 7) bytes.push_back(char(number | 128));
     bytes.push_back(char(number));
 }
 
-// The sign goes in the lowest bit.
-inline void put_signed(std::string& bytes, int64_t number) {
-    put_unsigned(bytes, number < 0 ? ~(uint64_t(number) << 1) : uint64_t(number) << 1);
-}
+inline void put_signed(std::string& bytes, int64_t number) { put_unsigned(bytes, folded(number)); }
 
 }  // namespace agmcc

@@ -1,5 +1,7 @@
 #include "rows/odd_cycle_rows.hpp"
 
+#include <cmath>
+
 namespace agmcc {
 namespace {
 
@@ -17,22 +19,34 @@ bool OddCycleRows::search_from(int source, const Subproblem& sub, const Support&
     int left = -1, right = -1;
     labels_[source] = {0, -1, 0, source};
     queue_.assign(1, source);
+    const FreeEdge* edges = sub.edges.data();
+    const float* reached = distance_.data();
+    auto* near = near_.data();
     for (size_t i = 0; i < queue_.size() && i < kMaxVisits; ++i) {
         const int e = queue_[i];
         const Label here = labels_[e];
         if (left >= 0 && here.depth > labels_[left].depth) break;
         work += 2 + 2 * support.rivals(e).size();
         const float free = 1 - sub.edges[e].usage;
+        // Few rivals are near enough to matter. Picking them out first saves many branches.
+        size_t count = 0;
         for (int f : support.rivals(e)) {
-            const float distance = here.distance + std::max(0.0f, free - sub.edges[f].usage);
-            if (distance >= best) continue;
+            const float slack = free - edges[f].usage;
+            const float distance = here.distance + 0.5f * (slack + std::abs(slack));
+            near[count].first = f, near[count].second = distance;
+            count += distance + std::min(distance, reached[f]) < best;
+        }
+        for (size_t k = 0; k < count; ++k) {
+            const auto [f, distance] = near[k];
             Label& there = labels_[f];
             if (there.source != source) {
                 if (here.depth >= kCycleDepth || 2 * distance >= best) continue;
                 there = {distance, e, here.depth + 1, source};
+                distance_[f] = distance;
                 queue_.push_back(f);
             } else if (there.depth > here.depth) {
-                if (distance < there.distance) there.distance = distance, there.parent = e;
+                if (distance < there.distance)
+                    distance_[f] = there.distance = distance, there.parent = e;
             } else if (there.depth == here.depth && there.parent != here.parent &&
                        distance + there.distance < best) {
                 best = distance + there.distance;
@@ -40,6 +54,7 @@ bool OddCycleRows::search_from(int source, const Subproblem& sub, const Support&
             }
         }
     }
+    for (int e : queue_) distance_[e] = 1;
     if (left < 0) return false;
     // Two paths of equal length up to where they meet: an odd number of distinct edges.
     cycle_.clear();
@@ -53,6 +68,8 @@ bool OddCycleRows::search_from(int source, const Subproblem& sub, const Support&
 
 int OddCycleRows::separate(const Subproblem& sub, const Support& support, RowIndex& rows) {
     labels_.assign(sub.m(), {0, -1, 0, -1});
+    distance_.assign(sub.m(), 1);
+    near_.resize(sub.m());
     done_.assign(sub.m(), false);
     int added = 0;
     for (int e : support.edges) {

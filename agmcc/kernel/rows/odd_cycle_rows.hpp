@@ -23,6 +23,8 @@ class OddCycleRows {
     bool search_from(int source, const Subproblem& sub, const Support& support);
 
     std::vector<Label> labels_;
+    std::vector<float> distance_;  // of the edges that this search has reached, and else 1
+    std::vector<std::pair<int, float>> near_;
     std::vector<char> done_;
     std::vector<int> queue_;
     std::vector<Term> cycle_;

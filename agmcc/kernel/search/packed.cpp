@@ -1,20 +1,20 @@
 #include "search/packed.hpp"
 
 #include <cstring>
+#include <memory>
 
 #include "model/varint.hpp"
 
 namespace agmcc {
 namespace {
 
-void put(std::string& data, int64_t number) { put_signed(data, number); }
-
 int64_t get(const uint8_t*& data) {
-    uint64_t bits = 0;
-    for (int shift = 0;; shift += 7) {
-        bits |= uint64_t(*data & 127) << shift;
-        if (*data++ < 128) return int64_t(bits & 1 ? ~(bits >> 1) : bits >> 1);
-    }
+    // One byte or two, with no branch. A string ends in a zero, so the second is always there.
+    const bool two = data[0] >= 128;
+    uint64_t bits = (data[0] & 127) | (data[1] & 127) * two << 7;
+    data += 1 + two;
+    for (int shift = 14; data[-1] >= 128; shift += 7) bits |= uint64_t(*data++ & 127) << shift;
+    return int64_t(bits >> 1) ^ -int64_t(bits & 1);
 }
 
 constexpr float kUsageLevels = 63;
@@ -23,36 +23,40 @@ constexpr float kUsageLevels = 63;
 
 Packed::Packed(const Subproblem& sub)
     : bound(sub.bound), estimate(sub.estimate), parent_estimate(sub.parent_estimate) {
-    data_.reserve(sub.bytes() / 3);
-    put(data_, sub.node);
-    put(data_, sub.delicate);
-    put(data_, int64_t(sub.taken.size()));
-    for (int id : sub.taken) put(data_, id);
-    put(data_, sub.m());
+    const size_t numbers = 5 + sub.taken.size() + 2 * sub.edges.size() + 3 * sub.rows.size() +
+                           2 * sub.terms.size() + sub.witnesses.size();
+    const std::unique_ptr<char[]> buffer(new char[numbers * kMaxVarint]);
+    char* end = buffer.get();
+    const auto put = [&](int64_t number) { end = write_varint(end, folded(number)); };
+    put(sub.node);
+    put(sub.delicate);
+    put(int64_t(sub.taken.size()));
+    for (int id : sub.taken) put(id);
+    put(sub.m());
     int previous = 0;
     for (const FreeEdge& edge : sub.edges) {
-        put(data_, edge.id - previous);
-        put(data_, int(edge.usage * kUsageLevels + 0.5f));
+        put(edge.id - previous);
+        put(int(edge.usage * kUsageLevels + 0.5f));
         previous = edge.id;
     }
     for (const Row& row : sub.rows) {
         if (row.multiplier <= 0) continue;
         int32_t bits;
         std::memcpy(&bits, &row.multiplier, sizeof bits);
-        put(data_, bits);
-        put(data_, row.rhs);
-        put(data_, row.end - row.begin);
+        put(bits);
+        put(row.rhs);
+        put(row.end - row.begin);
         // A negated edge announces that the coefficient changes.
         int coefficient = 1;
         for (const Term& term : sub.terms_of(row)) {
             const bool same = term.coefficient == coefficient;
-            put(data_, same ? term.edge : ~term.edge);
-            if (!same) put(data_, coefficient = term.coefficient);
+            put(same ? term.edge : ~term.edge);
+            if (!same) put(coefficient = term.coefficient);
         }
         if (sub.node != kNoNode)
-            for (int number : sub.witness_of(row)) put(data_, number);
+            for (int number : sub.witness_of(row)) put(number);
     }
-    data_.shrink_to_fit();
+    data_.assign(buffer.get(), end);
 }
 
 Subproblem Packed::unpack(const Problem& problem) const {

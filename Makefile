@@ -31,6 +31,7 @@ sanitize: build/address/test build/thread/test
 # Shows that those tests fail when the kernel is made unsound.
 mutants:
 	$(PYTHON) tests/kernel/mutants.py
+	$(PYTHON) tests/kernel/mutants.py proofs
 
 # The wheel and the example plugin, installed and run away from the checkout.
 package: .venv/dev
@@ -63,5 +64,6 @@ build/$1/%.o: %.cpp $$(filter %.hpp,$$(KERNEL) $$(KERNEL_TESTS))
 		-Iagmcc/kernel -c $$< -o $$@
 build/$1/test: $$(patsubst %.cpp,build/$1/%.o,$$(LIBRARY) $$(filter %.cpp,$$(KERNEL_TESTS)))
 	@$$(CXX) $$(SANITIZE_$1) -pthread $$^ -o $$@
+build/$1/tests/kernel/proofs.o: agmcc/checking/check_proof.cpp
 endef
 $(foreach kind,plain address thread,$(eval $(call SANITIZED,$(kind))))

@@ -3,17 +3,31 @@
 from __future__ import annotations
 
 import itertools
-import operator
+import math
 import sys
 from pathlib import Path
 from statistics import geometric_mean
 
 from measure import Bench, Measurement
-from public import is_type_2
+from public import HARD
 
 PEER_LIMIT = 120
 ABLATION_LIMIT = 15
 _CPSAT = Path(__file__).with_name("cpsat.py")
+_PEER_INSTANCES: list[str | tuple[str, int]] = [
+    "z100-300-897",
+    "z100-500-2495",
+    ("turns", 100),
+    ("grid", 225),
+]
+_MIDDLING = (
+    "CMST_50_367_4702_421",
+    "CMST_50_367_4702_433",
+    "CMST_50_490_8387_511",
+    "CMST_75_555_6150_577",
+    "CMST_75_832_13828_661",
+    "CMST_75_832_13828_673",
+)
 _SEARCH_BOUND = ("z100-500-2495", "CMST_50_245_2093_331", "CMST_50_490_8387_517")
 _ABLATIONS = {
     "--param fixing=false": _SEARCH_BOUND,
@@ -21,14 +35,11 @@ _ABLATIONS = {
     "--param stars=false": _SEARCH_BOUND,
     "--param strong_branching=false": _SEARCH_BOUND,
     "--param plunging=false": _SEARCH_BOUND,
+    "--disable neighbourhoods": _SEARCH_BOUND,
     "--disable annealing": _SEARCH_BOUND,
     "--disable optfix,bridgefix": ("z300-1000-144090",),
-    "--disable sat": ("z200-800-15980",),
+    "--param look_ahead=false": ("z200-600-3594",),
 }
-
-
-def type_1(bench: Bench) -> list[str]:
-    return [name for name in bench.names("z", "optimal") if not is_type_2(bench, name)]
 
 
 def _charged(one: Measurement, limit: float) -> float:
@@ -36,30 +47,36 @@ def _charged(one: Measurement, limit: float) -> float:
 
 
 def peers(bench: Bench) -> None:
-    """Against our SCIP engine and CP-SAT (`make bench-setup`), on type 1 with a known optimum."""
-    ratios, inside, engine, right = [], [], [], True
-    for name in type_1(bench):
-        ours = bench.solve(name)
-        scip = bench.solve(name, "--engine", "scip", "--time-limit", PEER_LIMIT)
-        # Only the better peer counts, so the second need not outlast the first by much.
-        limit = min(PEER_LIMIT, round(1.5 * scip.seconds + 5))
-        cpsat = bench.run(
-            name, [sys.executable, _CPSAT, bench.path(name), limit], ["cp-sat", limit]
-        )
-        right &= all(bench.proves_known_optimum(r) for r in (ours, scip, cpsat) if r.solved)
-        best = min(_charged(scip, PEER_LIMIT), _charged(cpsat, limit))
-        if best > 1:
+    """Against our SCIP engine and CP-SAT (`make bench-setup`), where both need over 10 s."""
+    ratios = []
+    for choice in _PEER_INSTANCES:
+        path = bench.path(choice) if isinstance(choice, str) else bench.generated(*choice)
+        ours = bench.solve(path)
+        scip = bench.solve(path, "--engine", "scip", "--time-limit", PEER_LIMIT)
+        # Only the better peer counts, so the second need not outlast the first.
+        limit = min(PEER_LIMIT, math.ceil(scip.seconds))
+        cpsat = bench.run(ours.name, [sys.executable, _CPSAT, path, limit], ["cp-sat", limit])
+        if any(one.solved and one["cost"] != ours["cost"] for one in (scip, cpsat)):
+            bench.target("the peers agree", False, ours.name)
+        if (best := min(_charged(scip, PEER_LIMIT), _charged(cpsat, limit))) > 10:
             ratios.append(best / ours.seconds)
-        inside.append(scip["statistics"]["callback_seconds"])
-        engine.append(scip["statistics"]["engine_seconds"])
-        if name == "z100-300-897":
-            bench.target("SCIP proves z100-300-897", scip.solved, f"{scip.seconds:.1f} s")
-    bench.target("every proof has the known value", right, right)
-    share, worst = sum(inside) / sum(engine), max(map(operator.truediv, inside, engine))
-    measured = f"{share:.0%} in all, {worst:.0%} on the worst instance"
-    bench.target("under a third of SCIP's time in callbacks", share < 1 / 3, measured)
     mean = geometric_mean(ratios)
-    bench.target("50 times the better peer", mean >= 50, f"{mean:.1f} over {len(ratios)} instances")
+    bench.target("100 times the better peer", mean >= 100, f"{mean:.1f} over {len(ratios)}")
+
+
+def release(bench: Bench) -> None:
+    """Side by side with release 0.1.0, whose program `--earlier` names."""
+    if bench.earlier is None:
+        raise SystemExit("the suite release needs --earlier")
+    ratios = []
+    for seed, name in itertools.product((0, 1), (*_MIDDLING, *HARD)):
+        command = [bench.earlier, "solve", bench.path(name), "--json", "--quiet", "--seed", seed]
+        old, new = bench.run(name, command, ["0.1.0"]), bench.solve(name, "--seed", seed)
+        if (old["status"], old["cost"]) != (new["status"], new["cost"]):
+            bench.target("the same answer", False, name)
+        ratios.append(old.seconds / new.seconds)
+    mean = geometric_mean(ratios)
+    bench.target("twice as fast", mean >= 2, f"{mean:.2f}")
 
 
 def _clique_preset(bench: Bench, engine: str) -> None:

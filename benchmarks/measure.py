@@ -30,6 +30,7 @@ class Measurement:
     seconds: float
     megabytes: float
     answer: dict[str, Any]
+    processor_seconds: float = 0.0
 
     def __getitem__(self, key: str) -> Any:
         return self.answer.get(key)
@@ -51,7 +52,7 @@ def measure(name: str, command: Sequence[object]) -> Measurement:
     answer = json.loads(output) if output.startswith("{") else {}
     if process.returncode:
         answer["status"] = f"exit {process.returncode}"
-    return Measurement(name, seconds, megabytes, answer)
+    return Measurement(name, seconds, megabytes, answer, usage.ru_utime + usage.ru_stime)
 
 
 @attrs.define(slots=False)
@@ -60,6 +61,7 @@ class Bench:
 
     data: Path
     out: Path
+    earlier: Path | None = None  # the program of release 0.1.0
     suite: str = ""
     missed: int = 0
 
@@ -80,7 +82,20 @@ class Bench:
 
     def solve(self, instance: str | Path, *options: object) -> Measurement:
         path = instance if isinstance(instance, Path) else self.path(instance)
-        return self.run(path.stem, [*AGMCC, "solve", path, "--json", "--quiet", *options], options)
+        return self.run(
+            path.name.partition(".")[0],
+            [*AGMCC, "solve", path, "--json", "--quiet", *options],
+            options,
+        )
+
+    def generated(self, family: str, vertices: int) -> Path:
+        path = self.out / f"{family}-{vertices}.gcc"
+        subprocess.run(
+            [*AGMCC, "generate", family, "--vertices", str(vertices), "-o", path],
+            check=True,
+            capture_output=True,
+        )
+        return path
 
     def run(self, name: str, command: Sequence[object], note: Sequence[object] = ()) -> Measurement:
         one = measure(name, command)

@@ -3,12 +3,8 @@
 from __future__ import annotations
 
 import math
-import random
-import tempfile
-from pathlib import Path
 
-import agmcc
-from measure import Bench, Measurement
+from measure import Bench
 
 HARD = {"z200-800-3196": 30, "z200-600-1797": 120, "z100-500-3741": 600}  # target seconds
 INFEASIBLE = [
@@ -21,8 +17,10 @@ INFEASIBLE = [
     "z300-1000-9990",
     "z300-1000-14985",
 ]
-UNDECIDED = ["z100-500-6237", "z200-800-6392", "z200-800-9588", "z300-1000-4995"]
-EVIDENCE = ("hard", "infeasible", "open", "undecided")  # the suites that may beat the 2022 table
+LONG = {"CMST_75_1110_24620_763": 600, "CMST_75_1110_24620_769": 600, "z100-500-6237": 1800}
+UNDECIDED = ["z200-800-6392", "z300-1000-4995"]
+PROOFS = ("proofs", "hard-proofs", "long-proofs")
+EVIDENCE = ("hard", "open", "undecided", *PROOFS)  # the suites that may beat the 2022 table
 
 
 def is_type_2(bench: Bench, name: str) -> bool:
@@ -63,9 +61,12 @@ def hard(bench: Bench) -> None:
 
 
 def infeasible(bench: Bench) -> None:
-    """The eight infeasible ZKP instances."""
-    for name in INFEASIBLE:
-        _decide(bench, name, "infeasible", 30)
+    """The ZKP instances that are soon shown to be infeasible."""
+    runs = [bench.solve(name, "--time-limit", 60) for name in INFEASIBLE]
+    total = sum(one.seconds for one in runs)
+    met = all(one["status"] == "infeasible" for one in runs) and total <= 10
+    bench.target("eight in 10 s together", met, f"{total:.1f} s")
+    _decide(bench, "z200-800-9588", "infeasible", 30)
 
 
 def open_ccpr(bench: Bench) -> None:
@@ -87,32 +88,3 @@ def undecided(bench: Bench) -> None:
     """One longer run on each ZKP instance that is not known to have a tree."""
     for name in UNDECIDED:
         bench.solve(name, "--time-limit", 120)
-
-
-def shuffled(instance: agmcc.Instance, seed: int) -> agmcc.Instance:
-    rng = random.Random(seed)
-    vertex = rng.sample(range(instance.n), instance.n)
-    order = rng.sample(range(instance.m), instance.m)
-    number = {old: new for new, old in enumerate(order)}
-    return agmcc.Instance(
-        instance.n,
-        [[vertex[v] for v in instance.edges[e]] for e in order],
-        [instance.costs[e] for e in order],
-        [(number[e], number[f]) for e, f in instance.conflicts.tolist()],
-    )
-
-
-def new_proofs(bench: Bench) -> dict[str, Measurement]:
-    runs = bench.saved(*EVIDENCE)
-    return {r.name: r for r in runs if r.solved and bench.known[r.name]["status"] == "open"}
-
-
-def confirm(bench: Bench) -> None:
-    """Each proof beyond the 2022 table again, on a shuffled copy with another seed."""
-    with tempfile.TemporaryDirectory() as folder:
-        for name, first in new_proofs(bench).items():
-            path = Path(folder, f"{name}.gcc")
-            agmcc.write(shuffled(agmcc.read(bench.path(name)), seed=1), path)
-            again = bench.solve(path, "--seed", 1, "--time-limit", 1200)
-            same = (again["status"], again["cost"]) == (first["status"], first["cost"])
-            bench.target(f"{name} reproduced", same, again["status"])

@@ -8,26 +8,30 @@ import math
 import agmcc
 from agmcc.formats import trees
 from measure import BOUNDS, Bench, Measurement, table
-from public import EVIDENCE
+from public import EVIDENCE, PROOFS
 
 _FOLDER = BOUNDS.parent
 
 
 def publish(bench: Bench) -> None:
-    """Update instances/. A new proof counts only once `confirm` has reproduced it."""
-    runs = {one.name: one for one in bench.saved(*EVIDENCE)}
-    confirmed = {(one.name, one["status"], one["cost"]) for one in bench.saved("confirm")}
+    """Update instances/. An instance counts as decided only once its proof has been checked."""
+    checked = {
+        (one.name, one["status"], one["bound"]) for one in bench.saved(*PROOFS) if one["valid"]
+    }
     rows = table()
-    for name, one in runs.items():
-        if rows[name]["status"] == "open":
-            _merge(bench, rows[name], one, (name, one["status"], one["cost"]) in confirmed)
+    for one in bench.saved(*EVIDENCE):
+        row, proved = rows[one.name], (one.name, one["status"], one["bound"]) in checked
+        if row["status"] == "open" and "schema" in one.answer:
+            _merge(bench, row, one, proved)
+        if proved and row["lower"] == str(one["bound"] or ""):
+            row["proof"] = "checked"
     with open(BOUNDS, "w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(next(iter(rows.values()))), lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows.values())
 
 
-def _merge(bench: Bench, row: dict[str, str], one: Measurement, confirmed: bool) -> None:
+def _merge(bench: Bench, row: dict[str, str], one: Measurement, proved: bool) -> None:
     if one["cost"] is not None and one["cost"] <= float(row["upper"] or math.inf):
         instance = agmcc.read(bench.path(one.name))
         found = agmcc.verify(instance, one["tree"])
@@ -38,8 +42,8 @@ def _merge(bench: Bench, row: dict[str, str], one: Measurement, confirmed: bool)
         (_FOLDER / "solutions" / f"{one.name}.sol").write_text(text, encoding="utf-8")
         if one["cost"] < float(row["upper"] or math.inf):
             row |= {"upper": str(one["cost"]), "upper_source": "agmcc"}
-    if one.solved and not confirmed:
-        print(f"{one.name}: not confirmed, so its proof is left out")
+    if one.solved and not proved:
+        print(f"{one.name}: it has no checked proof, so it stays open")
     elif one.solved:
         row |= {"lower": str(one["bound"] or ""), "status": one["status"], "lower_source": "agmcc"}
     elif (one["bound"] or 0) > float(row["lower"] or 0):

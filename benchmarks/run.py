@@ -7,6 +7,8 @@ import sys
 from pathlib import Path
 
 import comparisons
+import networks
+import proofs
 import public
 import publish
 import tooling
@@ -18,7 +20,13 @@ SUITES = {
     "infeasible": public.infeasible,
     "open": public.open_ccpr,
     "undecided": public.undecided,
-    "confirm": public.confirm,
+    "networks": networks.networks,
+    "scaling": networks.scaling,
+    "structured": networks.structured,
+    "proofs": proofs.proofs,
+    "hard-proofs": proofs.hard_proofs,
+    "long-proofs": proofs.long_proofs,
+    "release": comparisons.release,
     "peers": comparisons.peers,
     "scip": comparisons.scip,
     "gurobi": comparisons.gurobi,
@@ -39,11 +47,12 @@ def main() -> int:
     parser.add_argument("data", type=Path, help="the folder with zkp/ and ccpr/")
     parser.add_argument("suites", nargs="+", choices=SUITES, metavar="suite")
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
+    parser.add_argument("--earlier", type=Path, help="the program agmcc of release 0.1.0")
     arguments = parser.parse_args()
     if not (arguments.data / "zkp").is_dir():
         parser.error(f"{arguments.data} has no folder zkp: see docs/benchmarks.md")
     arguments.out.mkdir(parents=True, exist_ok=True)
-    bench = Bench(arguments.data, arguments.out)
+    bench = Bench(arguments.data, arguments.out, arguments.earlier)
     for bench.suite in arguments.suites:
         print(f"== {bench.suite}", flush=True)
         (bench.out / f"{bench.suite}.jsonl").unlink(missing_ok=True)

@@ -1,6 +1,9 @@
+import functools
+
 import pytest
 
 import agmcc
+from agmcc.hosting import discovery
 from helpers import SQUARE, hard, medium
 
 
@@ -17,3 +20,9 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def square(folder):
     return agmcc.read("square.gcc")
+
+
+@pytest.fixture
+def quick_discovery(monkeypatch):
+    """For tests that solve thousands of tiny instances, and install nothing in between."""
+    monkeypatch.setattr(discovery, "_installed", functools.cache(discovery._installed))

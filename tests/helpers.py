@@ -12,6 +12,7 @@ from decimal import Decimal
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
 import pytest
 
 import agmcc
@@ -23,6 +24,7 @@ SHARED = ROOT.parent / "shared"
 EXAMPLE = ROOT / "plugins" / "example" / "agmcc_example.py"
 PROGRAM = [sys.executable, "-P", "-m", "agmcc"]
 ENGINES = ("native", "gurobi", "scip")
+BARE = ["optfix", "bridgefix", "annealing", "neighbourhoods", "repair", "sat", "beliefs"]
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public instances are not here")
 
@@ -62,6 +64,35 @@ def enumerated(seed):
     """An instance and its optimum, which is None if it is infeasible."""
     instance = random_instance(seed)
     return instance, min(map(instance.cost_of, feasible_trees(instance)), default=None)
+
+
+def chain(seeds):
+    """Enumerated instances that share single vertices, and the sum of their optima."""
+    n, edges, costs, conflicts, optima = 1, [], [], [], []
+    for instance, optimum in map(enumerated, seeds):
+        conflicts += (instance.conflicts + len(edges)).tolist()
+        edges += (instance.edges + n - 1).tolist()
+        costs += instance.costs
+        n += instance.n - 1
+        optima.append(optimum)
+    ids = [f"e{e}" for e in range(len(edges))]
+    whole = agmcc.Instance(n, edges, costs, conflicts, edge_ids=ids)
+    return whole, None if None in optima else sum(optima)
+
+
+class Budget:
+    """A lazy row with awkward coefficients of both signs."""
+
+    name, description, lazy = "budget", "A random side constraint", True
+
+    def __init__(self, instance, seed):
+        rng = random.Random(seed)
+        size = rng.choice((1e-3, 1, 1e7))
+        self.weights = np.array([size * rng.uniform(-1, 2) for _ in range(instance.m)])
+        self.most = size * 0.3 * (instance.n - 1)
+
+    def separate(self, instance, point):
+        return [agmcc.Cut(range(instance.m), -self.most, -self.weights, ">=")]
 
 
 def assert_answer(result, instance, optimum, note=None):

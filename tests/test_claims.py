@@ -12,6 +12,8 @@ import agmcc
 from agmcc.testing import feasible_trees
 from helpers import ENGINES, assert_answer, medium
 
+pytestmark = pytest.mark.usefixtures("quick_discovery")
+
 
 def small(seed, costs=None):
     shape = agmcc.generate("ccpr", vertices=6, edges=12, conflicts=9, seed=seed).instance

@@ -11,9 +11,9 @@ import agmcc
 from agmcc.engines.native import SWITCHES
 from agmcc.model.settings import PRESETS
 from agmcc.testing import feasible_trees
-from helpers import ENGINES, assert_answer, enumerated, medium, random_instance
+from helpers import BARE, ENGINES, Budget, assert_answer, chain, enumerated, medium, random_instance
 
-BARE = ["optfix", "bridgefix", "annealing", "neighbourhoods", "repair", "sat", "beliefs"]
+pytestmark = pytest.mark.usefixtures("quick_discovery")
 
 
 def agree(seeds, **settings):
@@ -87,20 +87,6 @@ def test_engines_agree_where_a_search_is_needed(seed):
         assert_answer(agmcc.solve(instance, **settings), instance, optimum, settings)
 
 
-def chain(seeds):
-    """Enumerated instances that share single vertices, and the sum of their optima."""
-    n, edges, costs, conflicts, optima = 1, [], [], [], []
-    for instance, optimum in map(enumerated, seeds):
-        conflicts += (instance.conflicts + len(edges)).tolist()
-        edges += (instance.edges + n - 1).tolist()
-        costs += instance.costs
-        n += instance.n - 1
-        optima.append(optimum)
-    ids = [f"e{e}" for e in range(len(edges))]
-    whole = agmcc.Instance(n, edges, costs, conflicts, edge_ids=ids)
-    return whole, None if None in optima else sum(optima)
-
-
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_optima_of_independent_parts_add_up(threads):
     modest = [s for s in range(300) if max(map(abs, enumerated(s)[0].costs), default=0) < 1000]
@@ -137,21 +123,6 @@ def test_the_look_ahead_search_alone_decides_feasibility():
             search.run(1, trees.append)
         assert bool(trees) == (optimum is not None), seed
         assert all(agmcc.checking.verifier.verify_edges(instance, tree).valid for tree in trees)
-
-
-class Budget:
-    """A lazy row with awkward coefficients of both signs."""
-
-    name, description, lazy = "budget", "A random side constraint", True
-
-    def __init__(self, instance, seed):
-        rng = random.Random(seed)
-        size = rng.choice((1e-3, 1, 1e7))
-        self.weights = np.array([size * rng.uniform(-1, 2) for _ in range(instance.m)])
-        self.most = size * 0.3 * (instance.n - 1)
-
-    def separate(self, instance, point):
-        return [agmcc.Cut(range(instance.m), -self.most, -self.weights, ">=")]
 
 
 @pytest.mark.parametrize(("engine", "threads"), [*itertools.product(ENGINES, [1]), ("native", 2)])

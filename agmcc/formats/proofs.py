@@ -90,11 +90,14 @@ def _header(instance: Instance) -> bytes:
     scale, costs = instance._scale, instance.costs
     exponent = max((-int(Decimal(c).as_tuple().exponent) for c in costs if c), default=0)
     exponent = min(max(exponent, 0), 999)
-    size = (abs(scale.low) + scale.span + scale.step) * instance.n
+    size = (abs(scale.low) + scale.span) * instance.n
     while size * Fraction(10) ** exponent >= _LARGEST:
         exponent -= 1
-    low, step = (value * Fraction(10) ** exponent for value in (scale.low, scale.step))
-    if step.denominator > 1 and scale.levels.any():
+    low, step = (
+        value * Fraction(10) ** exponent
+        for value in (scale.low, scale.step * bool(scale.levels.any()))
+    )
+    if step.denominator > 1:
         raise InputError("a proof cannot hold these costs: they agree in their first 30 digits")
     digest = as_checked(instance).digest(exponent)
     numbers = [_signed(exponent), digest, _signed(low // 1), step // 1, *scale.levels.tolist()]
@@ -130,7 +133,7 @@ def reading(
                 if progress and size and raw.seekable():
                     progress(raw.tell() / size)
                 try:
-                    return file.read(_CHUNK)
+                    return file.read1(_CHUNK)
                 except (EOFError, zlib.error):
                     return b""  # so the checker finds it cut short
 

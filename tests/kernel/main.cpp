@@ -140,6 +140,7 @@ void check(const Problem& problem, Cost optimum) {
     expect(solve(problem, free, options) == optimum, "and with next to no memory");
     const auto fixings = probe(problem, free, 1, Deadline(1e9));
     expect((fixings ? solve(problem, *fixings, {}) : kNone) == optimum, "probing keeps it");
+    expect(check_proof(problem, problem.n < 20 ? 40 : 4) == optimum, "and with a proof");
     check_heuristics(problem, free, optimum);
 }
 
@@ -197,7 +198,13 @@ void check_scanner(Random& random) {
 
 }  // namespace
 
+// Its argument is the number of small problems, or "proofs" to check with no other oracle.
 int main(int count, char** arguments) {
+    if (count > 1 && arguments[1] == std::string("proofs")) {
+        for (Random random(0); current_seed < 60; ++current_seed)
+            check_proof(random_problem(random, 22, 90, 0.08), 0);
+        return 0;
+    }
     const int small = count > 1 ? std::atoi(arguments[1]) : 300, larger = small / 15;
     for (current_seed = 0; current_seed < small + larger; ++current_seed) {
         Random random(current_seed);

@@ -1,4 +1,7 @@
-"""Plants unsound edits in a copy of the kernel, one at a time. Its tests must fail on each."""
+"""Plants unsound edits in a copy of the kernel, one at a time. Its tests must fail on each.
+
+With the argument `proofs`, the proof checker alone must catch the edits to bounds and rows.
+"""
 
 import shutil
 import subprocess
@@ -20,24 +23,28 @@ EDITS = [
     ("search/packed.cpp", "row.rhs = get(data);", "row.rhs = std::min<int64_t>(get(data), 1);"),
     ("model/blocks.cpp", "for (int f : rivals[e]) blocks.unite(e, f);", ""),
     ("search/parts.cpp", "(bound_ - part->bound)", "bound_"),
-    ("lookahead/looker.cpp", "if (above == head) return false;", "if (above == head) return true;"),
+    ("lookahead/looker.cpp", "met_cycle_ = true, false;", "met_cycle_ = true, true;"),
 ]
+CHECKED = 8
 
 
 def passes(folder):
     subprocess.run(["make", "-s", "-j2", "build/plain/test"], cwd=folder, check=True)
-    return subprocess.run([folder / "build/plain/test"], capture_output=True).returncode == 0
+    return (
+        subprocess.run([folder / "build/plain/test", *sys.argv[1:]], capture_output=True).returncode
+        == 0
+    )
 
 
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for part in ("agmcc/kernel", "tests/kernel"):
+        for part in ("agmcc/kernel", "agmcc/checking", "tests/kernel"):
             shutil.copytree(ROOT / part, folder / part)
         shutil.copy(ROOT / "Makefile", folder)
         assert passes(folder), "the tests fail with no edit"
         survivors = 0
-        for file, old, new in EDITS:
+        for file, old, new in EDITS[:CHECKED] if sys.argv[1:] else EDITS:
             path = folder / "agmcc" / "kernel" / file
             text = path.read_text()
             assert text.count(old) == 1, f"{file} has changed: update the edit of '{old}'"

@@ -1,0 +1,50 @@
+"""Writes and checks a proof for every public instance that we decide."""
+
+from __future__ import annotations
+
+from measure import AGMCC, Bench, Measurement, table
+from public import HARD, LONG
+
+
+def _prove(bench: Bench, name: str, limit: int) -> tuple[Measurement, Measurement, float]:
+    """The run, the check, and the proof's size in MB."""
+    path = bench.out / "last.proof"
+    run = bench.solve(name, "--time-limit", limit, "--proof", path)
+    check = bench.run(
+        name, [*AGMCC, "verify", bench.path(name), "--proof", path, "--json"], ["checked"]
+    )
+    same = check["valid"] and all(check[key] == run[key] for key in ("status", "cost"))
+    if not (same and run.solved):
+        bench.target(f"{name} has a checked proof", False, check["problems"] or check["status"])
+    path.unlink()
+    return run, check, run["proof"]["bytes"] / 1e6
+
+
+def proofs(bench: Bench) -> None:
+    """A checked proof for each instance that bounds.csv calls decided, but the slow ones."""
+    names = [n for n, row in table().items() if row["status"] != "open"]
+    for name in dict.fromkeys([*names, "z200-800-9588"]):
+        if name not in HARD and name not in LONG:
+            _prove(bench, name, 600)
+
+
+def hard_proofs(bench: Bench) -> None:
+    """What a proof costs on the three hard instances. Run `hard` or `release` first."""
+    runs = bench.saved("hard", "release")
+    plain = {r.name: r.seconds for r in runs if "proof" in r.answer and not r["settings"]["seed"]}
+    for name in HARD:
+        run, check, size = _prove(bench, name, 600)
+        ratio = run.seconds / plain[name]
+        bench.target("writing takes at most 1.5 times the run", ratio <= 1.5, f"{ratio:.2f}")
+        share = check.processor_seconds / run.processor_seconds
+        met = share <= 1 and check.megabytes < 500
+        bench.target(
+            "checking takes no longer, in 500 MB", met, f"{share:.2f}, {check.megabytes:.0f} MB"
+        )
+        bench.target("the proof is under 500 MB", size < 500, f"{size:.0f} MB")
+
+
+def long_proofs(bench: Bench) -> None:
+    """The instances that take minutes, with their proofs."""
+    for name, limit in LONG.items():
+        _prove(bench, name, limit)

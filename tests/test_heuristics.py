@@ -103,3 +103,10 @@ def test_neighbourhoods_take_a_planted_tree_close_to_the_optimum():
     tree = balls.run(0.2, deadline)
     assert verify_edges(instance, tree).valid and made.planted[0] in tree
     assert instance.cost_of(tree) < 1.05 * agmcc.solve(instance).cost
+
+
+def test_mending_finds_a_tree_where_greed_gets_stuck():
+    instance = agmcc.generate("turns", vertices=1500).instance
+    assert kernel.repair(instance, free(instance), np.zeros(instance.m)) is None
+    tree = kernel.Neighbourhoods(instance, free(instance), 0).mend(60, agmcc.Deadline())
+    assert verify_edges(instance, tree).valid

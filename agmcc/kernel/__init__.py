@@ -79,6 +79,15 @@ class Neighbourhoods:
         """The tree after about `effort` seconds' work, if it got cheaper."""
         return self._inner.run(effort, deadline) or None
 
+    def mend(self, effort: float, deadline: Deadline) -> list[int] | None:
+        """Solves around each conflict of a greedy tree, and returns it once the last is gone."""
+        return self._inner.mend(effort, deadline) or None
+
+    @property
+    def stuck(self) -> bool:
+        """Whether mending has given up."""
+        return self._inner.stuck
+
 
 class Beliefs:
     """Belief propagation toward a conflict-free tree, for one thread at a time. It ignores costs.

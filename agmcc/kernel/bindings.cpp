@@ -129,6 +129,8 @@ void bind_routines(nb::module_& module) {
             },
             nb::keep_alive<1, 2>())
         .def("restart_from", &Neighbourhoods::restart_from)
+        .def("mend", &Neighbourhoods::mend, nb::call_guard<nb::gil_scoped_release>())
+        .def_prop_ro("stuck", &Neighbourhoods::stuck)
         .def("run", &Neighbourhoods::run, nb::call_guard<nb::gil_scoped_release>());
 
     nb::class_<Beliefs>(module, "Beliefs")

@@ -99,10 +99,10 @@ class Schedule:
             )
             activity.clock = start + effort / weight
             activity.running += 1
-        gained, began = activity.caller.gained if activity.caller else 0.0, time.perf_counter()
+        gained, began = activity.caller.gained if activity.caller else 0.0, time.thread_time()
         spent = activity.perform(effort)
         if self._run.threads > 1 and spent:
-            spent = time.perf_counter() - began
+            spent = time.thread_time() - began
         with self._lock:
             activity.running -= 1
             gain = activity.caller.gained - gained if activity.caller else self._rise(activity)

@@ -10,7 +10,7 @@ from agmcc_builtin.beliefs import Beliefs
 from agmcc_builtin.bridgefix import BridgeFix
 from agmcc_builtin.cliques import Cliques
 from agmcc_builtin.mincut import MinCut
-from agmcc_builtin.neighbourhoods import Neighbourhoods
+from agmcc_builtin.neighbourhoods import Mending, Neighbourhoods
 from agmcc_builtin.oddcycles import OddCycles
 from agmcc_builtin.optfix import OptFix
 from agmcc_builtin.repair import Repair
@@ -29,6 +29,7 @@ def agmcc_plugins() -> list[object]:
         OddCycles(),
         Annealing(),
         Neighbourhoods(),
+        Mending(),
         Repair(),
         Sat(),
         Beliefs(),

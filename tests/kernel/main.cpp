@@ -116,6 +116,9 @@ void check_heuristics(const Problem& problem, const Fixings& free, Cost optimum)
         expect(tree_cost(problem, tree) >= optimum, "annealing does not beat the optimum");
     if (const auto tree = repair(problem, free, std::vector<double>(problem.m, 0.5)))
         expect(tree_cost(problem, *tree) >= optimum, "repair does not beat the optimum");
+    if (const Tree tree = Neighbourhoods(problem, free, current_seed).mend(1, deadline);
+        !tree.empty())
+        expect(tree_cost(problem, tree) >= optimum, "mending does not beat the optimum");
     if (int(forest.size()) == problem.n - 1) {
         Neighbourhoods balls(problem, free, current_seed);
         balls.restart_from(forest);

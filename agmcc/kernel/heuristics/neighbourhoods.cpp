@@ -9,6 +9,7 @@ namespace agmcc {
 namespace {
 
 constexpr double kFirstSize = 16, kGrowth = 1.4;  // in vertices
+constexpr double kLargestMending = 1000;
 constexpr double kFirstNodeLimit = 30;
 constexpr double kPaying = 0.25;  // the share of balls that gain, below which their size changes
 constexpr double kSecondsPerEdge = 4e-7;  // to set a ball up
@@ -52,11 +53,50 @@ Tree Neighbourhoods::run(double effort, const Deadline& deadline) {
     if (in_tree_.empty()) return {};
     bool better = false;
     for (credit_ += effort; credit_ > 0 && !deadline.expired();) {
-        grow_ball(next_centre());
-        const bool gained = solve_ball(deadline);
+        grow_ball(next_centre(), size_);
+        const bool gained = solve_ball(deadline, true);
         ++tries_, gains_ += gained, better |= gained;
     }
-    return better ? Tree(parent_edge_.begin() + 1, parent_edge_.end()) : Tree();
+    return better ? tree() : Tree();
+}
+
+void Neighbourhoods::start_greedily() {
+    Subproblem sub;
+    if ((stuck_ = !reduce(problem_, fixings_, sub))) return;
+    std::stable_sort(sub.edges.begin(), sub.edges.end(), [&](const FreeEdge& a, const FreeEdge& b) {
+        return problem_.cost[a.id] < problem_.cost[b.id];
+    });
+    DisjointSets sets(sub.n);
+    std::vector<char> barred(problem_.m);
+    for (bool careful : {true, false})
+        for (const FreeEdge& edge : sub.edges) {
+            if ((careful && barred[edge.id]) || !sets.unite(edge.u, edge.v)) continue;
+            sub.taken.push_back(edge.id);
+            if (!careful) suspects_.push_back(edge.id);
+            for (int f : problem_.rivals[edge.id]) barred[f] = true;
+        }
+    stuck_ = int(sub.taken.size()) < problem_.n - 1;
+    if (!stuck_) restart_from(sub.taken);
+}
+
+// A ball's new edges conflict with nothing, so each success leaves fewer conflicts.
+Tree Neighbourhoods::mend(double effort, const Deadline& deadline) {
+    if (in_tree_.empty() && !stuck_) start_greedily();
+    covered_.resize(problem_.n);
+    for (credit_ += effort; !stuck_ && !suspects_.empty();) {
+        const int e = suspects_.back();
+        const Span<int> rivals = problem_.rivals[e];
+        if (!in_tree_[e] ||
+            std::none_of(rivals.begin(), rivals.end(), [&](int f) { return in_tree_[f]; })) {
+            suspects_.pop_back();
+            continue;
+        }
+        if (credit_ <= 0 || deadline.expired()) return {};
+        grow_ball(random_.below(2) ? problem_.u[e] : problem_.v[e], size_ / 2);
+        size_ = solve_ball(deadline, false) ? kFirstSize : size_ * kGrowth;
+        stuck_ = size_ > std::min<double>(problem_.n + 2 * kFirstSize, kLargestMending);
+    }
+    return stuck_ ? Tree() : tree();
 }
 
 int Neighbourhoods::next_centre() {
@@ -84,9 +124,9 @@ void Neighbourhoods::adapt() {
 }
 
 // Breadth first. Every other ball also reaches for the tree edges that keep its edges out.
-void Neighbourhoods::grow_ball(int centre) {
+void Neighbourhoods::grow_ball(int centre, double usual_size) {
     ++stamp_;
-    const size_t size = size_t(size_ * (0.75 + 0.5 * random_.uniform())) + 1;
+    const size_t size = size_t(usual_size * (0.75 + 0.5 * random_.uniform())) + 1;
     const bool along_conflicts = random_.uniform() < 0.5;
     const auto add = [&](int a) {
         if (ball_.size() < size && std::exchange(in_ball_[a], stamp_) != stamp_) ball_.push_back(a);
@@ -126,16 +166,18 @@ int Neighbourhoods::component(int vertex) {
     return label_[vertex];
 }
 
-bool Neighbourhoods::solve_ball(const Deadline& deadline) {
+bool Neighbourhoods::solve_ball(const Deadline& deadline, bool cheaper) {
     components_ = 0;
     component(0);
     std::vector<FreeEdge> edges;
     Cost cost = 0;
     const auto stays = [&](int f) { return in_tree_[f] && freed_[f] != stamp_; };
     for (int e : edges_) {
-        if (std::any_of(problem_.rivals[e].begin(), problem_.rivals[e].end(), stays)) continue;
+        const bool barred =
+            std::any_of(problem_.rivals[e].begin(), problem_.rivals[e].end(), stays);
+        if (barred && !in_tree_[e]) continue;  // a barred tree edge still leaves two pieces to join
         const FreeEdge edge{e, component(problem_.u[e]), component(problem_.v[e]), 0};
-        if (edge.u != edge.v) edges.push_back(edge);
+        if (edge.u != edge.v && !barred) edges.push_back(edge);
         if (in_tree_[e]) cost += problem_.cost[e];
     }
     credit_ -= kSecondsPerEdge * double(50 + edges_.size());
@@ -147,10 +189,10 @@ bool Neighbourhoods::solve_ball(const Deadline& deadline) {
     options.strong_branching = options.parts = false;
     Totals totals;
     BranchAndCut search(ball.problem, Fixings(edges.size(), Free), deadline, options, totals);
-    search.improve(cost);
+    if (cheaper) search.improve(cost);
     std::vector<FreeEdge> chosen;
     const auto keep = [&](const Tree& tree) {
-        search.improve(ball.cost_of(tree));
+        search.improve(cheaper ? ball.cost_of(tree) : 0);
         chosen.clear();
         for (int e : tree) chosen.push_back(edges[e]);
     };

@@ -19,13 +19,20 @@ class Neighbourhoods {
     // Works for about `effort` seconds, counted in work done. Returns the tree if it got cheaper,
     // or else an empty one.
     Tree run(double effort, const Deadline& deadline);
+    // For when there is no tree: solves around each conflict of a greedy one. Returns it once the
+    // last is gone.
+    Tree mend(double effort, const Deadline& deadline);
+    // A conflict stays, however large its ball.
+    bool stuck() const { return stuck_; }
 
   private:
+    void start_greedily();
+    Tree tree() const { return {parent_edge_.begin() + 1, parent_edge_.end()}; }
     int next_centre();
     void adapt();
-    void grow_ball(int centre);
+    void grow_ball(int centre, double usual_size);
     int component(int vertex);
-    bool solve_ball(const Deadline& deadline);
+    bool solve_ball(const Deadline& deadline, bool cheaper);
     void replace(const std::vector<FreeEdge>& chosen, int n);
 
     const Problem& problem_;
@@ -42,6 +49,8 @@ class Neighbourhoods {
     std::vector<int> centres_;
     std::vector<char> covered_;
     double size_, node_limit_, credit_ = 0;
+    std::vector<int> suspects_;  // one edge of each conflict in the tree is among them
+    bool stuck_ = false;
     int tries_ = 0, gains_ = 0, solved_ = 0;
 };
 

@@ -41,7 +41,7 @@ void require(bool condition, const char* failure) {
 // ---- Integers. Each is smaller in size than kInfinite, so that the sum of a few still fits.
 
 using Int = __int128;
-constexpr Int kInfinite = Int(1) << 124;
+constexpr Int kInfinite = Int(1) << 120;
 
 Int size_of(Int a) { return a < 0 ? -a : a; }
 
@@ -51,13 +51,12 @@ Int plus(Int a, Int b) {
 }
 
 Int times(Int a, Int b) {
-    const bool small = (size_of(a) | size_of(b)) >> 62 == 0;
+    const bool small = (size_of(a) | size_of(b)) >> 60 == 0;
     require(small || b == 0 || size_of(a) < kInfinite / size_of(b), "a number overflows");
     return a * b;
 }
 
-// A decimal number times 10^exponent, rounded down and up. One that is too large for that gives
-// kInfinite - 1 and kInfinite, with its sign.
+// A decimal number times 10^exponent, rounded down and up. Its size stops at kInfinite.
 std::pair<Int, Int> scaled(const string& text, int exponent) {
     std::istringstream in(text);
     const bool negative = (in.peek() == '-' || in.peek() == '+') && in.get() == '-';
@@ -75,12 +74,8 @@ std::pair<Int, Int> scaled(const string& text, int exponent) {
     bool rest = false;
     for (int64_t i = 0; i < std::max(whole, int64_t(digits.size())); ++i) {
         const int digit = i < int64_t(digits.size()) ? digits[i] - '0' : 0;
-        if (i >= whole)
-            rest |= digit != 0;
-        else if (down < kInfinite / 10 - 1)
-            down = 10 * down + digit;
-        else
-            down = kInfinite - 1, rest = true;
+        if (i < whole) down = std::min(10 * down + digit, kInfinite);
+        rest |= i >= whole && digit != 0;
     }
     return negative ? std::pair(-down - rest, -down) : std::pair(down, down + rest);
 }
@@ -125,7 +120,7 @@ struct Row {
 struct Edge {
     int u, v;
     Int level;
-    vector<int> rivals;  // ascending
+    vector<int> rivals;  // ascending, and each once
 };
 
 // A node that was split: its trees cost at least `bound`, and at least `base` plus the bounds of
@@ -669,6 +664,7 @@ class Checker {
 
     // The newest graphs answer for the node in hand.
     void hand_over(size_t count) {
+        require(!node_->empty(), "the node is empty");
         Int base = 0;
         for (int e = 0; e < graph().m(); ++e)
             if (node_->state[e] == In) base = plus(base, graph().edges[e].level);
@@ -716,7 +712,8 @@ class Checker {
             const int e = claim_.tree->emplace_back(in_.below(graph.m()));
             require(components.join(graph.edges[e]), "its tree has a cycle");
             used[e] = true;
-            claim_.cost = plus(claim_.cost, scaled(instance_.costs[e], claim_.exponent).second);
+            const Int cost = scaled(instance_.costs[e], claim_.exponent).second;
+            claim_.cost = plus(claim_.cost, times(cost, 1));  // which refuses a cost that was cut off
         }
         for (const auto& [e, f] : instance_.conflicts)
             require(!used[e] || !used[f], "its tree has a conflict");
@@ -740,7 +737,10 @@ class Checker {
         return end % 2 ? graph().edges[end / 2].v : graph().edges[end / 2].u;
     }
     Node first_node(Graph& graph) {
-        for (Edge& edge : graph.edges) std::sort(edge.rivals.begin(), edge.rivals.end());
+        for (Edge& edge : graph.edges) {
+            std::sort(edge.rivals.begin(), edge.rivals.end());
+            edge.rivals.erase(std::unique(edge.rivals.begin(), edge.rivals.end()), edge.rivals.end());
+        }
         return {&graph, &graph.covers.emplace_back(), vector<State>(graph.m(), Free), {}};
     }
     void store(Int id, Node node) {

@@ -20,7 +20,8 @@ def blocks(page):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", *(f"docs/{page}.md" for page in ("cli", "api", "plugins", "planning", "proofs"))]
+    "name",
+    ["README.md", *(f"docs/{page}.md" for page in ("cli", "api", "plugins", "planning", "proofs"))],
 )
 def test_the_examples_run(name, tmp_path, monkeypatch):
     for folder in ("instances", "plugins/example"):

@@ -172,7 +172,7 @@ def test_a_dearer_tree_is_never_called_optimal():
 
 
 def test_arcs_that_conflict_twice_over_count_once():
-    """Arcs 1 and 2 enter vertex 1, and their edges conflict. Taking arc 2 costs 2 more than arc 1."""
+    """Arcs 1 and 2 enter vertex 1, and their edges conflict. Arc 2 costs 2 more than arc 1."""
     edges = [(0, 1), (1, 2), (0, 2), (0, 1)]
     instance = agmcc.Instance(3, edges, [1, 3, 0, 3], [(0, 1)], edge_ids="abcd")
     start = [[LOAD, 0], [ORIENT, 0, 1], [LOAD, 1], PLAIN]

@@ -11,7 +11,7 @@ import numpy as np
 
 from _agmcc import Deadline
 from agmcc.api.inputs import as_instance
-from agmcc.api.solver import Task
+from agmcc.api.task import Task
 from agmcc.engines.knots import Knots, OutOfTime
 from agmcc.formats import canvas
 from agmcc.formats.output import check_output

@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
-import contextlib
-import platform
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import attrs
-import numpy as np
-
-from agmcc import engines
 from agmcc.api.inputs import as_instance, valid_edges
+from agmcc.api.task import Task
 from agmcc.formats import canvas
+from agmcc.formats.checkpoints import check_checkpoint_output
 from agmcc.formats.output import check_output
-from agmcc.formats.proofs import ProofWriter, check_proof_output
+from agmcc.formats.proofs import check_proof_output
 from agmcc.formats.text import PathLike
-from agmcc.hosting.discovery import PluginFile, discover, with_sources
-from agmcc.hosting.rows import incidence
-from agmcc.hosting.selection import choose
-from agmcc.model.errors import InputError
-from agmcc.model.instance import Instance, doubts
+from agmcc.hosting.discovery import with_sources
+from agmcc.model.instance import Instance
 from agmcc.model.result import Result
 from agmcc.model.settings import DEFAULT_MEMORY, Settings, engine_for
-from agmcc.model.version import VERSION
-from agmcc.running import proving
 from agmcc.running.preprocessing import Reduction, reduce_instance, reduction_of
-from agmcc.running.run import Run
 from agmcc.running.supervisor import supervise
 
 
@@ -54,6 +44,7 @@ def solve(
     stop: threading.Event | None = None,
     plot: PathLike | None = None,
     proof: PathLike | None = None,
+    checkpoint: PathLike | None = None,
 ) -> Result:
     """Finds the cheapest conflict-free spanning tree, or proves that there is none.
 
@@ -76,6 +67,7 @@ def solve(
         stop: set it to end the run early, as Ctrl-C does. The best tree is still returned.
         plot: draw the answer to this .png, .svg or .pdf.
         proof: write a proof of the answer to this file, for `verify`.
+        checkpoint: go on from this file if it exists, and keep the search in it.
     """
     instance = as_instance(instance)
     if plot is not None:
@@ -83,6 +75,8 @@ def solve(
         check_output(plot)
     if proof is not None:
         check_proof_output(proof)
+    if checkpoint is not None:
+        check_checkpoint_output(checkpoint)
     settings = Settings(
         engine=engine_for(engine, preset),
         preset=preset,
@@ -105,6 +99,7 @@ def solve(
         valid_edges(instance, start, "the start"),
         valid_edges(instance, check_cuts, "the tree for checking cuts"),
         proof,
+        checkpoint,
     )
     result = task.solve(progress, stop)
     if plot is not None:
@@ -129,81 +124,3 @@ def preprocess(
     if supervise(run, lambda: reduce_instance(run)).stopped == "interrupted":
         raise KeyboardInterrupt
     return reduction_of(run)
-
-
-@attrs.frozen(eq=False)
-class Task:
-    """Everything that one run needs. With only files as plugins, it can go to another machine."""
-
-    instance: Instance
-    settings: Settings
-    plugins: Sequence[object] = ()
-    start: list[int] | None = None
-    reference: list[int] | None = None
-    proof: PathLike | None = None
-
-    def inputs(self) -> dict[str, Any]:
-        files = [plugin for plugin in self.plugins if isinstance(plugin, PluginFile)]
-        return attrs.asdict(self.settings) | {
-            "plugin_files": {file.path: file.digest for file in files},
-            "start": self.start,
-            "enable": list(self.settings.enable),
-            "disable": list(self.settings.disable),
-        }
-
-    def prepare(self, elapsed: float = 0.0) -> Run:
-        catalogue = discover(self.plugins)
-        entries = choose(catalogue, self.settings)
-        proof = None if self.proof is None else ProofWriter(self.proof)
-        idle = [entry for entry in entries if proof and proving.gives_no_reasons(entry)]
-        entries = [entry for entry in entries if entry not in idle]
-        run = Run(self.instance, self.settings, entries, self.reference, elapsed, proof)
-        if strangers := [entry.name for entry in idle if entry.origin != "agmcc"]:
-            run.tally.warn(f"left out, since a proof needs reasons: {', '.join(strangers)}")
-        run.tally.warn(*catalogue.failures, *doubts(self.instance))
-        run.tally.inputs = self.inputs() | {
-            "threads": run.threads,
-            "plugins": {entry.name: entry.options for entry in entries},
-            "lazy": [entry.name for entry in entries if entry.lazy],
-        }
-        run.tally.versions |= {
-            "agmcc": VERSION,
-            "python": platform.python_version(),
-            "numpy": np.__version__,
-        }
-        return run
-
-    def solve(
-        self,
-        progress: Callable[[Result], None] | None = None,
-        stop: threading.Event | None = None,
-        elapsed: float = 0.0,
-    ) -> Result:
-        """`elapsed` is time already spent, such as on reading, that counts toward the limit."""
-        engines.check(self.settings)
-        run = self.prepare(elapsed)
-
-        def work() -> None:
-            if self.start is not None and run.offer(self.start):
-                run.tally.warn("the start is not used: a lazy separator forbids it")
-            if self.reference is not None:
-                for separator in run.with_role("separator"):
-                    separator.separate(incidence(self.reference, self.instance.m))
-            if not run.proof:
-                reduce_instance(run)
-            while run.next_pass():
-                if run.proof:
-                    proving.begin(run, run.proof)
-                if not (run.proof and run.deadline.expired()):
-                    engines.search(run)
-
-        if not run.proof:
-            return supervise(run, work, progress, stop)
-        with contextlib.closing(run.proof):
-            run.proof.begin(self.instance)
-            result = supervise(run, work, progress, stop)
-            try:
-                return attrs.evolve(result, proof=proving.finish(run, run.proof))
-            except InputError as error:
-                error.result = result
-                raise

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import attrs
 
-from agmcc.api.solver import Task
+from agmcc.api.task import Task
 from agmcc.model.errors import AgmccError, describe
 from agmcc.model.instance import Instance
 from agmcc.model.result import Result

@@ -9,7 +9,7 @@ import attrs
 
 from agmcc import engines
 from agmcc.api.inputs import valid_edges
-from agmcc.api.solver import Task
+from agmcc.api.task import Task
 from agmcc.formats.description import Description
 from agmcc.formats.solutions import read_solution
 from agmcc.hosting.discovery import PluginFile, discover
@@ -30,6 +30,7 @@ class Plan:
     start: str | None = None
     reference: str | None = None
     proof: str | None = None
+    checkpoint: str | None = None
 
     def __attrs_post_init__(self) -> None:
         self.inputs(self.paths)
@@ -62,7 +63,7 @@ class Plan:
         instance = self.description.read(path)
         start, reference = self._tree(instance, self.start), self._tree(instance, self.reference)
         return [
-            Task(instance, s, self.plugins, start, reference, self.proof)
+            Task(instance, s, self.plugins, start, reference, self.proof, self.checkpoint)
             for s in self.configurations
         ]
 

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import attrs
 
-from agmcc.api.solver import Task
+from agmcc.api.task import Task
 from agmcc.batch.jobs import Outcome
 from agmcc.batch.plan import Plan
 from agmcc.batch.store import Store, configuration

@@ -6,7 +6,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from agmcc.api.solver import Task
+from agmcc.api.task import Task
 from agmcc.formats.output import make_folder, write_files
 from agmcc.model.escape import file_name
 from agmcc.model.result import Result

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import math
 import os
-import sys
 import time
 
 from agmcc.batch.plan import Plan
-from agmcc.cli.console import INTERRUPTED, stdout_reserved, tell, warn
-from agmcc.cli.summary import percent, summarise
+from agmcc.cli.console import INTERRUPTED, stdout_reserved, warn
+from agmcc.cli.meter import Meter
+from agmcc.cli.summary import summarise
 from agmcc.formats import canvas, trees
+from agmcc.formats.checkpoints import check_checkpoint_output
 from agmcc.formats.output import check_output
 from agmcc.formats.proofs import check_proof_output
 from agmcc.formats.saver import Saver
-from agmcc.model.costs import figure
 from agmcc.model.errors import AgmccError, InputError
 from agmcc.model.instance import Instance
 from agmcc.model.result import Result
 from agmcc.running.signals import stop_on_signals
-
-_PLAIN_EVERY = 5.0  # seconds between progress lines in a file
 
 
 def check_outputs(plan: Plan, output: str | None, plot: str | None) -> None:
@@ -28,9 +25,12 @@ def check_outputs(plan: Plan, output: str | None, plot: str | None) -> None:
         check_output(path, plan.inputs(plan.paths))
     if plan.proof is not None:
         check_proof_output(plan.proof, plan.inputs(plan.paths))
-    paths = [os.path.realpath(path) for path in (output, plot, plan.proof) if path]
-    if plan.proof and paths.count(os.path.realpath(plan.proof)) > 1:
-        raise InputError(f"{plan.proof}: two outputs have this name")
+    if plan.checkpoint is not None:
+        check_checkpoint_output(plan.checkpoint, plan.inputs(plan.paths))
+    paths = [os.path.realpath(path) for path in (output, plot, plan.proof, plan.checkpoint) if path]
+    for path in filter(None, (plan.proof, plan.checkpoint)):
+        if paths.count(os.path.realpath(path)) > 1:
+            raise InputError(f"{path}: two outputs have this name")
     if output:
         trees.tree_kind(output)
     if plot:
@@ -49,7 +49,7 @@ def run_single(plan: Plan, output: str | None, plot: str | None, as_json: bool, 
         raise InputError("-o - and --json both need standard output")
     [task] = plan.tasks(plan.paths[0])
     saver = Saver(task.instance, output, warn)
-    meter = _Meter(quiet)
+    meter = Meter(quiet)
 
     def progress(result: Result) -> None:
         meter.show(result)
@@ -70,6 +70,7 @@ def run_single(plan: Plan, output: str | None, plot: str | None, as_json: bool, 
         try:
             saver.finish(result)
             saved += [output] * saver.saved
+            saved += [plan.checkpoint] * os.path.exists(plan.checkpoint or "")
             if plot:
                 draw(task.instance, result, plot)
                 saved.append(plot)
@@ -84,26 +85,3 @@ def run_single(plan: Plan, output: str | None, plot: str | None, as_json: bool, 
     if failure:
         raise failure
     return INTERRUPTED if result.stopped == "interrupted" else 0
-
-
-class _Meter:
-    """One line that is redrawn on a terminal, and a line now and then anywhere else."""
-
-    def __init__(self, quiet: bool) -> None:
-        self._live = not quiet and bool(sys.stderr) and sys.stderr.isatty()
-        self._next = math.inf if quiet else 1.0
-
-    def show(self, result: Result) -> None:
-        line = (
-            f"{result.seconds:6.1f} s  nodes {result.nodes:,}  incumbent {figure(result.cost)}  "
-            f"bound {figure(result.bound)}  gap {percent(result.gap)}"
-        )
-        if self._live:
-            tell(f"\r\x1b[?7l{line}\x1b[K\x1b[?7h", end="")  # with wrapping off, for narrow windows
-        elif result.seconds >= self._next:
-            tell(line)
-            self._next = result.seconds + _PLAIN_EVERY
-
-    def clear(self) -> None:
-        if self._live:
-            tell("\r\x1b[K", end="")

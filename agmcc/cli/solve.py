@@ -60,6 +60,9 @@ def solve(
     proof: Annotated[
         str | None, Option(metavar="FILE", help="Write a proof that verify can check.")
     ] = None,
+    checkpoint: Annotated[
+        str | None, Option(metavar="FILE", help="Keep the search in this file; go on from it.")
+    ] = None,
     results: Annotated[
         str | None, Option(metavar="DIR", help="Save each run's JSON here; skip finished runs.")
     ] = None,
@@ -104,14 +107,15 @@ def solve(
     ]
     files = [PluginFile.read(path) for path in dict.fromkeys(plugin or ())]
     description = Description(conflicts, cost_column, encoding, require, forbid, positions)
-    plan = Plan(paths, configurations, files, description, start, check_cuts, proof)
+    plan = Plan(paths, configurations, files, description, start, check_cuts, proof, checkpoint)
     several = len(paths) > 1 or len(configurations) > 1 or os.path.isdir(paths[0])
     if several and output:
         raise InputError("-o holds one tree: for a batch, use --results DIR")
     if several and plot:
         raise InputError("--plot draws one run, not a batch")
-    if proof is not None and (several or results or cluster):
-        raise InputError("--proof holds the proof of one run, so it cannot go with a batch")
+    for flag, path in (("--proof", proof), ("--checkpoint", checkpoint)):
+        if path is not None and (several or results or cluster):
+            raise InputError(f"{flag} is for one run, so it cannot go with a batch")
     check_outputs(plan, output, plot)
     if several or results or cluster:
         from agmcc.cli.batch import run_batch

@@ -16,16 +16,26 @@ class LookAhead:
     def __init__(self, run: Run, add_rows: Callable[[list[Row]], None]) -> None:
         self._run, self._add_rows = run, add_rows
         self._search: _agmcc.LookAhead | None = None
+        self._saved = run.saved.look_ahead if run.saved else b""
         self._shown = False
         self._lock = threading.Lock()
 
     def run(self, effort: float) -> float:
+        with self._run.slice():
+            return self._slice(effort)
+
+    def save(self) -> bytes:
+        if self._run.ledger.tree is not None or (self._run.proof and self._shown):
+            return b""
+        return self._search.save() if self._search else self._saved
+
+    def _slice(self, effort: float) -> float:
         run, proof = self._run, self._run.proof
-        with self._lock:
+        with self._lock, run.loading():
             if self._search is None:
                 journal = proof.journal if proof else None
                 self._search = _agmcc.LookAhead(
-                    run.instance._problem, run.deadline, run.fixings, journal
+                    run.instance._problem, run.deadline, run.fixings, journal, self._saved
                 )
         spent = self._search.run(effort, self._on_tree)
         run.tally.statistics["look_ahead_nodes"] = self._search.nodes
@@ -38,7 +48,7 @@ class LookAhead:
 
     def _on_tree(self, tree: list[int]) -> None:
         self._shown = True
-        self._add_rows(self._run.offer(tree))
+        self._add_rows(self._run.offer(tree, finder="look-ahead"))
 
     def progress(self) -> float | None:
         if self._search is None:

@@ -13,6 +13,7 @@ from agmcc.hosting.contract import Point
 from agmcc.hosting.rows import Row
 from agmcc.model.errors import InputError
 from agmcc.model.settings import convert
+from agmcc.running import resuming
 from agmcc.running.run import Run
 from agmcc.running.schedule import Schedule
 from agmcc.running.supervisor import spawn
@@ -34,12 +35,16 @@ def search(run: Run, parameters: Mapping[str, Any]) -> None:
     chosen = switches(parameters)
     looking = chosen.pop("look_ahead", True)
     engine = _Engine(run, chosen)
-    prover = LookAhead(run, engine.add_rows) if looking else None
-    schedule = Schedule(run, engine.search_slice, prover, engine.add_rows)
+    prover = LookAhead(run, engine.add_rows)
+    schedule = Schedule(run, engine.search_slice, prover if looking else None, engine.add_rows)
+    if run.checkpoint:
+        run.checkpoint.states = lambda: (engine.save(), prover.save())
 
     def work() -> None:
         while not run.deadline.expired():
             schedule.step()
+            if run.checkpoint:
+                resuming.save_if_due(run, run.checkpoint)
 
     helpers = [spawn(run, work) for _ in range(run.threads - 1)]
     try:
@@ -75,9 +80,12 @@ class _Engine:
         self._node_limit = options.node_limit
         self._earlier_nodes = run.tally.nodes
         journal = run.proof.journal if run.proof else None
-        self._search = _agmcc.Search(
-            run.instance._problem, run.deadline, run.fixings, options, journal
-        )
+        saved = run.saved.search if run.saved else b""
+        with run.loading():
+            self._search = _agmcc.Search(
+                run.instance._problem, run.deadline, run.fixings, options, journal, saved
+            )
+        self.save = self._search.save
         self._refutation = Refutation(run, journal) if journal else None
         self._known: set[tuple[int, ...]] = set()
         self._told: int | None = None
@@ -88,10 +96,11 @@ class _Engine:
 
     def search_slice(self, effort: float) -> float:
         self.add_rows([])
-        spent = self._search.run(effort, self._on_tree, self._on_point)
+        with self._run.slice():
+            spent = self._search.run(effort, self._on_tree, self._on_point)
+            self.record()
         if self._refutation and self._run.suspect:
             spent += self._refutation.run(effort)
-        self.record()
         if self._run.proof:
             self._run.proof.drain()
         if self._search.nodes >= self._node_limit and self._search.root_bound is not None:

@@ -29,7 +29,8 @@ class Refutation:
             self._search = self._find_knot()
         if self._search is None:
             return 0.0
-        spent = self._search.run(effort, lambda tree: None, lambda point: None)
+        with self._run.slice():
+            spent = self._search.run(effort, lambda tree: None, lambda point: None)
         if self._search.finished:
             self._run.refute("the search proved that a knot of conflicts leaves no tree")
         return spent
@@ -51,4 +52,5 @@ class Refutation:
         options.memory = int(run.settings.memory * 2**18)
         # The checker would fix and split by what all the conflicts leave, and so differently.
         options.fixing = options.parts = options.plunging = False
-        return _agmcc.Search(problem, run.deadline, run.fixings, options, self._journal)
+        with run.slice():
+            return _agmcc.Search(problem, run.deadline, run.fixings, options, self._journal)

@@ -14,7 +14,7 @@ from typing import BinaryIO
 from agmcc.formats.text import PathLike
 from agmcc.model.errors import InputError
 
-Contents = str | bytes | Iterable[str]
+Contents = str | bytes | Iterable[str | bytes]
 
 
 def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:

@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 from typing import BinaryIO
 
 import _agmcc
@@ -34,12 +35,17 @@ def check_proof_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -
 
 
 class ProofWriter:
-    """Writes beside `path` as the search goes, and takes its place once the claim is there."""
+    """Writes beside `path` as the search goes, and takes its place once the claim is there.
 
-    def __init__(self, path: PathLike) -> None:
+    A proof that later runs may add to is written `in_place`.
+    """
+
+    def __init__(self, path: PathLike, in_place: bool = False) -> None:
         self.path = path
-        self.journal = _agmcc.Journal()
-        self._draft = temporary_beside(path)
+        self.journal = _agmcc.Journal(1, 1)
+        self._in_place = in_place
+        self._draft = Path(os.path.realpath(path)) if in_place else temporary_beside(path)
+        self._checksum = 0
         self._file: BinaryIO | None = None
         self._ended = False
         self._lock = threading.RLock()
@@ -53,13 +59,40 @@ class ProofWriter:
                 self._file.seek(0)
                 self._file.truncate()
                 self._file.write(header)
-                self.journal = _agmcc.Journal()
+                self._checksum = zlib.crc32(header)
+                self.journal = _agmcc.Journal(1, 1)
+
+    def mark(self) -> list[int]:
+        """Puts the steps so far on the disk, and returns what `resume` needs."""
+        with self._lock, explained(self.path):
+            assert self._file
+            self.drain()
+            self._file.flush()
+            os.fsync(self._file.fileno())
+            ids = self.journal.next_node, self.journal.next_list
+            return [self._file.tell(), self._checksum, *ids]
+
+    def resume(self, mark: list[int]) -> bool:
+        """Goes on from there. False, with the file untouched, if it lacks those steps."""
+        if len(mark) != 4 or not self._draft.is_file():
+            return False
+        size, checksum, next_node, next_list = mark
+        with explained(self.path):
+            self._file = file = self._draft.open("r+b")
+            while data := file.read(max(0, min(1 << 20, size - file.tell()))):
+                self._checksum = zlib.crc32(data, self._checksum)
+            if (file.tell(), self._checksum) != (size, checksum):
+                return False
+            file.truncate(size)
+        self.journal = _agmcc.Journal(next_node, next_list)
+        return True
 
     def drain(self) -> None:
         with self._lock, explained(self.path):
             steps = self.journal.take()
             if self._file:
                 self._file.write(steps)
+                self._checksum = zlib.crc32(steps, self._checksum)
 
     def finish(self, level: int | None, tree: Sequence[int] | None) -> int:
         """Claims a bound, or with None that there is no tree. Returns the file's size."""
@@ -77,13 +110,14 @@ class ProofWriter:
             return size
 
     def close(self) -> None:
-        """Discards a proof that has no claim."""
+        """Discards a draft that has no claim."""
         with self._lock:
             file, self._file, self._ended = self._file, None, True
             with contextlib.suppress(OSError):
                 if file:
                     file.close()
-            self._draft.unlink(missing_ok=True)
+            if not self._in_place:
+                self._draft.unlink(missing_ok=True)
 
 
 def _header(instance: Instance) -> bytes:

@@ -49,6 +49,20 @@ auto with_gil(const nb::callable& on_tree) {
     };
 }
 
+template <class AnySearch>
+nb::bytes saving(AnySearch& search) {
+    Saving out;
+    without_gil([&] { search.save(out); });
+    return nb::bytes(out.bytes.data(), out.bytes.size());
+}
+
+// With no bytes, the search starts afresh.
+template <class Make>
+void loading(const nb::bytes& saved, Make make) {
+    Loading in({saved.c_str(), saved.size()});
+    without_gil([&] { make(in.more() ? &in : nullptr); });
+}
+
 void bind_basics(nb::module_& module) {
     nb::class_<Deadline>(module, "Deadline", "When a run must stop: at a time, or once cancelled.")
         .def(nb::init<double>(), "seconds"_a = std::numeric_limits<double>::infinity())
@@ -57,7 +71,13 @@ void bind_basics(nb::module_& module) {
         .def("remaining", &Deadline::remaining);
 
     nb::class_<Journal>(module, "Journal")
-        .def(nb::init<>())
+        .def("__init__",
+             [](Journal* self, int64_t next_node, int64_t next_list) {
+                 new (self) Journal;
+                 self->next_node = next_node, self->next_list = next_list;
+             })
+        .def_prop_ro("next_node", [](const Journal& journal) { return journal.next_node.load(); })
+        .def_prop_ro("next_list", [](const Journal& journal) { return journal.next_list.load(); })
         .def("take",
              [](Journal& journal) {
                  const std::string steps = journal.take();
@@ -147,12 +167,15 @@ void bind_look_ahead(nb::module_& module) {
         .def(
             "__init__",
             [](LookAhead* self, const Problem& problem, const Deadline& deadline,
-               Input<int8_t> fixings, Journal* journal) {
-                without_gil(
-                    [&] { new (self) LookAhead(problem, copy(fixings), deadline, journal); });
+               Input<int8_t> fixings, Journal* journal, nb::bytes saved) {
+                loading(saved, [&](Loading* in) {
+                    new (self) LookAhead(problem, copy(fixings), deadline, journal,
+                                         propagators().back(), in);
+                });
             },
             "problem"_a, "deadline"_a, "fixings"_a, "journal"_a = nb::none(),
-            nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
+            "saved"_a = nb::bytes(""), nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
+        .def("save", &saving<LookAhead>)
         .def("run",
              [](LookAhead& search, double effort, nb::callable on_tree) {
                  return without_gil([&] { return search.run(effort, with_gil(on_tree)); });
@@ -181,12 +204,16 @@ void bind_search(nb::module_& module) {
         .def(
             "__init__",
             [](Search* self, const Problem& problem, const Deadline& deadline,
-               Input<int8_t> fixings, SearchOptions options, Journal* journal) {
+               Input<int8_t> fixings, SearchOptions options, Journal* journal, nb::bytes saved) {
                 options.journal = journal;
-                without_gil([&] { new (self) Search(problem, copy(fixings), deadline, options); });
+                loading(saved, [&](Loading* in) {
+                    new (self) Search(problem, copy(fixings), deadline, options, nullptr, in);
+                });
             },
             "problem"_a, "deadline"_a, "fixings"_a, "options"_a, "journal"_a = nb::none(),
-            nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 6>())
+            "saved"_a = nb::bytes(""), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
+            nb::keep_alive<1, 6>())
+        .def("save", &saving<Search>)
         .def("run",
              [](Search& search, double effort, nb::callable on_tree, nb::callable on_point) {
                  const Callbacks callbacks{with_gil(on_tree),

@@ -35,6 +35,7 @@ class Result:
     seconds: float = 0.0
     nodes: int = 0
     incumbent_node: int | None = attrs.field(default=None, repr=False)
+    found_by: str | None = attrs.field(default=None, repr=False)
     first_bound: Number | None = attrs.field(default=None, repr=False)
     root_bound: Number | None = attrs.field(default=None, repr=False)
     fixed: int = attrs.field(default=0, repr=False)

@@ -94,7 +94,7 @@ def _conclude(run: Run) -> None:
         return run.refute(
             reasons.needed_rivals(run.instance) or "preprocessing left no spanning tree"
         )
-    run.offer(taken)
+    run.offer(taken, finder="preprocessing")
     if run.ledger.tree is None:
         return run.refute("a lazy separator forbids the only conflict-free tree")
     run.ledger.settle(run.instance.cost_of(taken))

@@ -13,6 +13,7 @@ import numpy as np
 
 from _agmcc import Deadline
 from agmcc.checking.verifier import verify_edges
+from agmcc.formats.checkpoints import Saved
 from agmcc.formats.proofs import ProofWriter
 from agmcc.hosting.calls import Caller
 from agmcc.hosting.catalogue import Entry
@@ -21,6 +22,7 @@ from agmcc.hosting.rows import Row, incidence
 from agmcc.model.errors import EngineError, blame
 from agmcc.model.instance import Instance
 from agmcc.model.settings import Settings, cores
+from agmcc.running.checkpoint import Checkpoint
 from agmcc.running.ledger import Ledger, contradiction
 from agmcc.running.tally import Tally
 
@@ -42,6 +44,7 @@ class Run:
         reference: list[int] | None = None,
         elapsed: float = 0.0,
         proof: ProofWriter | None = None,
+        checkpoint: Checkpoint | None = None,
     ) -> None:
         self.instance = instance
         self.settings = settings
@@ -49,6 +52,8 @@ class Run:
         self.callers = [Caller(entry, instance, reference) for entry in entries]
         self.reference = reference
         self.proof = proof
+        self.checkpoint = checkpoint
+        self.ceiling: Fraction | None = None
         self.suspect = False  # a plugin says that there is no tree, and a proof needs reasons
         self.tally = Tally()
         self.ledger = Ledger(instance._scale, instance.n - 1, lambda: self.seconds, self._review)
@@ -101,11 +106,35 @@ class Run:
             return False
         self._pass_due = False
         if (ceiling := self._ceiling()) is not None:
-            self.instance = self.instance._capped(ceiling)
-            self.ledger.rescale(self.instance._scale, forget=self.proof is not None)
+            if self.checkpoint:
+                self.checkpoint.saved = self.checkpoint.states = None
+            self.cap(ceiling)
         with self._lock:
             self.deadline = Deadline(self._end.remaining())
         return True
+
+    def cap(self, ceiling: Fraction) -> None:
+        self.instance, self.ceiling = self.instance._capped(ceiling), ceiling
+        self.ledger.rescale(self.instance._scale, forget=self.proof is not None)
+
+    @property
+    def saved(self) -> Saved | None:
+        """The checkpoint that this pass goes on from."""
+        return self.checkpoint.saved if self.checkpoint else None
+
+    def slice(self) -> contextlib.AbstractContextManager[None]:
+        """No checkpoint is saved meanwhile."""
+        return self.checkpoint.slice() if self.checkpoint else contextlib.nullcontext()
+
+    @contextlib.contextmanager
+    def loading(self) -> Iterator[None]:
+        """Wraps the kernel's reading of a saved search."""
+        try:
+            yield
+        except ValueError:
+            if self.checkpoint and self.saved:
+                raise self.checkpoint.refusal() from None
+            raise
 
     @contextlib.contextmanager
     def at_most(self, seconds: float) -> Iterator[None]:
@@ -116,7 +145,9 @@ class Run:
         with self._lock:
             self.deadline = Deadline(0 if self._pass_due else self._end.remaining())
 
-    def offer(self, edges: Sequence[int], source: Caller | None = None) -> list[Row]:
+    def offer(
+        self, edges: Sequence[int], source: Caller | None = None, finder: str = "search"
+    ) -> list[Row]:
         """The one way to become the incumbent. Returns the lazy rows that forbid the tree.
 
         What is no conflict-free spanning tree is passed over if a plugin sent it, and is an
@@ -134,6 +165,7 @@ class Run:
         before, cost = self.ledger.cost, instance.cost_of(edges)
         if not rows and self.ledger.accept(edges, cost):
             self.tally.incumbent_node = self.tally.nodes
+            self.tally.found_by = source.name if source else finder
             if source:
                 source.produced += 1
                 source.gained += 0 if before is None else float(before - Fraction(cost))

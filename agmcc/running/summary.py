@@ -18,6 +18,7 @@ def result_of(run: Run) -> Result:
     claims = run.ledger.claims()
     edges = None if claims.tree is None else list(claims.tree)
     ids, plain = instance.edge_ids, instance._plain_tree
+    earlier = {"earlier_nodes": run.checkpoint.earlier_nodes} if run.checkpoint else {}
     cuts = dict(tally.cuts)
     for caller in run.with_role("separator"):
         cuts[caller.name] = cuts.get(caller.name, 0) + caller.produced
@@ -37,6 +38,7 @@ def result_of(run: Run) -> Result:
         seconds=round(run.seconds, 4),
         nodes=tally.nodes,
         incumbent_node=tally.incumbent_node,
+        found_by=tally.found_by,
         first_bound=claims.first_bound,
         root_bound=claims.root_bound,
         fixed=int((run.fixings != FREE).sum()),
@@ -45,7 +47,7 @@ def result_of(run: Run) -> Result:
         reason=claims.reason,
         warnings=[*tally.warnings, *_rounding(run, edges or ())],
         plugins={caller.name: caller.counters() for caller in run.callers},
-        statistics=dict(tally.statistics),
+        statistics=tally.statistics | earlier,
         settings=dict(tally.inputs),
         versions=dict(tally.versions),
         digest=instance.digest,

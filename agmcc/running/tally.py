@@ -13,6 +13,7 @@ from agmcc.model.costs import Number
 class Tally:
     nodes: int = 0
     incumbent_node: int | None = None
+    found_by: str | None = None
     cuts: dict[str, int] = attrs.Factory(dict)  # the engine's own
     statistics: dict[str, Number] = attrs.Factory(dict)
     versions: dict[str, str] = attrs.Factory(dict)

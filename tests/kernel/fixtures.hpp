@@ -41,6 +41,8 @@ inline Cost tree_cost(const Problem& problem, const Tree& tree) {
 
 // The search loses no tree below its cutoff. In every_tree.cpp.
 void check_every_tree();
+// Returns the optimum. In saving.cpp.
+Cost solve_in_steps(const Problem& problem);
 // Solves with a proof, checks it and then that many damaged copies, and returns the optimum. In
 // proofs.cpp.
 Cost check_proof(const Problem& problem, int mutations);

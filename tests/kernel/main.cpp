@@ -144,6 +144,7 @@ void check(const Problem& problem, Cost optimum) {
     const auto fixings = probe(problem, free, 1, Deadline(1e9));
     expect((fixings ? solve(problem, *fixings, {}) : kNone) == optimum, "probing keeps it");
     expect(check_proof(problem, problem.n < 20 ? 40 : 4) == optimum, "and with a proof");
+    expect(solve_in_steps(problem) == optimum, "and when it is saved and loaded");
     check_heuristics(problem, free, optimum);
 }
 

@@ -8,7 +8,7 @@ constexpr double kWorkPerSecond = 3e8;
 }  // namespace
 
 LookAhead::LookAhead(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-                     Journal* journal, Propagator propagate)
+                     Journal* journal, Propagator propagate, Loading* saved)
     : deadline_(deadline), propagate_(propagate), journal_(journal) {
     Subproblem sub;
     Scribe scribe(journal);
@@ -18,8 +18,42 @@ LookAhead::LookAhead(const Problem& problem, const Fixings& fixings, const Deadl
     taken_ = sub.taken;
     usable_ = arcs_.build(problem, sub);
     if (!usable_) return;
-    waiting_.push_back(Looker(arcs_, propagate, scribe).root());
-    waiting_.back().node = scribe.orient(scribe.fork(0), arcs_.root_end);
+    ArcNode root = Looker(arcs_, propagate, scribe).root();
+    if (saved) {
+        load(*saved, root);
+        return;
+    }
+    root.node = scribe.orient(scribe.fork(0), arcs_.root_end);
+    waiting_.push_back(std::move(root));
+}
+
+// This is part of the checkpoint format, and with it the numbering of `Arcs`.
+void LookAhead::save(Saving& out) const {
+    out.real(done_), out.number(int64_t(waiting_.size()));
+    for (const ArcNode& node : waiting_) {
+        out.real(node.share), out.number(node.node);
+        for (int w = 0; w < arcs_.words; ++w)
+            out.number(node.domains.alive[w]), out.number(node.entering[w]);
+    }
+}
+
+void LookAhead::load(Loading& in, const ArcNode& root) {
+    done_ = in.real(0);
+    for (size_t count = open_ = in.count(); count > 0; --count) {
+        ArcNode& node = waiting_.emplace_back(root);
+        node.share = in.real(0), node.node = in.number(kNoNode, kNoBound);
+        for (int w = 0; w < arcs_.words; ++w) {
+            node.domains.alive[w] &= uint16_t(in.number(0, 0xffff));
+            const int arc = int(in.number(-1, arcs_.words * Arcs::kBits - 1));
+            if (arc >= 0) {
+                in.require(arcs_.head[arc / Arcs::kBits] == w && arcs_.row[arc] > 0);
+                in.require(Looker::enter(arcs_, node, arc));
+                node.domains.open[w / Arcs::kBlock] &= ~(uint32_t(1) << w % Arcs::kBlock);
+            }
+            const int first = arcs_.head[w];
+            in.require(!node.domains.alive[w] || node.entering[first] < 0);
+        }
+    }
 }
 
 double LookAhead::run(double effort, const std::function<void(const Tree&)>& show) {

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "lookahead/looker.hpp"
+#include "model/archive.hpp"
 #include "model/deadline.hpp"
 
 namespace agmcc {
@@ -14,8 +15,11 @@ class LookAhead {
   public:
     // With a journal, it writes a proof from node 0, in which each tree that it shows stays open.
     LookAhead(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-              Journal* journal = nullptr, Propagator propagate = propagators().back());
+              Journal* journal = nullptr, Propagator propagate = propagators().back(),
+              Loading* saved = nullptr);
 
+    // Only while no slice is running.
+    void save(Saving& out) const;
     // False for a problem so large that it does nothing.
     bool usable() const { return usable_; }
     // Searches for about `effort` seconds, counted in work done, or until it has shown a tree.
@@ -29,6 +33,8 @@ class LookAhead {
     double progress() const;
 
   private:
+    void load(Loading& in, const ArcNode& root);
+
     const Deadline& deadline_;
     const Propagator propagate_;
     Journal* const journal_;

@@ -27,19 +27,22 @@ ArcNode Looker::root() const {
     return node;
 }
 
+bool Looker::enter(const Arcs& arcs, ArcNode& node, int arc) {
+    const int head = arcs.head[arc / Arcs::kBits];
+    int above = arcs.tail[arc];
+    while (above >= 0 && node.entering[above] >= 0) above = arcs.tail[node.entering[above]];
+    if (above != head) node.entering[head] = arc;
+    return above != head;
+}
+
 // False if the node fails, also by a cycle, which the trials do not look for.
 bool Looker::take(ArcNode& node, int arc) {
     const Propagation done = propagate_(arcs_, node.domains, arc, node.domains, taken_.data());
     work += (done.count + 1) * (arcs_.blocks + 2);
     volume_ = done.volume;
     changed_ |= done.count > 0;
-    for (int i = 0; i < done.count && volume_ >= 0; ++i) {
-        const int head = arcs_.head[taken_[i] / Arcs::kBits];
-        int above = arcs_.tail[taken_[i]];
-        while (above >= 0 && node.entering[above] >= 0) above = arcs_.tail[node.entering[above]];
-        if (above == head) return met_cycle_ = true, false;
-        node.entering[head] = taken_[i];
-    }
+    for (int i = 0; i < done.count && volume_ >= 0; ++i)
+        if (!enter(arcs_, node, taken_[i])) return met_cycle_ = true, false;
     return volume_ >= 0;
 }
 

@@ -23,6 +23,9 @@ class Looker {
     // node has become a tree.
     bool expand(ArcNode& node, std::vector<ArcNode>& stack);
 
+    // Notes an arc as its head's own. False if it closes a cycle.
+    static bool enter(const Arcs& arcs, ArcNode& node, int arc);
+
     int64_t work = 0;
 
   private:

@@ -3,8 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "search/brancher.hpp"
-#include "search/dive.hpp"
+#include "search/lane.hpp"
 #include "search/plunge.hpp"
 
 namespace agmcc {
@@ -20,47 +19,16 @@ constexpr int kVisitPause = 10;  // times the work of a round at the root
 
 }  // namespace
 
-// The root is bounded in rounds, so that plugins and heuristics get their turn in between.
-struct BranchAndCut::Root {
-    Subproblem sub;
-    Pace pace{2.0f, 28, 0.04f, 1};
-    int rounds = 0, stalled = 0;
-    double first_value = 0;
-    Cost cutoff = 0;  // at the last visit
-    int64_t due = 0;  // the next waits until the search has done this much work
-};
-
-// One thread's share of the search. Any thread may pick it up between slices.
-struct BranchAndCut::Lane {
-    Lane(Shared& shared, int index)
-        : index(index),
-          outlet(shared),
-          scribe(shared.options.journal),
-          bounder(shared, outlet, scribe),
-          brancher(shared, bounder),
-          dive(shared.problem, shared.options.memory / 4 / shared.options.lanes) {}
-
-    const int index;
-    bool busy = false;
-    Outlet outlet;
-    Scribe scribe;
-    Bounder bounder;
-    Brancher brancher;
-    Dive dive;
-    std::unique_ptr<Root> root;
-    Subproblem sub;
-    Branching branching;
-    Cost dive_from = 0;  // nodes with a bound this high stay out of the queue
-    int64_t plunge_work = 0;
-    bool published = false, started = false;
-};
-
 BranchAndCut::BranchAndCut(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-                           SearchOptions options, Totals& totals)
+                           SearchOptions options, Totals& totals, Loading* saved)
     : shared_{problem, deadline, options, totals, {problem.max_cost * (problem.n - 1) + 1}},
       queue_(std::max(1, options.lanes), options.memory / 4 * 3) {
     if (options.lanes < 1) throw std::invalid_argument("a search needs a lane");
     Lane& lane = *lanes_.emplace_back(std::make_unique<Lane>(shared_, 0));
+    if (saved) {
+        load(*saved);
+        return;
+    }
     Root root;
     lane.scribe.load(lane.scribe.fork(options.origin));
     const bool open = reduce(problem, fixings, root.sub) && lane.bounder.certify(root.sub);

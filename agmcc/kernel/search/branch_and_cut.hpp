@@ -9,8 +9,12 @@ namespace agmcc {
 class BranchAndCut {
   public:
     BranchAndCut(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-                 SearchOptions options, Totals& totals);
+                 SearchOptions options, Totals& totals, Loading* saved = nullptr);
     ~BranchAndCut();
+
+    // Only while no slice is running. With `saved`, a search on any number of lanes goes on from
+    // it.
+    void save(Saving& out);
 
     // Searches for about `effort` seconds, counted in work done so that one thread is repeatable.
     // Returns the effort spent, which is less when there is no node to take.
@@ -35,6 +39,7 @@ class BranchAndCut {
     struct Lane;
     struct Root;
 
+    void load(Loading& in);
     Lane* claim_lane();
     bool step(Lane& lane);
     void step_root(Lane& lane);

@@ -28,6 +28,16 @@ void Brancher::observe(double gain) {
     typical_gain_ += (std::max(gain, 0.0) - typical_gain_) / double(observations_);
 }
 
+void Brancher::save(Saving& out) const {
+    out.real(typical_gain_), out.number(observations_);
+    for (const History& history : history_) out.real(history.surprise), out.real(history.trials);
+}
+
+void Brancher::load(Loading& in) {
+    typical_gain_ = in.real(0), observations_ = in.number(0, 2000);
+    for (History& history : history_) history = {float(in.real(-200, 200)), float(in.real(0, 100))};
+}
+
 double Brancher::levels_left(const Subproblem& sub) const {
     const double gap = double(shared_.cutoff - 1) - sub.estimate;
     return gap / std::max(typical_gain_, 0.002 * shared_.reach);

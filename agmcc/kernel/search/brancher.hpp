@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "model/archive.hpp"
 #include "search/bounder.hpp"
 
 namespace agmcc {
@@ -27,6 +28,10 @@ class Brancher {
 
     // The free edges, most promising first, as far as `count`.
     const std::vector<int>& rank(const Subproblem& sub, int count);
+
+    // What it has learned.
+    void save(Saving& out) const;
+    void load(Loading& in);
 
   private:
     struct History {

@@ -40,6 +40,12 @@ void NodeQueue::hold(int lane, Cost bound) {
     held_[lane] = bound;
 }
 
+void NodeQueue::save(Saving& out) const {
+    const std::lock_guard lock(mutex_);
+    out.number(int64_t(heap_.size()));
+    for (const Packed& node : heap_) node.save(out);
+}
+
 Cost NodeQueue::bound() const {
     const std::lock_guard lock(mutex_);
     const Cost held = *std::min_element(held_.begin(), held_.end());

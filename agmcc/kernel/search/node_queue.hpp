@@ -22,6 +22,8 @@ class NodeQueue {
     std::optional<Packed> pop(int lane, Cost cutoff);
     void hold(int lane, Cost bound);
 
+    void save(Saving& out) const;
+
     // The least bound of any open node.
     Cost bound() const;
     bool full() const { return bytes_ >= memory_; }

@@ -3,20 +3,33 @@
 #include <cstring>
 #include <memory>
 
-#include "model/varint.hpp"
+#include "rows/plugin_rows.hpp"
 
 namespace agmcc {
 namespace {
 
-int64_t get(const uint8_t*& data) {
-    // One byte or two, with no branch. A string ends in a zero, so the second is always there.
-    const bool two = data[0] >= 128;
-    uint64_t bits = (data[0] & 127) | (data[1] & 127) * two << 7;
-    data += 1 + two;
-    for (int shift = 14; data[-1] >= 128; shift += 7) bits |= uint64_t(*data++ & 127) << shift;
-    return int64_t(bits >> 1) ^ -int64_t(bits & 1);
-}
+// Reads as `Loading` does, but only what this process has written.
+class Trusting {
+  public:
+    explicit Trusting(const std::string& bytes)
+        : at_(reinterpret_cast<const uint8_t*>(bytes.data())), end_(at_ + bytes.size()) {}
 
+    static void require(bool) {}
+    bool more() const { return at_ != end_; }
+    int64_t number(int64_t, int64_t) {
+        // One byte or two, with no branch. A string ends in a zero, so the second is always there.
+        const bool two = at_[0] >= 128;
+        uint64_t bits = (at_[0] & 127) | (at_[1] & 127) * two << 7;
+        at_ += 1 + two;
+        for (int shift = 14; at_[-1] >= 128; shift += 7) bits |= uint64_t(*at_++ & 127) << shift;
+        return int64_t(bits >> 1) ^ -int64_t(bits & 1);
+    }
+
+  private:
+    const uint8_t *at_, *end_;
+};
+
+constexpr int32_t kLargestMultiplier = 0x68000000;  // the bits of a float of about 2e24
 constexpr float kUsageLevels = 63;
 
 }  // namespace
@@ -59,46 +72,59 @@ Packed::Packed(const Subproblem& sub)
     data_.assign(buffer.get(), end);
 }
 
-Subproblem Packed::unpack(const Problem& problem) const {
+Packed::Packed(Loading& in, const Problem& problem)
+    : bound(in.cost()), estimate(in.real()), parent_estimate(in.real()), data_(in.text()) {
+    read(Loading(data_), problem);
+}
+
+void Packed::save(Saving& out) const {
+    out.number(bound), out.real(estimate), out.real(parent_estimate), out.text(data_);
+}
+
+Subproblem Packed::unpack(const Problem& problem) const { return read(Trusting(data_), problem); }
+
+template <class Source>
+Subproblem Packed::read(Source in, const Problem& problem) const {
     Subproblem sub;
-    const auto *data = reinterpret_cast<const uint8_t*>(data_.data()), *end = data + data_.size();
     sub.bound = bound;
     sub.estimate = estimate;
     sub.parent_estimate = parent_estimate;
-    sub.node = get(data);
-    sub.delicate = get(data);
+    sub.node = in.number(kNoNode, kNoBound);
+    sub.delicate = in.number(0, 1);
     DisjointSets sets(problem.n);
-    sub.taken.resize(get(data));
+    sub.taken.resize(in.number(0, problem.n - 1));
     for (int& id : sub.taken) {
-        id = int(get(data));
-        sets.unite(problem.u[id], problem.v[id]);
+        id = int(in.number(0, problem.m - 1));
+        in.require(sets.unite(problem.u[id], problem.v[id]));
         sub.taken_cost += problem.cost[id];
     }
     std::vector<int> vertex(problem.n);
     for (int a = 0; a < problem.n; ++a)
         vertex[a] = sets.find(a) == a ? sub.n++ : vertex[sets.find(a)];
-    sub.edges.resize(get(data));
-    int id = 0;
-    for (FreeEdge& edge : sub.edges) {
-        id += int(get(data));
-        edge = {id, vertex[problem.u[id]], vertex[problem.v[id]], float(get(data)) / kUsageLevels};
+    sub.edges.resize(in.number(0, problem.m));
+    for (int e = 0, id = 0; e < sub.m(); ++e) {
+        id += int(in.number(e > 0, problem.m - 1 - id));
+        const float usage = float(in.number(0, 64)) / kUsageLevels;
+        sub.edges[e] = {id, vertex[problem.u[id]], vertex[problem.v[id]], usage};
+        in.require(sub.edges[e].u != sub.edges[e].v);
     }
-    while (data != end) {
+    while (in.more()) {
         Row& row = sub.rows.emplace_back();
-        const int32_t bits = int32_t(get(data));
+        const int32_t bits = int32_t(in.number(0, kLargestMultiplier));
         std::memcpy(&row.multiplier, &bits, sizeof bits);
-        row.rhs = get(data);
+        row.rhs = in.number(-kMaxTreeCost / 8, kMaxTreeCost / 8);
         row.begin = int(sub.terms.size());
-        row.end = row.begin + int(get(data));
+        row.end = row.begin + int(in.number(0, 2 * problem.m));
         for (int i = row.begin, coefficient = 1; i < row.end; ++i) {
-            const int edge = int(get(data));
-            if (edge < 0) coefficient = int(get(data));
+            const int edge = int(in.number(-sub.m(), sub.m() - 1));
+            if (edge < 0) coefficient = int(in.number(-kMaxCoefficient, kMaxCoefficient));
             sub.terms.push_back({edge < 0 ? ~edge : edge, coefficient});
         }
         if (sub.node == kNoNode) continue;
         row.witness = int(sub.witnesses.size());
-        for (int size = sub.witnesses.emplace_back(int(get(data))) / 4; size > 0; --size)
-            sub.witnesses.push_back(int(get(data)));
+        const int head = sub.witnesses.emplace_back(int(in.number(8, 8 * problem.m + 11)));
+        for (int size = head / 4; size > 0; --size)
+            sub.witnesses.push_back(int(in.number(-kRhsBase, kRhsBase)));
     }
     return sub;
 }

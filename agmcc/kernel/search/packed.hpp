@@ -1,8 +1,9 @@
-// A waiting subproblem in about a fifth of its working size.
+// A waiting subproblem in about a fifth of its working size. Checkpoints hold these bytes.
 #pragma once
 
 #include <string>
 
+#include "model/archive.hpp"
 #include "model/subproblem.hpp"
 
 namespace agmcc {
@@ -10,6 +11,8 @@ namespace agmcc {
 class Packed {
   public:
     explicit Packed(const Subproblem& sub);
+    Packed(Loading& in, const Problem& problem);
+    void save(Saving& out) const;
 
     Subproblem unpack(const Problem& problem) const;
     size_t bytes() const { return 2 * sizeof(*this) + data_.capacity(); }
@@ -18,6 +21,9 @@ class Packed {
     double estimate, parent_estimate;
 
   private:
+    template <class Source>
+    Subproblem read(Source in, const Problem& problem) const;
+
     std::string data_;
 };
 

@@ -11,22 +11,25 @@ constexpr double kTurn = 0.03;  // seconds
 
 Parts::Parts(const Problem& problem, const Subproblem& root, const std::vector<Piece>& pieces,
              const Deadline& deadline, SearchOptions options, Totals& totals,
-             const BranchAndCut& whole)
+             const BranchAndCut& whole, Loading* saved)
     : problem_(problem),
       whole_(whole),
+      root_(root),
       taken_(root.taken),
       taken_cost_(root.taken_cost),
       bound_(root.taken_cost) {
     std::vector<int> position(problem.m, -1);
     const double memory = double(options.memory - std::min(options.memory, whole.peak_bytes()));
-    const std::vector<NodeId> origins = Scribe(options.journal).split(root, pieces);
+    const std::vector<NodeId> origins =
+        Scribe(saved ? nullptr : options.journal).split(root, pieces);
     for (const Piece& piece : pieces) {
         options.origin = origins[parts_.size()];
         Part& part = parts_.emplace_back(Excerpt(problem, piece.n, piece.edges, position));
         const Problem& own = part.excerpt.problem;
         options.memory = size_t(memory * own.m / root.m());
+        if (saved && !load(part, *saved)) continue;
         part.search =
-            std::make_shared<Search>(own, Fixings(own.m, Free), deadline, options, &totals);
+            std::make_shared<Search>(own, Fixings(own.m, Free), deadline, options, &totals, saved);
         review(part);
         turns_.push_back(&part);
     }

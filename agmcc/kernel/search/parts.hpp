@@ -14,8 +14,9 @@ class Parts {
     // The cutoff is that of `whole`.
     Parts(const Problem& problem, const Subproblem& root, const std::vector<Piece>& pieces,
           const Deadline& deadline, SearchOptions options, Totals& totals,
-          const BranchAndCut& whole);
+          const BranchAndCut& whole, Loading* saved = nullptr);
 
+    void save(Saving& out);
     double run(double effort, const Callbacks& callbacks);
     // Gives each part the edges that a feasible tree has in it, where they span it.
     void share(const Tree& tree);
@@ -35,6 +36,7 @@ class Parts {
         size_t peak_bytes = 0;
     };
 
+    bool load(Part& part, Loading& in);
     Part* next(std::shared_ptr<Search>& search);
     void keep(Part& part, const Tree& tree);
     void review(Part& part);
@@ -42,6 +44,7 @@ class Parts {
 
     const Problem& problem_;
     const BranchAndCut& whole_;
+    const Packed root_;
     const Tree taken_;
     const Cost taken_cost_;
     mutable std::mutex mutex_;

@@ -13,12 +13,14 @@ constexpr int kWorthRestarting = 600;  // edges
 }  // namespace
 
 Search::Search(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-               SearchOptions options, Totals* totals)
+               SearchOptions options, Totals* totals, Loading* saved)
     : problem_(problem),
       deadline_(deadline),
       options_(options),
       totals_(totals ? *totals : own_totals_),
-      whole_(problem, fixings, deadline, options, totals_) {}
+      whole_(problem, fixings, deadline, options, totals_, saved) {
+    if (saved) load(*saved);
+}
 
 Search::~Search() = default;
 

@@ -12,9 +12,10 @@ class Search {
   public:
     // A part counts in the `totals` of its whole.
     Search(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-           SearchOptions options, Totals* totals = nullptr);
+           SearchOptions options, Totals* totals = nullptr, Loading* saved = nullptr);
     ~Search();
 
+    void save(Saving& out);
     double run(double effort, const Callbacks& callbacks);
     // With the tree itself, if it is known, the parts can each start from their share of it.
     void improve(Cost cost, const Tree& tree = {});
@@ -28,6 +29,7 @@ class Search {
     const Totals& totals() const { return totals_; }
 
   private:
+    void load(Loading& in);
     void consider_parts();
 
     const Problem& problem_;

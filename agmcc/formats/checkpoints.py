@@ -1,0 +1,95 @@
+"""Checkpoint files. docs/formats.md has the layout."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import attrs
+from attrs.validators import and_, deep_iterable, ge, in_, instance_of, lt, optional
+
+from agmcc.formats.kinds import kind_of
+from agmcc.formats.output import check_output, is_stream, write_files
+from agmcc.formats.text import PathLike
+from agmcc.model.errors import InputError, located
+
+_NAME = b"agmcc checkpoint "
+_MAGIC = _NAME + b"1\n"
+_BLOCKS = ("fixings", "search", "look_ahead")
+_COUNT: Any = and_(instance_of(int), ge(-1), lt(2**62))
+_COUNTS = optional(deep_iterable(_COUNT, instance_of(list)))
+
+
+def _fraction(text: str | Fraction | None) -> Fraction | None:
+    return None if text is None else Fraction(text)
+
+
+@attrs.frozen(kw_only=True)
+class Saved:
+    """A run at one moment. A search with no bytes has not begun."""
+
+    digest: str
+    lazy: Any  # what tells the lazy plugins apart
+    status: str = attrs.field(validator=in_(("optimal", "feasible", "infeasible", "unknown")))
+    reason: str | None = attrs.field(validator=optional(instance_of(str)))
+    tree: list[int] | None = attrs.field(validator=_COUNTS)
+    level: int = attrs.field(validator=_COUNT)  # the bound, or -1
+    ceiling: Fraction | None = attrs.field(converter=_fraction)
+    nodes: int = attrs.field(validator=_COUNT)  # of all runs so far
+    proof: list[int] | None = attrs.field(validator=_COUNTS)  # see `ProofWriter.mark`
+    fixings: bytes
+    search: bytes
+    look_ahead: bytes
+
+
+def check_checkpoint_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+    kind_of(path, "a checkpoint", ("checkpoint",))
+    if is_stream(path) or os.fspath(path).lower().endswith(".gz"):
+        raise InputError(f"{path}: a checkpoint is kept in a plain file")
+    check_output(path, inputs)
+
+
+def write(path: PathLike, saved: Saved) -> None:
+    facts = attrs.asdict(saved)
+    blocks = [facts[name] for name in _BLOCKS]
+    facts |= {name: len(facts[name]) for name in _BLOCKS}
+    pieces = [_MAGIC, json.dumps(facts, default=str).encode() + b"\n", *blocks]
+    checksum = hashlib.sha256()
+    for piece in pieces:
+        checksum.update(piece)
+    write_files({Path(path): [*pieces, checksum.digest()]})
+
+
+def read(path: PathLike) -> Saved | None:
+    """None if there is no such file."""
+    try:
+        data = Path(path).read_bytes()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise located(str(path), None, f"cannot read this file: {error.strerror}") from None
+    if not data.startswith(_NAME):
+        raise refusal(path, "this is no agmcc checkpoint")
+    if hashlib.sha256(memoryview(data)[:-32]).digest() != data[-32:]:
+        raise refusal(path, "this checkpoint is damaged")
+    if not data.startswith(_MAGIC):
+        raise refusal(path, "this checkpoint is from a later release of agmcc")
+    try:
+        start = data.index(b"\n", len(_MAGIC)) + 1
+        facts = json.loads(data[len(_MAGIC) : start])
+        for name in _BLOCKS:
+            facts[name], start = data[start : start + facts[name]], start + facts[name]
+        return Saved(**facts)
+    except (ValueError, TypeError, KeyError, ArithmeticError, RecursionError):
+        raise refusal(path, "this checkpoint is damaged") from None
+
+
+def refusal(path: PathLike, cause: str) -> InputError:
+    return located(
+        str(path), None, f"{cause}. It is left as it is: to start afresh, name another file"
+    )

@@ -1,0 +1,88 @@
+// Saves and loads a search. This is part of the checkpoint format: a change needs a new version.
+#include "search/lane.hpp"
+#include "search/parts.hpp"
+
+namespace agmcc {
+
+void BranchAndCut::save(Saving& out) {
+    const Root* root = resting_.get();
+    for (const auto& lane : lanes_) {
+        if (lane->busy) throw std::logic_error("a search is saved while it runs");
+        if (lane->root) root = lane->root.get();
+        while (!lane->dive.empty())
+            if (lane->dive.pop(lane->sub)) queue_.push(Packed(lane->sub));
+        if (root_bound_ >= 0) queue_.hold(lane->index, kNoBound);
+    }
+    for (Cost cost : {first_bound_.load(), root_bound_.load(), floor_.load(), cutoff()})
+        out.number(cost);
+    out.real(shared_.reach);
+    lanes_[0]->brancher.save(out);
+    out.number(root != nullptr);
+    if (root) {
+        Packed(root->sub).save(out);
+        out.real(root->pace.factor), out.real(root->pace.reach), out.real(root->first_value);
+        out.number(root->rounds), out.number(root->stalled);
+        out.number(root == resting_.get() ? root->cutoff : kNoBound);
+    }
+    queue_.save(out);
+}
+
+void BranchAndCut::load(Loading& in) {
+    first_bound_ = in.cost(-1), root_bound_ = in.cost(-1), floor_ = in.bound();
+    improve(in.cost());
+    shared_.reach = in.real(1, 1e20);
+    lanes_[0]->brancher.load(in);
+    if (in.flag()) {
+        auto root = std::make_unique<Root>();
+        root->sub = Packed(in, shared_.problem).unpack(shared_.problem);
+        root->pace.factor = float(in.real(0, 2)), root->pace.reach = in.real(0, 1e20);
+        root->first_value = in.real(0, 1e20);
+        root->rounds = int(in.number(0, 1 << 30)), root->stalled = int(in.number(0, 1 << 30));
+        root->cutoff = in.bound();
+        if (root_bound_ < 0) queue_.hold(0, root->sub.bound);
+        (root_bound_ < 0 ? lanes_[0]->root : resting_) = std::move(root);
+    }
+    for (size_t count = in.count(); count > 0; --count) queue_.push(Packed(in, shared_.problem));
+}
+
+void Search::save(Saving& out) {
+    whole_.save(out);
+    out.number(branched_edges_);
+    out.number(owned_parts_ != nullptr);
+    if (owned_parts_) owned_parts_->save(out);
+}
+
+void Search::load(Loading& in) {
+    branched_edges_ = int(in.number(0, problem_.m));
+    if (!in.flag()) return;
+    const Subproblem root = Packed(in, problem_).unpack(problem_);
+    const std::vector<Piece> pieces = independent_pieces(problem_, root);
+    in.require(!pieces.empty() && (pieces.size() > 1 || root.m() < problem_.m));
+    owned_parts_ =
+        std::make_unique<Parts>(problem_, root, pieces, deadline_, options_, totals_, whole_, &in);
+    parts_ = owned_parts_.get();
+}
+
+void Parts::save(Saving& out) {
+    root_.save(out);
+    for (const Part& part : parts_) {
+        out.numbers(part.best), out.number(part.bound), out.number(part.root_bound);
+        out.number(part.search != nullptr);
+        if (part.search) part.search->save(out);
+    }
+}
+
+// Returns whether its search follows.
+bool Parts::load(Part& part, Loading& in) {
+    const Problem& own = part.excerpt.problem;
+    part.best = in.numbers<int>(0, own.m - 1);
+    in.require(part.best.empty() || int(part.best.size()) == own.n - 1);
+    if (!part.best.empty()) part.cost = part.excerpt.cost_of(part.best);
+    part.bound = in.number(0, own.max_cost * (own.n - 1) + 1);
+    part.root_bound = in.number(-1, own.max_cost * (own.n - 1) + 1);
+    const bool open = in.flag();
+    bound_ = bound_ == kNoBound || (!open && part.best.empty()) ? kNoBound : bound_ + part.bound;
+    return open;
+}
+
+}  // namespace agmcc

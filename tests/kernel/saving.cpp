@@ -1,0 +1,73 @@
+// A search that is saved and loaded again and again ends as any other, and no bytes upset the
+// loader.
+#include "fixtures.hpp"
+#include "lookahead/look_ahead.hpp"
+#include "search/search.hpp"
+
+namespace agmcc {
+namespace {
+
+template <class AnySearch>
+std::string bytes_of(AnySearch& search) {
+    Saving out;
+    search.save(out);
+    return out.bytes;
+}
+
+template <class Use>
+void fuzz(const std::string& saved, Random& random, Use use) {
+    std::string bytes = saved;
+    for (int count = random.below(3); count >= 0; --count) {
+        const int at = random.below(int(bytes.size()));
+        bytes.replace(at, random.below(2), 1,
+                      char(random.below(2) ? bytes[at] ^ 2 : random.below(256)));
+    }
+    try {
+        Loading in(bytes);
+        use(&in);
+    } catch (const std::invalid_argument&) {
+    }
+}
+
+}  // namespace
+
+Cost solve_in_steps(const Problem& problem) {
+    const Deadline deadline(1e9);
+    const Fixings free(problem.m, Free);
+    Random random(current_seed);
+    SearchOptions options;
+    options.memory = current_seed % 2 ? 3000 : options.memory;
+    Cost best = kNone;
+    std::string saved;
+    for (double effort = 1e-5;; effort *= 1.3) {
+        Loading in(saved);
+        Search search(problem, free, deadline, options, nullptr, saved.empty() ? nullptr : &in);
+        const auto keep = [&](const Tree& tree) {
+            search.improve(best = std::min(best, tree_cost(problem, tree)));
+        };
+        search.run(effort, {keep, {}});
+        if (search.finished()) break;
+        fuzz(saved = bytes_of(search), random, [&](Loading* damaged) {
+            Search(problem, free, deadline, options, nullptr, damaged)
+                .run(1e-5, {[](const Tree&) {}, {}});
+        });
+    }
+
+    bool shown = false;
+    saved.clear();
+    for (double effort = 1e-7; !shown; effort *= 1.3) {
+        Loading in(saved);
+        LookAhead search(problem, free, deadline, nullptr, propagators().back(),
+                         saved.empty() ? nullptr : &in);
+        search.run(effort, [&](const Tree& tree) { shown = tree_cost(problem, tree) >= best; });
+        if (search.finished()) break;
+        fuzz(saved = bytes_of(search), random, [&](Loading* damaged) {
+            LookAhead(problem, free, deadline, nullptr, propagators().back(), damaged)
+                .run(1e-6, [](const Tree&) {});
+        });
+    }
+    expect(shown == (best != kNone), "the look-ahead search agrees, in steps");
+    return best;
+}
+
+}  // namespace agmcc

@@ -1,0 +1,152 @@
+"""A search that is stopped and resumed gives the answer of one that is not."""
+
+import hashlib
+import itertools
+import os
+import random
+import signal
+import subprocess
+from pathlib import Path
+
+import attrs
+import pytest
+
+import agmcc
+from agmcc.formats import checkpoints
+from agmcc.testing import feasible_trees
+from helpers import (
+    BARE,
+    PROGRAM,
+    ROOT,
+    Budget,
+    assert_answer,
+    enumerated,
+    medium,
+    random_instance,
+    run,
+    run_json,
+    wait_for,
+)
+
+pytestmark = pytest.mark.usefixtures("quick_discovery", "folder")
+
+
+def in_steps(instance, nodes, **settings):
+    """Returns the last result, and how many runs it took."""
+    Path("c").unlink(missing_ok=True)
+    bound = None
+    for count in itertools.count(1):
+        limit = {"node_limit": nodes, "threads": 1 + count % 3}
+        result = agmcc.solve(instance, checkpoint="c", **limit, **settings)
+        assert bound is None or result.status == "infeasible" or result.bound >= bound
+        bound = result.bound
+        if result.stopped is None:
+            return result, count
+
+
+def test_against_enumeration():
+    for seed in range(150):
+        instance, optimum = enumerated(seed)
+        assert_answer(in_steps(instance, 1, disable=BARE)[0], instance, optimum, seed)
+        assert_answer(agmcc.solve(instance, checkpoint="c"), instance, optimum, seed)
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"memory": 0}, {"proof": "p"}, {"proof": "p", "memory": 0}], ids=str
+)
+def test_a_search_in_many_runs(settings):
+    edges, costs, conflicts = [], [], []
+    for i, part in enumerate(map(medium, (1, 2, 3))):
+        conflicts += (part.conflicts + len(edges)).tolist()
+        edges += (part.edges + 23 * i).tolist()
+        costs += part.costs
+    whole = agmcc.Instance(70, edges, costs, conflicts)
+    for instance in (medium(2), whole):
+        result, count = in_steps(instance, 4, disable=BARE, **settings)
+        assert_answer(result, instance, agmcc.solve(instance).cost)
+        assert count > 2 and result.statistics["earlier_nodes"] >= 4
+        assert "proof" not in settings or agmcc.verify(instance, proof="p").status == "optimal"
+
+
+def test_with_lazy_rows():
+    for seed in range(50):
+        instance = random_instance(seed)
+        budget, trees = Budget(instance, seed), feasible_trees(instance)
+        allowed = [t for t in trees if budget.weights[list(t)].sum() <= budget.most + 1e-6]
+        result, _ = in_steps(instance, 3, plugins=[budget], proof="p")
+        assert_answer(result, instance, min(map(instance.cost_of, allowed), default=None), seed)
+        assert agmcc.verify(instance, proof="p").status == result.status
+
+
+def test_the_look_ahead_search_goes_on_where_it_stopped():
+    instance = agmcc.generate("t1", vertices=150, edges=560, density=0.032, seed=1).instance
+    runs = []
+    while not runs or runs[-1].stopped:
+        runs.append(agmcc.solve(instance, checkpoint="c", proof="p", time_limit=0.2, disable=BARE))
+        assert len(runs) < 300
+    assert runs[-1].reason.startswith("the look-ahead") and len(runs) > 1
+    assert agmcc.verify(instance, proof="p").status == "infeasible"
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_after_a_signal(ending):
+    command = ["solve", "hard.gcc", "--checkpoint", "c", "--proof", "p"]
+    process = subprocess.Popen([*PROGRAM, *command], stdout=subprocess.DEVNULL)
+    wait_for(Path("c").exists)
+    process.send_signal(ending)
+    process.wait(30)
+    saved = checkpoints.read("c")
+    result = run_json(*command, "--node-limit", 5)
+    assert (
+        result["bound"] >= saved.level > 0 and result["statistics"]["earlier_nodes"] == saved.nodes
+    )
+    assert run_json("verify", "hard.gcc", "--proof", "p")["bound"] >= result["bound"]
+
+
+def test_a_file_that_does_not_fit_is_refused_and_left():
+    start = ["solve", "medium.gcc", "--node-limit", 2, "--checkpoint", "c"]
+    run(*start)
+    whole = Path("c").read_bytes()
+    later = whole[:-32].replace(b"checkpoint 1", b"checkpoint 2")
+    lazy = ["--plugin", ROOT / "plugins/example/agmcc_example.py", "--enable", "degree"]
+    for data, command, message in [
+        (whole[:-1], start, "damaged"),
+        (whole[:400] + bytes([whole[400] ^ 1]) + whole[401:], start, "damaged"),
+        (later + hashlib.sha256(later).digest(), start, "later release"),
+        (b"my notes", start, "no agmcc checkpoint"),
+        (whole, ["solve", "square.gcc", *start[2:]], "another instance"),
+        (whole, [*start, *lazy], "lazy plugins"),
+        (whole, [*start, "--proof", "p"], "without a proof"),
+        (whole, [*start, "--engine", "scip"], "native"),
+        (whole, [*start, "--seed", "1,2"], "batch"),
+    ]:
+        Path("c").write_bytes(data)
+        done = run(*command)
+        assert done.returncode == 2 and message in done.stderr
+        assert Path("c").read_bytes() == data and not os.path.exists("p")
+
+
+def test_a_proof_that_has_changed_is_refused_and_left():
+    command = ["solve", "medium.gcc", "--node-limit", 2, "--checkpoint", "c", "--proof", "p"]
+    run(*command)
+    Path("p").write_bytes(changed := Path("p").read_bytes().replace(b"proof", b"PROOF"))
+    assert "lacks the steps" in run(*command).stderr
+    assert Path("p").read_bytes() == changed
+
+
+def test_any_contents_under_a_right_checksum_give_an_answer_or_an_error():
+    agmcc.solve(medium(), node_limit=5, checkpoint="c")
+    saved, rng, refused = checkpoints.read("c"), random.Random(0), 0
+    facts = Path("c").read_bytes()[:-32]
+    for attempt in range(200):
+        data = bytearray(saved.search if attempt % 2 else facts)
+        data[rng.randrange(len(data) if attempt % 2 else 400)] = rng.choice(b'019-"[\xff\0')
+        if attempt % 2:
+            checkpoints.write("c", attrs.evolve(saved, search=bytes(data)))
+        else:
+            Path("c").write_bytes(data + hashlib.sha256(data).digest())
+        try:
+            agmcc.solve(medium(), node_limit=5, checkpoint="c")
+        except agmcc.AgmccError:
+            refused += 1
+    assert 50 < refused < 200

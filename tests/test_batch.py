@@ -103,38 +103,84 @@ def test_a_hostile_name_cannot_leave_the_results_folder(folder):
     assert os.listdir("out") == ["deep"]
 
 
+def test_workers_need_nothing_of_the_working_or_temporary_folder(files):
+    Path("random.py").write_text("raise SystemExit(1)")
+    deep = Path("t" * 150).absolute()
+    deep.mkdir()
+    command = [Path(sys.executable).with_name("agmcc"), "solve", "set", "--jobs", "2"]
+    environment = os.environ | {"TMPDIR": str(deep)}
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    assert "3 runs: 3 optimal" in done.stdout
+
+
+class Dask:
+    """Processes on loopback, in a folder where the instances are not. The scheduler lacks agmcc."""
+
+    def __init__(self, home):
+        self.home, self.processes = home, []
+        (home / "scheduler").mkdir()
+        (home / "scheduler" / "agmcc.py").write_text("raise ImportError")
+        self.scheduler = self._start(["scheduler", "--port", "0"], home / "scheduler")
+        file = home / "scheduler.json"
+        wait_for(lambda: file.exists() and file.read_text().strip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def _start(self, command, folder):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        local += ["--scheduler-file", str(self.home / "scheduler.json")]
+        quiet = {"cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        strict = os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+        command = [sys.executable, "-m", "dask", *command, *local]
+        self.processes.append(subprocess.Popen(command, env=strict, **quiet))
+        return self.processes[-1]
+
+    def add_worker(self):
+        command = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", str(self.home)]
+        return self._start(command, self.home).pid
+
+    def solve(self, *arguments):
+        command = [*PROGRAM, "solve", *arguments, "--cluster", self.address]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        self.processes.append(subprocess.Popen(command, **pipes))
+        return self.processes[-1]
+
+
 @pytest.fixture
-def cluster(files, tmp_path_factory):
-    """A scheduler and two workers on loopback, in a folder where the instances are not."""
-    home = tmp_path_factory.mktemp("cluster")
-    dask = [sys.executable, "-m", "dask"]
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    local += ["--scheduler-file", "scheduler.json"]
-    worker = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", str(home)]
-    quiet = {"cwd": home, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    commands = (["scheduler", "--port", "0"], worker, worker)
-    processes = [subprocess.Popen([*dask, *command, *local], **quiet) for command in commands]
-    try:
-        address = home / "scheduler.json"
-        wait_for(lambda: address.exists() and address.read_text().strip().endswith("}"))
-        yield json.loads(address.read_text())["address"], [p.pid for p in processes[1:]]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-
-
-def test_a_cluster_finishes_the_batch_though_a_worker_is_killed(cluster):
-    address, workers = cluster
-    mark = trouble("time.sleep(600)")
-    command = ["solve", "set", "--cluster", address, "--results", "out", "--plugin", "trouble.py"]
-    process = subprocess.Popen([*PROGRAM, *command], stdout=subprocess.PIPE, text=True)
-    try:
-        wait_for(lambda: mark.exists() and mark.read_text())
-        assert int(mark.read_text()) in workers
-        os.kill(int(mark.read_text()), signal.SIGKILL)
-        assert "3 runs: 3 optimal" in process.communicate(timeout=90)[0]
-    finally:
+def dask(files, tmp_path_factory):
+    cluster = Dask(tmp_path_factory.mktemp("cluster"))
+    yield cluster
+    for process in cluster.processes:
         process.kill()
+        process.communicate()
+
+
+def test_a_cluster_finishes_the_batch_though_a_worker_is_killed(dask):
+    workers = [dask.add_worker(), dask.add_worker()]
+    mark = trouble("time.sleep(600)")
+    process = dask.solve("set", "--results", "out", "--plugin", "trouble.py")
+    wait_for(lambda: mark.exists() and mark.read_text())
+    assert int(mark.read_text()) in workers
+    os.kill(int(mark.read_text()), signal.SIGKILL)
+    assert "3 runs: 3 optimal" in process.communicate(timeout=90)[0]
     costs = {r["instance"]: r["cost"] for r in map(json.loads, saved().values())}
     assert costs == {f"m{seed}": agmcc.solve(medium(seed)).cost for seed in (1, 2, 3)}
+
+
+def test_a_cluster_without_workers_client_or_scheduler(dask):
+    mark = trouble("pass")
+    agmcc.write(agmcc.generate("t1", vertices=100, edges=900, density=0.05).instance, "m2.gcc")
+    first = dask.solve("m2.gcc", "--plugin", "trouble.py")
+    assert "has no workers" in first.stderr.readline()
+    dask.add_worker()
+    wait_for(mark.exists)
+    first.kill()
+    mark.unlink()
+
+    # The one thread is free again only if the dead client's endless run has stopped.
+    second = dask.solve("m2.gcc", "--plugin", "trouble.py")
+    wait_for(mark.exists)
+    dask.scheduler.kill()
+    errors = second.communicate(timeout=60)[1]
+    assert (
+        second.returncode == 3 and "lost the Dask scheduler" in errors and "Traceback" not in errors
+    )

@@ -1,32 +1,32 @@
-"""Runs each task in a process of its own, so that a crash takes nothing else with it."""
+"""Runs tasks in worker processes, one at a time in each, so that a crash fails only its own."""
 
 from __future__ import annotations
 
 import contextlib
-import multiprocessing
 import os
+import pickle
+import queue
 import signal
-from multiprocessing.connection import Connection, wait
-from multiprocessing.process import BaseProcess
+import subprocess
+import sys
+import threading
 
-from agmcc.api.solver import Task
-from agmcc.batch.jobs import Outcome, crashed, perform
-from agmcc.formats.saver import Saver
-from agmcc.model.result import Result
+from agmcc.api.task import Task
+from agmcc.batch.jobs import Outcome, crashed
 from agmcc.model.settings import cores
-from agmcc.running.signals import stop_on_signals
+
+_Worker = subprocess.Popen[bytes]
 
 
 class Processes:
     """`output` is a file in which a run keeps its best tree as it goes."""
 
-    def __init__(self, jobs: int, output: str | None, uses_lp: bool) -> None:
+    def __init__(self, jobs: int, output: str | None) -> None:
         self._jobs = jobs
         self._output = output
-        self._context = multiprocessing.get_context("forkserver")
-        # Loaded once here, igraph adds nothing to each run's time.
-        self._context.set_forkserver_preload([__name__, *["agmcc.engines.lp"] * uses_lp])
-        self._running: dict[object, tuple[Connection, BaseProcess, Task]] = {}
+        self._idle: list[_Worker] = []
+        self._running: dict[_Worker, Task] = {}
+        self._ended: queue.SimpleQueue[tuple[_Worker, Outcome, bool]] = queue.SimpleQueue()
 
     @property
     def running(self) -> int:
@@ -36,52 +36,59 @@ class Processes:
         return self.running < self._jobs
 
     def submit(self, task: Task) -> None:
-        ours, theirs = self._context.Pipe()
-        threads = max(1, cores() // self._jobs)
-        process = self._context.Process(target=_work, args=(theirs, task, threads, self._output))
-        process.start()
-        theirs.close()
-        self._running[ours] = (ours, process, task)
+        worker = self._idle.pop() if self._idle else _start()
+        self._running[worker] = task
+        _send(worker, (task, max(1, cores() // self._jobs), self._output))
+        threading.Thread(target=self._wait, args=(worker,), daemon=True).start()
 
     def collect(self) -> list[tuple[Task, Outcome]]:
-        ended = []
-        for ready in wait([pipe for pipe, _, _ in self._running.values()], timeout=0.05):
-            pipe, process, task = self._running.pop(ready)
-            try:
-                outcome = pipe.recv()
-            except (EOFError, OSError):
-                process.join()
-                code = process.exitcode or 0
-                outcome = crashed(
-                    signal.strsignal(-code) or "" if code < 0 else f"exit code {code}"
-                )
-            pipe.close()
-            process.join()
-            ended.append((task, outcome))
-        return ended
+        try:
+            worker, outcome, fit = self._ended.get(timeout=0.05)
+        except queue.Empty:
+            return []
+        self._idle.append(worker) if fit else _end(worker)
+        return [(self._running.pop(worker), outcome)]
 
     def interrupt(self) -> None:
-        for pipe, _, _ in self._running.values():
-            with contextlib.suppress(OSError):
-                pipe.send("stop")
+        for worker in self._running:
+            _send(worker, None)
 
     def close(self) -> None:
-        for _, process, _ in self._running.values():
-            process.kill()
+        for worker in [*self._idle, *self._running]:
+            _end(worker)
+
+    def _wait(self, worker: _Worker) -> None:
+        assert worker.stdout
+        try:
+            outcome, fit = pickle.load(worker.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            code, fit = worker.wait(), False
+            outcome = crashed(signal.strsignal(-code) or "" if code < 0 else f"exit code {code}")
+        self._ended.put((worker, outcome, fit))
 
 
-def _work(pipe: Connection, task: Task, threads: int, output: str | None) -> None:
-    os.dup2(2, 1)  # standard output is for the parent's results
-    saver = Saver(task.instance, output, lambda warning: None)  # the parent's save will complain
-    with stop_on_signals() as stop:
+def _start() -> _Worker:
+    """It finds modules where this process does, and so not in the working folder."""
+    command = [sys.executable, "-P", "-m", "agmcc.batch.worker"]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    # In a session of its own, it hears of Ctrl-C only from us, and so not while it is starting.
+    return subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=environment,
+        start_new_session=True,
+    )
 
-        def progress(result: Result) -> None:
-            saver.update(result)
-            if pipe.poll():  # the parent asks us to stop, or is gone
-                raise KeyboardInterrupt
 
-        outcome = perform(task, threads, progress, stop)
-        with contextlib.suppress(OSError):
-            pipe.send(outcome)
-        print(end="", flush=True)
-        os._exit(0)  # without waiting for work that was left behind
+def _send(worker: _Worker, order: object) -> None:
+    assert worker.stdin
+    with contextlib.suppress(OSError):  # a worker that has died is reported by `_wait`
+        pickle.dump(order, worker.stdin)
+        worker.stdin.flush()
+
+
+def _end(worker: _Worker) -> None:
+    worker.kill()
+    with contextlib.suppress(OSError), worker:  # closes its pipes, and waits for it
+        pass

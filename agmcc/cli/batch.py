@@ -42,7 +42,7 @@ def run_batch(
     warned: set[str] = set()
 
     with (
-        contextlib.closing(_backend(plan, cluster, min(jobs, total), output)) as backend,
+        contextlib.closing(_backend(cluster, min(jobs, total), output)) as backend,
         stop_on_signals() as stop,
         _bar(total, quiet) as between,
     ):
@@ -67,14 +67,14 @@ def run_batch(
     return INTERRUPTED if stop.is_set() else max((f.exit_code for f in failures), default=0)
 
 
-def _backend(plan: Plan, cluster: str | None, jobs: int, output: str | None) -> Backend:
+def _backend(cluster: str | None, jobs: int, output: str | None) -> Backend:
     if cluster:
         from agmcc.batch.cluster import Cluster
 
-        return Cluster(cluster)
+        return Cluster(cluster, warn)
     from agmcc.batch.local import Processes
 
-    return Processes(jobs, output, any(s.engine != "native" for s in plan.configurations))
+    return Processes(jobs, output)
 
 
 def _show(outcome: Outcome, as_json: bool) -> None:

@@ -8,7 +8,7 @@ from public import HARD, LONG
 
 def _prove(bench: Bench, name: str, limit: int) -> tuple[Measurement, Measurement, float]:
     """The run, the check, and the proof's size in MB."""
-    path = bench.out / "last.proof"
+    path = bench.out / f"{name}.proof"
     run = bench.solve(name, "--time-limit", limit, "--proof", path)
     check = bench.run(
         name, [*AGMCC, "verify", bench.path(name), "--proof", path, "--json"], ["checked"]

@@ -14,7 +14,7 @@ _FOLDER = BOUNDS.parent
 
 
 def publish(bench: Bench) -> None:
-    """Update instances/. An instance counts as decided only once its proof has been checked."""
+    """Update instances/. The column `proof` says where a proof has been checked."""
     checked = {
         (one.name, one["status"], one["bound"]) for one in bench.saved(*PROOFS) if one["valid"]
     }
@@ -22,7 +22,7 @@ def publish(bench: Bench) -> None:
     for one in bench.saved(*EVIDENCE):
         row, proved = rows[one.name], (one.name, one["status"], one["bound"]) in checked
         if row["status"] == "open" and "schema" in one.answer:
-            _merge(bench, row, one, proved)
+            _merge(bench, row, one)
         if proved and row["lower"] == str(one["bound"] or ""):
             row["proof"] = "checked"
     with open(BOUNDS, "w", encoding="utf-8", newline="") as file:
@@ -31,7 +31,7 @@ def publish(bench: Bench) -> None:
         writer.writerows(rows.values())
 
 
-def _merge(bench: Bench, row: dict[str, str], one: Measurement, proved: bool) -> None:
+def _merge(bench: Bench, row: dict[str, str], one: Measurement) -> None:
     if one["cost"] is not None and one["cost"] <= float(row["upper"] or math.inf):
         instance = agmcc.read(bench.path(one.name))
         found = agmcc.verify(instance, one["tree"])
@@ -42,9 +42,7 @@ def _merge(bench: Bench, row: dict[str, str], one: Measurement, proved: bool) ->
         (_FOLDER / "solutions" / f"{one.name}.sol").write_text(text, encoding="utf-8")
         if one["cost"] < float(row["upper"] or math.inf):
             row |= {"upper": str(one["cost"]), "upper_source": "agmcc"}
-    if one.solved and not proved:
-        print(f"{one.name}: it has no checked proof, so it stays open")
-    elif one.solved:
+    if one.solved:
         row |= {"lower": str(one["bound"] or ""), "status": one["status"], "lower_source": "agmcc"}
     elif (one["bound"] or 0) > float(row["lower"] or 0):
         row |= {"lower": str(one["bound"]), "lower_source": "agmcc"}

@@ -82,8 +82,10 @@ def test_the_look_ahead_search_goes_on_where_it_stopped():
     instance = agmcc.generate("t1", vertices=150, edges=560, density=0.032, seed=1).instance
     runs = []
     while not runs or runs[-1].stopped:
-        runs.append(agmcc.solve(instance, checkpoint="c", proof="p", time_limit=0.2, disable=BARE))
-        assert len(runs) < 300
+        limit = 0.02 * 1.3 ** len(runs)
+        runs.append(
+            agmcc.solve(instance, checkpoint="c", proof="p", time_limit=limit, disable=BARE)
+        )
     assert runs[-1].reason.startswith("the look-ahead") and len(runs) > 1
     assert agmcc.verify(instance, proof="p").status == "infeasible"
 

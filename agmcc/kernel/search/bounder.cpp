@@ -11,7 +11,7 @@ constexpr float kRefix = 0.3f;  // bound again once this share of the edges got 
 constexpr int kLateGain = 34;   // steps
 constexpr int kExtraRounds = 4;
 constexpr int kRootRounds = 8, kRootSteps = 12;
-constexpr double kNoise = 0.004;  // of the reach: what a proof gives up for shorter multipliers
+constexpr double kNoise = 0.032;  // of the reach: what a proof may give up for shorter multipliers
 
 }  // namespace
 
@@ -25,7 +25,13 @@ Bounder::Bounder(Shared& shared, Outlet& outlet, Scribe& scribe)
       separation_(shared) {}
 
 // A little past cutoff - 1, so that the exact bound is likely to get there too.
-double Bounder::goal() const { return double(shared_.cutoff - 1) + 0.01 + 0.002 * shared_.reach; }
+double Bounder::goal() const {
+    return double(shared_.cutoff - 1) + 0.01 + 0.002 * shared_.reach + noise() / 2;
+}
+
+double Bounder::noise() const {
+    return shared_.options.journal ? kNoise * boldness_ * shared_.reach : 0;
+}
 
 Pace Bounder::node_pace() const {
     return {kFactor * boldness_, kPatience, kBlending, shared_.reach};
@@ -41,24 +47,24 @@ bool Bounder::relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool tho
         if (outcome == Climb::Disconnected) return scribe_.refute(), false;
         if (outcome == Climb::Reached || (thorough && shared_.deadline.expired())) break;
     }
-    if (!certify(sub)) return close(sub);
+    if (!certify(sub, steps == kRootSteps)) return close(sub);
     if (sub.estimate - certifier_.value() > 0.05 * shared_.reach) sub.delicate = true;
     sub.estimate = certifier_.value();
     outlet_.offer(sub, certifier_.tree());
     return true;
 }
 
-bool Bounder::certify(Subproblem& sub) {
+bool Bounder::certify(Subproblem& sub, bool at_root) {
     work_ += 5 * sub.m() + int64_t(sub.terms.size());
     cutoff_ = shared_.cutoff;
     const Cost before = sub.bound;
     const double gap = double(cutoff_ - 1) - sub.estimate;
-    const double noise = sub.node == kNoNode ? 0 : kNoise * boldness_ * shared_.reach;
+    const double usual = noise() / (at_root ? 256 : 1);
     // Multipliers get more digits only where their rounding may be what keeps the node open.
-    for (double allowed : {sub.delicate ? noise / 64 : noise, noise / 256, 0.0}) {
+    for (double allowed : {usual, usual / 4, usual / 64, 0.0}) {
         sub.bound = before;
         if (!certifier_.bound(sub, cutoff_, allowed)) return false;
-        if (allowed == 0 || gap > allowed) break;
+        if (allowed == 0 || gap > allowed / 4) break;
     }
     rose_ = sub.bound > before;
     return true;

@@ -21,7 +21,7 @@ class Bounder {
     // A few steps with no new rows, to see what a branch would gain.
     bool trial(Subproblem& sub, int steps);
     // The exact bound of the multipliers as they are.
-    bool certify(Subproblem& sub);
+    bool certify(Subproblem& sub, bool at_root = false);
     // Closes the scribe's node after `certify` has returned false, and returns that again.
     bool close(const Subproblem& sub);
     // The minimum spanning tree behind the last such bound.
@@ -37,6 +37,7 @@ class Bounder {
     bool restrict(Subproblem& sub, int& fixed);
     bool close_leaf(Subproblem& sub);
     double goal() const;
+    double noise() const;
     Pace node_pace() const;
 
     Shared& shared_;

@@ -48,7 +48,7 @@ bool Bounder::relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool tho
         if (outcome == Climb::Reached || (thorough && shared_.deadline.expired())) break;
     }
     if (!certify(sub, steps == kRootSteps)) return close(sub);
-    if (sub.estimate - certifier_.value() > 0.05 * shared_.reach) sub.delicate = true;
+    if (sub.estimate - certifier_.value() > 0.05 * shared_.reach + 3 * noise()) sub.delicate = true;
     sub.estimate = certifier_.value();
     outlet_.offer(sub, certifier_.tree());
     return true;

@@ -23,7 +23,7 @@ def _prove(bench: Bench, name: str, limit: int) -> tuple[Measurement, Measuremen
 def proofs(bench: Bench) -> None:
     """A checked proof for each instance that bounds.csv calls decided, but the slow ones."""
     names = [n for n, row in table().items() if row["status"] != "open"]
-    for name in dict.fromkeys([*names, "z200-800-9588"]):
+    for name in names:
         if name not in HARD and name not in LONG:
             _prove(bench, name, 600)
 

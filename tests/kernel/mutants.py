@@ -20,10 +20,10 @@ EDITS = [
     ("rows/star_rows.cpp", "assign({{e, 1}})", "assign({{e, 2}})"),
     ("rows/clique_rows.cpp", "clique_.begin() + 2", "clique_.end()"),
     ("search/dive.cpp", "trail_.resize(entry.depth);", ""),
-    ("search/packed.cpp", "row.rhs = get(data);", "row.rhs = std::min<int64_t>(get(data), 1);"),
+    ("search/packed.cpp", "put(row.rhs);", "put(std::min<int64_t>(row.rhs, 1));"),
     ("model/blocks.cpp", "for (int f : rivals[e]) blocks.unite(e, f);", ""),
     ("search/parts.cpp", "(bound_ - part->bound)", "bound_"),
-    ("lookahead/looker.cpp", "met_cycle_ = true, false;", "met_cycle_ = true, true;"),
+    ("lookahead/looker.cpp", "return above != head;", "return true;"),
 ]
 CHECKED = 8
 

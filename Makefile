@@ -25,8 +25,8 @@ lint: .venv/dev
 # The kernel's tests under the address, undefined-behaviour and thread sanitizers.
 # The thread sanitizer of older compilers needs address randomisation off.
 sanitize: build/address/test build/thread/test
-	build/address/test
-	$(shell setarch -R true 2>/dev/null && echo setarch -R) build/thread/test 120
+	build/address/test 150
+	$(shell setarch -R true 2>/dev/null && echo setarch -R) build/thread/test 45
 
 # Shows that those tests fail when the kernel is made unsound.
 mutants:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 from collections.abc import Iterable
 from fractions import Fraction
 from pathlib import Path
@@ -13,8 +12,7 @@ from typing import Any
 import attrs
 from attrs.validators import and_, deep_iterable, ge, in_, instance_of, lt, optional
 
-from agmcc.formats.kinds import kind_of
-from agmcc.formats.output import check_output, is_stream, write_files
+from agmcc.formats.output import check_plain_output, write_files
 from agmcc.formats.text import PathLike
 from agmcc.model.errors import InputError, located
 
@@ -48,10 +46,7 @@ class Saved:
 
 
 def check_checkpoint_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
-    kind_of(path, "a checkpoint", ("checkpoint",))
-    if is_stream(path) or os.fspath(path).lower().endswith(".gz"):
-        raise InputError(f"{path}: a checkpoint is kept in a plain file")
-    check_output(path, inputs)
+    check_plain_output(path, "checkpoint", "is kept in a plain file", inputs)
 
 
 def write(path: PathLike, saved: Saved) -> None:

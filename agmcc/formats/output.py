@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
+from agmcc.formats.kinds import kind_of
 from agmcc.formats.text import PathLike
 from agmcc.model.errors import InputError
 
@@ -37,6 +38,16 @@ def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None
         trial = temporary_beside(path)
         trial.touch(exist_ok=False)
         trial.unlink()
+
+
+def check_plain_output(
+    path: PathLike, kind: str, rule: str, inputs: Iterable[PathLike | None]
+) -> None:
+    """For a format of our own that goes to no stream and is not compressed, as `rule` says."""
+    kind_of(path, f"a {kind}", (kind,))
+    if is_stream(path) or os.fspath(path).lower().endswith(".gz"):
+        raise InputError(f"{path}: a {kind} {rule}")
+    check_output(path, inputs)
 
 
 def make_folder(path: PathLike) -> None:

@@ -16,8 +16,7 @@ from typing import BinaryIO
 
 import _agmcc
 from agmcc.checking.proofs import as_checked
-from agmcc.formats.kinds import kind_of
-from agmcc.formats.output import check_output, explained, is_stream, temporary_beside
+from agmcc.formats.output import check_plain_output, explained, temporary_beside
 from agmcc.formats.text import PathLike
 from agmcc.model.errors import InputError, located
 from agmcc.model.instance import Instance
@@ -28,10 +27,7 @@ _CHUNK = 1 << 16
 
 
 def check_proof_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
-    kind_of(path, "a proof", ("proof",))
-    if is_stream(path) or os.fspath(path).lower().endswith(".gz"):
-        raise InputError(f"{path}: a proof is written to a plain file; compress it afterwards")
-    check_output(path, inputs)
+    check_plain_output(path, "proof", "is written to a plain file; compress it afterwards", inputs)
 
 
 class ProofWriter:

@@ -150,9 +150,14 @@ class Schedule:
     def _weight(self, activity: _Activity) -> float:
         if activity is self._proving and self._prover:
             # With its end in sight it takes over, by degrees, so that the others get their chance.
-            near = activity.spent < _WITHIN_REACH * (self._prover.progress() or 0)
-            soon = activity.spent < 20 * (self._prover.progress() or 0)
-            return 4 * _MOST if soon else min(1 + activity.spent, 10 * _MOST) if near else 0.3
+            done = self._prover.progress() or 0
+            if activity.spent < 20 * done:
+                return 4 * _MOST
+            return (
+                min(1 + activity.spent, 10 * _MOST)
+                if activity.spent < _WITHIN_REACH * done
+                else 0.3
+            )
         if activity.caller is None or self._run.ledger.tree is None:
             return 1.0
         # Without gains its share dwindles, but never to nothing.

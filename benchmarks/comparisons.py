@@ -11,7 +11,7 @@ from statistics import geometric_mean
 from measure import Bench, Measurement
 from public import HARD
 
-PEER_LIMIT = 60
+PEER_LIMIT = 120
 ABLATION_LIMIT = 15
 _CPSAT = Path(__file__).with_name("cpsat.py")
 _PEER_INSTANCES: list[str | tuple[str, int]] = [

@@ -37,7 +37,8 @@ Pace Bounder::node_pace() const {
     return {kFactor * boldness_, kPatience, kBlending, shared_.reach};
 }
 
-bool Bounder::relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool thorough) {
+bool Bounder::relax(Subproblem& sub, Pace& pace, bool thorough, bool at_root) {
+    const int rounds = at_root ? kRootRounds : 1, steps = at_root ? kRootSteps : kSteps;
     ascent_.start(sub);
     Climb outcome = Climb::Paused;
     // A stationary tree has used few steps and may break rows that are not here yet: look again.
@@ -47,7 +48,7 @@ bool Bounder::relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool tho
         if (outcome == Climb::Disconnected) return scribe_.refute(), false;
         if (outcome == Climb::Reached || (thorough && shared_.deadline.expired())) break;
     }
-    if (!certify(sub, steps == kRootSteps)) return close(sub);
+    if (!certify(sub, at_root)) return close(sub);
     if (sub.estimate - certifier_.value() > 0.05 * shared_.reach + 3 * noise()) sub.delicate = true;
     sub.estimate = certifier_.value();
     outlet_.offer(sub, certifier_.tree());
@@ -117,7 +118,7 @@ bool Bounder::restrict(Subproblem& sub, int& fixed) {
 bool Bounder::bound_root(Subproblem& sub, Pace& pace) {
     fixings_.assign(sub.m(), Free);  // to shed the idle rows
     int fixed = 0;
-    return restrict(sub, fixed) && relax(sub, kRootRounds, kRootSteps, pace, true) &&
+    return restrict(sub, fixed) && relax(sub, pace, true, true) &&
            tighten(sub, fixed);
 }
 
@@ -126,7 +127,7 @@ bool Bounder::bound(Subproblem& sub, bool thorough) {
         const int before = sub.m();
         int fixed = 0;
         Pace pace = node_pace();
-        if (!relax(sub, 1, kSteps, pace, thorough)) return false;
+        if (!relax(sub, pace, thorough, false)) return false;
         // Every step shakes every multiplier, while a branch calls for a few to move. In a large
         // network the shaking drowns the gain, so steps shrink until a gain comes early.
         const bool late = ascent_.steps_to_gain() > kLateGain;

@@ -27,12 +27,13 @@ class Bounder {
     // The minimum spanning tree behind the last such bound.
     const std::vector<int>& tree() const { return certifier_.tree(); }
 
-    // The size of a node's steps, as a share of the usual. It is small in a large network.
+    // See `Experience`.
     float boldness() const { return boldness_; }
+    void set_boldness(float boldness) { boldness_ = boldness; }
     int64_t work() const { return ascent_.work() + separation_.work() + work_; }
 
   private:
-    bool relax(Subproblem& sub, int rounds, int steps, Pace& pace, bool thorough);
+    bool relax(Subproblem& sub, Pace& pace, bool thorough, bool at_root);
     bool tighten(Subproblem& sub, int& fixed);
     bool restrict(Subproblem& sub, int& fixed);
     bool close_leaf(Subproblem& sub);

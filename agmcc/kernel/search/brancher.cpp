@@ -21,26 +21,27 @@ Brancher::Brancher(Shared& shared, Bounder& bounder)
       bounder_(bounder),
       restrictor_(shared.problem),
       support_(shared.problem),
-      history_(shared.problem.m) {}
+      known_(shared.problem.m) {}
 
 void Brancher::observe(double gain) {
-    observations_ = std::min<int64_t>(observations_ + 1, 2000);
-    typical_gain_ += (std::max(gain, 0.0) - typical_gain_) / double(observations_);
+    known_.observations = std::min<int64_t>(known_.observations + 1, 2000);
+    known_.typical_gain += (std::max(gain, 0.0) - known_.typical_gain) / double(known_.observations);
 }
 
-void Brancher::save(Saving& out) const {
-    out.real(typical_gain_), out.number(observations_);
-    for (const History& history : history_) out.real(history.surprise), out.real(history.trials);
+Experience Brancher::experience() const {
+    Experience all = known_;
+    all.boldness = bounder_.boldness();
+    return all;
 }
 
-void Brancher::load(Loading& in) {
-    typical_gain_ = in.real(0), observations_ = in.number(0, 2000);
-    for (History& history : history_) history = {float(in.real(-200, 200)), float(in.real(0, 100))};
+void Brancher::adopt(Experience experience) {
+    bounder_.set_boldness(experience.boldness);
+    known_ = std::move(experience);
 }
 
 double Brancher::levels_left(const Subproblem& sub) const {
     const double gap = double(shared_.cutoff - 1) - sub.estimate;
-    return gap / std::max(typical_gain_, 0.002 * shared_.reach);
+    return gap / std::max(known_.typical_gain, 0.002 * shared_.reach);
 }
 
 bool Brancher::deep(const Subproblem& sub) const { return levels_left(sub) > kDeepLevels; }
@@ -64,7 +65,7 @@ const std::vector<int>& Brancher::rank(const Subproblem& sub, int count) {
         float rivals = 1e-3f * std::max(1e-3f, 1 - usage);
         for (int f : support_.rivals(e))
             rivals += sub.edges[f].usage * (load_[f] / mean + kRivalFloor);
-        const History& history = history_[sub.edges[e].id];
+        const auto& history = known_.history[sub.edges[e].id];
         score_[e] = std::pow(usage, kUsagePower) * rivals *
                     std::pow(load_[e] / mean + kLoadFloor, kLoadPower) *
                     std::exp(kTrust * history.surprise / (history.trials + 3));
@@ -94,7 +95,7 @@ double Brancher::try_edge(const Subproblem& sub, int edge, Branching& into) {
         into.open[value] = into.open[value] && bounder_.trial(child, kTrialSteps);
         if (!into.open[value]) return HUGE_VAL;
         const double gain =
-            std::max(child.estimate - sub.estimate, 0.0) + kGainFloor * typical_gain_ + 1e-9;
+            std::max(child.estimate - sub.estimate, 0.0) + kGainFloor * known_.typical_gain + 1e-9;
         product *= gain;
     }
     return product;
@@ -128,7 +129,7 @@ void Brancher::correct_ranking(const Subproblem& sub, const std::vector<float>& 
     for (size_t i = 0; i < surprises.size(); ++i) {
         const float surprise =
             std::clamp(surprises[i] - sum / float(surprises.size()), -9.0f, 9.0f);
-        History& history = history_[sub.edges[ranking_[i]].id];
+        auto& history = known_.history[sub.edges[ranking_[i]].id];
         history = {kForgetting * history.surprise + surprise, kForgetting * history.trials + 1};
     }
 }

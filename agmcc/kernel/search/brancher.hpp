@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "model/archive.hpp"
 #include "search/bounder.hpp"
+#include "search/experience.hpp"
 
 namespace agmcc {
 
@@ -29,15 +29,11 @@ class Brancher {
     // The free edges, most promising first, as far as `count`.
     const std::vector<int>& rank(const Subproblem& sub, int count);
 
-    // What it has learned.
-    void save(Saving& out) const;
-    void load(Loading& in);
+    // What it and its bounder have learned.
+    Experience experience() const;
+    void adopt(Experience experience);
 
   private:
-    struct History {
-        float surprise = 0, trials = 0;
-    };
-
     double levels_left(const Subproblem& sub) const;
     void split(const Subproblem& sub, int edge, Branching& into);
     double try_edge(const Subproblem& sub, int edge, Branching& into);
@@ -50,9 +46,7 @@ class Brancher {
     Branching trial_;
     std::vector<float> load_, score_;
     std::vector<int> ranking_;
-    std::vector<History> history_;  // by id
-    double typical_gain_ = 0;
-    int64_t observations_ = 0;
+    Experience known_;
 };
 
 }  // namespace agmcc

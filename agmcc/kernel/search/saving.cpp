@@ -9,14 +9,13 @@ void BranchAndCut::save(Saving& out) {
     for (const auto& lane : lanes_) {
         if (lane->busy) throw std::logic_error("a search is saved while it runs");
         if (lane->root) root = lane->root.get();
-        while (!lane->dive.empty())
-            if (lane->dive.pop(lane->sub)) queue_.push(Packed(lane->sub));
+        end_dive(*lane);
         if (root_bound_ >= 0) queue_.hold(lane->index, kNoBound);
     }
     for (Cost cost : {first_bound_.load(), root_bound_.load(), floor_.load(), cutoff()})
         out.number(cost);
     out.real(shared_.reach);
-    lanes_[0]->brancher.save(out);
+    lent_.value_or(lanes_[0]->brancher.experience()).save(out);
     out.number(root != nullptr);
     if (root) {
         Packed(root->sub).save(out);
@@ -31,7 +30,9 @@ void BranchAndCut::load(Loading& in) {
     first_bound_ = in.cost(-1), root_bound_ = in.cost(-1), floor_ = in.bound();
     improve(in.cost());
     shared_.reach = in.real(1, 1e20);
-    lanes_[0]->brancher.load(in);
+    Experience experience(shared_.problem.m);
+    experience.load(in);
+    lanes_[0]->brancher.adopt(std::move(experience));
     if (in.flag()) {
         auto root = std::make_unique<Root>();
         root->sub = Packed(in, shared_.problem).unpack(shared_.problem);

@@ -139,7 +139,7 @@ def check_preprocessor(
 
 def _caller(plugin: object, role: str, instance: Instance) -> Caller:
     catalogue = Catalogue()
-    catalogue.add([plugin], "the test", installed=False)
+    catalogue.add([plugin], "the test")
     [entry] = catalogue.entries.values()
     if entry.role != role:
         raise TypeError(f"'{entry.name}' is a {entry.role}, not a {role}")

@@ -4,7 +4,7 @@ import pytest
 
 import agmcc
 from agmcc.hosting import discovery
-from helpers import SQUARE, hard, medium
+from helpers import SQUARE, Dask, hard, medium
 
 
 @pytest.fixture
@@ -26,3 +26,12 @@ def square(folder):
 def quick_discovery(monkeypatch):
     """For tests that solve thousands of tiny instances, and install nothing in between."""
     monkeypatch.setattr(discovery, "_installed", functools.cache(discovery._installed))
+
+
+@pytest.fixture
+def dask(folder, tmp_path_factory):
+    cluster = Dask(tmp_path_factory.mktemp("cluster"))
+    yield cluster
+    for process in cluster.processes:
+        process.kill()
+        process.communicate()

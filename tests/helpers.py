@@ -4,6 +4,7 @@ import functools
 import io
 import itertools
 import json
+import os
 import random
 import subprocess
 import sys
@@ -95,6 +96,16 @@ class Budget:
         return [agmcc.Cut(range(instance.m), -self.most, -self.weights, ">=")]
 
 
+def regions():
+    """Three parts that each take a search."""
+    edges, costs, conflicts = [], [], []
+    for i, part in enumerate(map(medium, (1, 2, 3))):
+        conflicts += (part.conflicts + len(edges)).tolist()
+        edges += (part.edges + 23 * i).tolist()
+        costs += part.costs
+    return agmcc.Instance(70, edges, costs, conflicts)
+
+
 def assert_answer(result, instance, optimum, note=None):
     if optimum is None:
         assert (result.status, result.tree) == ("infeasible", None), note
@@ -147,3 +158,40 @@ def wait_for(condition, seconds=60):
     while not condition():
         assert time.monotonic() < give_up, "waited too long"
         time.sleep(0.02)
+
+
+class Dask:
+    """Processes on loopback, in a folder where the instances are not. The scheduler lacks agmcc."""
+
+    def __init__(self, home):
+        self.home, self.processes = home, []
+        self.scheduler = self._start(["scheduler", "--port", "0"], equipped=False)
+        file = home / "scheduler.json"
+        wait_for(lambda: file.exists() and file.read_text().strip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def _start(self, command, equipped):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        local += ["--scheduler-file", str(self.home / "scheduler.json")]
+        quiet = {"cwd": self.home, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        strict = os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+        code = "import sys; sys.modules['agmcc'] = None; " * (not equipped)
+        code += "from dask.__main__ import main; main()"
+        command = [sys.executable, "-c", code, *command, *local]
+        self.processes.append(subprocess.Popen(command, env=strict, **quiet))
+        return self.processes[-1]
+
+    def add_worker(self, equipped=True, threads=1):
+        command = [
+            "worker",
+            f"--nthreads={threads}",
+            "--no-nanny",
+            f"--local-directory={self.home}",
+        ]
+        return self._start(command, equipped).pid
+
+    def solve(self, *arguments):
+        command = [*PROGRAM, "solve", *arguments, "--cluster", self.address]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        self.processes.append(subprocess.Popen(command, **pipes))
+        return self.processes[-1]

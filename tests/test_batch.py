@@ -113,48 +113,7 @@ def test_workers_need_nothing_of_the_working_or_temporary_folder(files):
     assert "3 runs: 3 optimal" in done.stdout
 
 
-class Dask:
-    """Processes on loopback, in a folder where the instances are not. The scheduler lacks agmcc."""
-
-    def __init__(self, home):
-        self.home, self.processes = home, []
-        (home / "scheduler").mkdir()
-        (home / "scheduler" / "agmcc.py").write_text("raise ImportError")
-        self.scheduler = self._start(["scheduler", "--port", "0"], home / "scheduler")
-        file = home / "scheduler.json"
-        wait_for(lambda: file.exists() and file.read_text().strip().endswith("}"))
-        self.address = json.loads(file.read_text())["address"]
-
-    def _start(self, command, folder):
-        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        local += ["--scheduler-file", str(self.home / "scheduler.json")]
-        quiet = {"cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        strict = os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
-        command = [sys.executable, "-m", "dask", *command, *local]
-        self.processes.append(subprocess.Popen(command, env=strict, **quiet))
-        return self.processes[-1]
-
-    def add_worker(self):
-        command = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", str(self.home)]
-        return self._start(command, self.home).pid
-
-    def solve(self, *arguments):
-        command = [*PROGRAM, "solve", *arguments, "--cluster", self.address]
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        self.processes.append(subprocess.Popen(command, **pipes))
-        return self.processes[-1]
-
-
-@pytest.fixture
-def dask(files, tmp_path_factory):
-    cluster = Dask(tmp_path_factory.mktemp("cluster"))
-    yield cluster
-    for process in cluster.processes:
-        process.kill()
-        process.communicate()
-
-
-def test_a_cluster_finishes_the_batch_though_a_worker_is_killed(dask):
+def test_a_cluster_finishes_the_batch_though_a_worker_is_killed(files, dask):
     workers = [dask.add_worker(), dask.add_worker()]
     mark = trouble("time.sleep(600)")
     process = dask.solve("set", "--results", "out", "--plugin", "trouble.py")
@@ -184,3 +143,12 @@ def test_a_cluster_without_workers_client_or_scheduler(dask):
     assert (
         second.returncode == 3 and "lost the Dask scheduler" in errors and "Traceback" not in errors
     )
+
+
+def test_a_run_that_kills_every_worker_fails_alone(files, dask):
+    workers = [dask.add_worker() for _ in range(3)]
+    trouble("os.remove(file.name); os.kill(os.getpid(), 9)")
+    process = dask.solve("set", "--plugin", "trouble.py")
+    output = process.communicate(timeout=90)[0]
+    assert "3 runs: 2 optimal, 1 failed" in output and "m2 [native-seed0]: the worker" in output
+    assert [p.pid in workers for p in dask.processes if p.poll() is None].count(True) == 1

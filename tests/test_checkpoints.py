@@ -23,6 +23,7 @@ from helpers import (
     enumerated,
     medium,
     random_instance,
+    regions,
     run,
     run_json,
     wait_for,
@@ -55,17 +56,20 @@ def test_against_enumeration():
     "settings", [{}, {"memory": 0}, {"proof": "p"}, {"proof": "p", "memory": 0}], ids=str
 )
 def test_a_search_in_many_runs(settings):
-    edges, costs, conflicts = [], [], []
-    for i, part in enumerate(map(medium, (1, 2, 3))):
-        conflicts += (part.conflicts + len(edges)).tolist()
-        edges += (part.edges + 23 * i).tolist()
-        costs += part.costs
-    whole = agmcc.Instance(70, edges, costs, conflicts)
-    for instance in (medium(2), whole):
+    for instance in (medium(2), regions()):
         result, count = in_steps(instance, 4, disable=BARE, **settings)
         assert_answer(result, instance, agmcc.solve(instance).cost)
         assert count > 2 and result.statistics["earlier_nodes"] >= 4
         assert "proof" not in settings or agmcc.verify(instance, proof="p").status == "optimal"
+
+
+def test_a_search_that_was_saved_without_its_tree_starts_anew():
+    optimum = agmcc.solve(medium()).cost
+    agmcc.solve(medium(), node_limit=5, checkpoint="c", start=agmcc.solve(medium()))
+    checkpoints.write("c", attrs.evolve(checkpoints.read("c"), tree=None, status="unknown"))
+    result = agmcc.solve(medium(), checkpoint="c", disable=BARE)
+    assert_answer(result, medium(), optimum)
+    assert "starts anew" in result.warnings[0]
 
 
 def test_with_lazy_rows():

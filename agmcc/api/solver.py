@@ -14,6 +14,7 @@ from agmcc.formats.output import check_output
 from agmcc.formats.proofs import check_proof_output
 from agmcc.formats.text import PathLike
 from agmcc.hosting.discovery import with_sources
+from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance
 from agmcc.model.result import Result
 from agmcc.model.settings import DEFAULT_MEMORY, Settings, engine_for
@@ -45,6 +46,8 @@ def solve(
     plot: PathLike | None = None,
     proof: PathLike | None = None,
     checkpoint: PathLike | None = None,
+    cluster: str | None = None,
+    split: bool = False,
 ) -> Result:
     """Finds the cheapest conflict-free spanning tree, or proves that there is none.
 
@@ -68,7 +71,10 @@ def solve(
         plot: draw the answer to this .png, .svg or .pdf.
         proof: write a proof of the answer to this file, for `verify`.
         checkpoint: go on from this file if it exists, and keep the search in it.
+        cluster, split: together, they search on the workers of the Dask scheduler at this address.
     """
+    if bool(cluster) != bool(split):
+        raise InputError("to search on a cluster, give both cluster=ADDRESS and split=True")
     instance = as_instance(instance)
     if plot is not None:
         canvas.picture_kind(plot)
@@ -100,6 +106,7 @@ def solve(
         valid_edges(instance, check_cuts, "the tree for checking cuts"),
         proof,
         checkpoint,
+        cluster,
     )
     result = task.solve(progress, stop)
     if plot is not None:

@@ -43,6 +43,7 @@ class Task:
     reference: list[int] | None = None
     proof: PathLike | None = None
     checkpoint: PathLike | None = None
+    split_over: str | None = None  # the address of a Dask scheduler
 
     def inputs(self) -> dict[str, Any]:
         files = [plugin for plugin in self.plugins if isinstance(plugin, PluginFile)]
@@ -59,9 +60,11 @@ class Task:
         proof = None if self.proof is None else ProofWriter(self.proof, self.checkpoint is not None)
         idle = [entry for entry in entries if proof and proving.gives_no_reasons(entry)]
         entries = [entry for entry in entries if entry not in idle]
+        # In a split run, this process has only the root and the heuristics to work on.
+        threads = self.settings.threads or (1 if self.split_over else None)
         run = Run(
             self.instance,
-            self.settings,
+            attrs.evolve(self.settings, threads=threads),
             entries,
             self.reference,
             elapsed,
@@ -76,6 +79,8 @@ class Task:
             "plugins": {entry.name: entry.options for entry in entries},
             "lazy": [entry.name for entry in entries if entry.lazy],
         }
+        if self.split_over:
+            run.tally.inputs["split"] = True
         run.tally.versions |= {
             "agmcc": VERSION,
             "python": platform.python_version(),
@@ -92,12 +97,15 @@ class Task:
         """`elapsed` is time already spent, such as on reading, that counts toward the limit."""
         engines.check(self.settings)
         run = self.prepare(elapsed)
-        with contextlib.closing(run.proof) if run.proof else contextlib.nullcontext():
+        with contextlib.ExitStack() as stack:
+            search = self._connect(run, stack) if self.split_over else engines.search
+            if run.proof:
+                stack.callback(run.proof.close)
             if run.checkpoint and run.saved:
                 resuming.restore(run, run.checkpoint, run.saved)
             elif run.proof:
                 run.proof.begin(self.instance)
-            result = supervise(run, lambda: self._work(run), progress, stop)
+            result = supervise(run, lambda: self._work(run, search), progress, stop)
             try:
                 if run.checkpoint:
                     resuming.save(run, run.checkpoint)
@@ -107,9 +115,24 @@ class Task:
             except InputError as error:
                 error.result = result
                 raise
+        if run.failure and result.stopped == "error":
+            run.failure.result = result
+            raise run.failure
         return result
 
-    def _work(self, run: Run) -> None:
+    def _connect(self, run: Run, stack: contextlib.ExitStack) -> Callable[[Run], None]:
+        from agmcc.cluster import crew, messages, split
+
+        if self.settings.engine != "native":
+            raise InputError("only the native engine can split its search")
+        entries = [caller.entry for caller in run.callers]
+        settings = attrs.evolve(self.settings, enable=[e.name for e in entries], disable=())
+        proving, software = run.proof is not None, messages.software(entries)
+        job = messages.Job(self.instance, settings, self.plugins, self.reference, proving, software)
+        workers = stack.enter_context(contextlib.closing(crew.Crew(str(self.split_over), job)))
+        return lambda run: split.search(run, workers)
+
+    def _work(self, run: Run, search: Callable[[Run], None]) -> None:
         if self.start is not None and run.offer(self.start, finder="start"):
             run.tally.warn("the start is not used: a lazy separator forbids it")
         if self.reference is not None:
@@ -121,7 +144,7 @@ class Task:
             if run.proof and not run.saved:
                 proving.begin(run, run.proof)
             if not (run.proof and run.deadline.expired()):
-                engines.search(run)
+                search(run)
 
     def _checkpoint(self, entries: list[Entry]) -> Checkpoint | None:
         if self.checkpoint is None:

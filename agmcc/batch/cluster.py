@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-import logging
 import pickle
 import threading
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from agmcc.api.task import Task
 from agmcc.batch.jobs import Outcome, crashed, perform
-from agmcc.model.errors import EngineError, InputError, missing_extra
+from agmcc.cluster.connection import PATIENCE, TIMEOUT, Connection, explain
 from agmcc.model.result import Result
-
-_CONNECT_SECONDS = 10
-_PATIENCE = 3  # seconds with no worker, before we say so
 
 
 class Cluster:
@@ -27,22 +23,11 @@ class Cluster:
     """
 
     def __init__(self, address: str, warn: Callable[[str], None]) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise EngineError(missing_extra("--cluster", "cluster")) from None
-        for name in (
-            "distributed",
-            "distributed.client",
-            "tornado",
-            "asyncio",
-        ):  # they log tracebacks
-            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-        try:
-            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        self._address, self._warn, self._killed = address, warn, distributed.KilledWorker
+        self._connection = Connection(address, "; run again to do the rest")
+        import distributed
+
+        self._client, self._warn = self._connection.client, warn
+        self._killed = distributed.KilledWorker
         self._name = f"agmcc-{uuid.uuid4().hex}"
         self._stop = distributed.Event(self._name, self._client)
         self._running: dict[Any, Task] = {}
@@ -69,12 +54,11 @@ class Cluster:
         ended = []
         for future in [future for future in self._running if future.done()]:
             try:
-                outcome = pickle.loads(future.result(timeout=_CONNECT_SECONDS))
+                outcome = pickle.loads(future.result(timeout=TIMEOUT))
             except TimeoutError:
                 continue  # its worker died holding the result, and it is being run again
             except Exception as error:
-                with self._connected():
-                    self._client.nthreads()
+                self._connection.threads()  # raises if the scheduler is the cause
                 if isinstance(error, self._killed) and future is not self._alone:
                     self._suspects.append(self._running.pop(future))
                     continue
@@ -90,8 +74,7 @@ class Cluster:
             self._stop.set()
 
     def close(self) -> None:
-        with contextlib.suppress(Exception):
-            self._client.close(timeout=2)
+        self._connection.close()
 
     def _submit(self, task: Task) -> Any:
         # A local function and plain bytes travel by value, so the scheduler needs no agmcc.
@@ -100,7 +83,7 @@ class Cluster:
 
             return work(order, name)
 
-        with self._connected():
+        with self._connection.guard():
             future = self._client.submit(agmcc_run, pickle.dumps(task), self._name, pure=False)
         self._running[future] = task
         return future
@@ -108,30 +91,19 @@ class Cluster:
     def _count_threads(self) -> int:
         now = time.monotonic()
         if now > self._counted + 0.5:
-            with self._connected():
-                self._threads, self._counted = sum(self._client.nthreads().values()), now
+            self._threads, self._counted = sum(self._connection.threads().values()), now
         if self._threads:
             self._staffed = now
-        elif now > self._staffed + _PATIENCE:
-            self._warn(f"the scheduler at {self._address} has no workers: waiting for one")
+        elif now > self._staffed + PATIENCE:
+            address = self._connection.address
+            self._warn(f"the scheduler at {address} has no workers: waiting for one")
             self._staffed = float("inf")
         return self._threads
 
     def _explain(self, error: Exception) -> str:
         if isinstance(error, self._killed):
             return "it died each time that it was given this run"
-        needs = "; each worker needs this version of agmcc" * isinstance(error, ImportError)
-        return f"{type(error).__name__}: {error}{needs}"
-
-    @contextlib.contextmanager
-    def _connected(self) -> Iterator[None]:
-        try:
-            if self._client.status != "running":
-                raise ConnectionError
-            yield
-        except Exception:
-            cause = f"lost the Dask scheduler at {self._address}; run again to do the rest"
-            raise EngineError(cause) from None
+        return explain(f"{type(error).__name__}: {error}")
 
 
 def work(order: bytes, name: str) -> bytes:

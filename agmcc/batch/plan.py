@@ -31,6 +31,7 @@ class Plan:
     reference: str | None = None
     proof: str | None = None
     checkpoint: str | None = None
+    split_over: str | None = None
 
     def __attrs_post_init__(self) -> None:
         self.inputs(self.paths)
@@ -62,10 +63,8 @@ class Plan:
     def tasks(self, path: str) -> list[Task]:
         instance = self.description.read(path)
         start, reference = self._tree(instance, self.start), self._tree(instance, self.reference)
-        return [
-            Task(instance, s, self.plugins, start, reference, self.proof, self.checkpoint)
-            for s in self.configurations
-        ]
+        rest = self.plugins, start, reference, self.proof, self.checkpoint, self.split_over
+        return [Task(instance, settings, *rest) for settings in self.configurations]
 
     def _tree(self, instance: Instance, path: str | None) -> list[int] | None:
         if path is None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sys
 
-from agmcc.cli.console import tell
-from agmcc.cli.summary import percent
+from agmcc.cli.console import tell, warn
+from agmcc.cli.summary import percent, time_left
 from agmcc.model.costs import figure
 from agmcc.model.escape import printable
 from agmcc.model.result import Result
@@ -19,18 +19,29 @@ class Meter:
         self._quiet = quiet
         self._live = not quiet and bool(sys.stderr) and sys.stderr.isatty()
         self._logged = Result(instance="", engine="", status="unknown")
+        self._warned: set[str] = set()
 
     def show(self, result: Result) -> None:
         line = (
             f"{result.seconds:6.1f} s  nodes {result.nodes:,}  incumbent {figure(result.cost)}  "
             f"bound {figure(result.bound)}  gap {percent(result.gap)}"
         )
+        if left := time_left(result):
+            line += f"  {left} left"
+        self.pass_on(result.warnings)
         if not self._quiet and (news := self._news(result)) is not None:
             self.clear()
             tell(f"{line}  {printable(news)}".rstrip())
             self._logged = result
         if self._live:
             tell(f"\r\x1b[?7l{line}\x1b[K\x1b[?7h", end="")  # with wrapping off, for narrow windows
+
+    def pass_on(self, warnings: list[str]) -> None:
+        for warning in warnings:
+            if warning not in self._warned:
+                self._warned.add(warning)
+                self.clear()
+                warn(warning)
 
     def clear(self) -> None:
         if self._live:

@@ -76,8 +76,7 @@ def run_single(plan: Plan, output: str | None, plot: str | None, as_json: bool, 
                 saved.append(plot)
         except InputError as error:
             failure = failure or error
-        for warning in result.warnings:
-            warn(warning)
+        meter.pass_on(result.warnings)
         if as_json:
             print(result.to_json())
         elif output != "-" and (result.tree is not None or not failure):

@@ -70,6 +70,9 @@ def solve(
     cluster: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
+    split: Annotated[
+        bool, Option("--split", help="Share one search among the cluster's workers.")
+    ] = False,
     json: options.Json = False,
     quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress.")] = False,
 ) -> None:
@@ -107,15 +110,21 @@ def solve(
     ]
     files = [PluginFile.read(path) for path in dict.fromkeys(plugin or ())]
     description = Description(conflicts, cost_column, encoding, require, forbid, positions)
-    plan = Plan(paths, configurations, files, description, start, check_cuts, proof, checkpoint)
+    if split and not cluster:
+        raise InputError("--split needs --cluster ADDRESS")
+    split_over, cluster = (cluster, None) if split else (None, cluster)
+    plan = Plan(
+        paths, configurations, files, description, start, check_cuts, proof, checkpoint, split_over
+    )
     several = len(paths) > 1 or len(configurations) > 1 or os.path.isdir(paths[0])
     if several and output:
         raise InputError("-o holds one tree: for a batch, use --results DIR")
     if several and plot:
         raise InputError("--plot draws one run, not a batch")
-    for flag, path in (("--proof", proof), ("--checkpoint", checkpoint)):
+    for flag, path in (("--proof", proof), ("--checkpoint", checkpoint), ("--split", split_over)):
         if path is not None and (several or results or cluster):
-            raise InputError(f"{flag} is for one run, so it cannot go with a batch")
+            hint = "; for one search on a cluster, add --split" * bool(cluster and not several)
+            raise InputError(f"{flag} is for one run, so it cannot go with a batch{hint}")
     check_outputs(plan, output, plot)
     if several or results or cluster:
         from agmcc.cli.batch import run_batch

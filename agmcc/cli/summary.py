@@ -8,6 +8,7 @@ from agmcc.model.instance import Instance
 from agmcc.model.result import Result
 
 _MAX_LISTED = 30  # edges of a tree
+_UNITS = {"years": 31_557_600, "days": 86_400, "h": 3600, "min": 60, "s": 1}
 _STOPS = {
     "time": "stopped at the time limit",
     "nodes": "stopped at the node limit",
@@ -21,6 +22,15 @@ _STOPS = {
 
 def percent(gap: float | None) -> str:
     return "-" if gap is None else f"{gap:.2%}" if gap == 0 or gap >= 1e-4 else "<0.01%"
+
+
+def time_left(result: Result) -> str | None:
+    seconds = result.statistics.get("seconds_left")
+    if seconds is None:
+        return None
+    unit, size = next((u, s) for u, s in _UNITS.items() if seconds >= 2 * s or s == 1)
+    count = float(f"{seconds / size:.2g}")
+    return "over 1,000 years" if count > 1000 else f"about {max(count, 1):.0f} {unit}"
 
 
 def brief(result: Result) -> str:
@@ -55,12 +65,23 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "plain": _price_of_conflicts(result) if instance.p else None,
             "search": f"{result.seconds:.2f} s, {result.nodes:,} nodes, engine {result.engine}"
             + ", finished by native" * ("native_seconds" in result.statistics),
+            "cluster": _cluster(result),
+            "left": (left := time_left(result)) and f"{left} at this speed, by estimate",
             "tree": _tree(instance, result),
             "proof": result.proof and f"{result.proof['path']} ({result.proof['bytes']:,} bytes)",
             "saved": ", ".join(saved) or None,
             "next": hint if result.status == "infeasible" and not result.settings["lazy"] else None,
         }
     )
+
+
+def _cluster(result: Result) -> str | None:
+    if not result.settings.get("split"):
+        return None
+    units, threads, lost = (
+        result.statistics.get(key, 0) for key in ("units", "worker_threads", "lost_units")
+    )
+    return f"{units:,} units on up to {threads:,} threads" + f", and {lost:,} lost" * bool(lost)
 
 
 def _price_of_conflicts(result: Result) -> str | None:

@@ -22,36 +22,55 @@ class LookAhead:
 
     def run(self, effort: float) -> float:
         with self._run.slice():
-            return self._slice(effort)
+            search = self._started()
+            spent = search.run(effort, self._on_tree)
+            self._review(search)
+        return spent
+
+    def lend(self, borrowers: int, size: int) -> _agmcc.Loan | None:
+        with self._run.slice():
+            search = self._started()
+            self._review(search)
+            return search.lend(borrowers, size)
+
+    def settle(self, loan: _agmcc.Loan, report: bytes, shown: bool) -> None:
+        """The run must have the borrower's trees by now. With no report, the nodes come back."""
+        with self._run.slice():
+            self._shown |= shown
+            search = self._started()
+            search.settle(loan, report)
+            self._review(search)
 
     def save(self) -> bytes:
         if self._run.ledger.tree is not None or (self._run.proof and self._shown):
             return b""
         return self._search.save() if self._search else self._saved
 
-    def _slice(self, effort: float) -> float:
-        run, proof = self._run, self._run.proof
-        with self._lock, run.loading():
-            if self._search is None:
-                journal = proof.journal if proof else None
-                self._search = _agmcc.LookAhead(
-                    run.instance._problem, run.deadline, run.fixings, journal, self._saved
-                )
-        spent = self._search.run(effort, self._on_tree)
-        run.tally.statistics["look_ahead_nodes"] = self._search.nodes
-        if proof:
-            proof.drain()
-        # Every tree has been offered. A proof cannot say why one was not the answer.
-        if self._search.finished and not (proof and self._shown):
-            run.exhaust("the look-ahead search proved that no tree is feasible")
-        return spent
-
-    def _on_tree(self, tree: list[int]) -> None:
-        self._shown = True
-        self._add_rows(self._run.offer(tree, finder="look-ahead"))
-
     def progress(self) -> float | None:
         if self._search is None:
             return 0.0
         going = self._search.usable and not (self._run.proof and self._shown)
         return self._search.progress if going else None
+
+    def _started(self) -> _agmcc.LookAhead:
+        run = self._run
+        with self._lock, run.loading():
+            if self._search is None:
+                journal = run.proof.journal if run.proof else None
+                self._search = _agmcc.LookAhead(
+                    run.instance._problem, run.deadline, run.fixings, journal, self._saved
+                )
+        return self._search
+
+    def _review(self, search: _agmcc.LookAhead) -> None:
+        run = self._run
+        run.tally.statistics["look_ahead_nodes"] = search.nodes
+        if run.proof:
+            run.proof.drain()
+        # Every tree has been offered. A proof cannot say why one was not the answer.
+        if search.finished and not (run.proof and self._shown):
+            run.exhaust("the look-ahead search proved that no tree is feasible")
+
+    def _on_tree(self, tree: list[int]) -> None:
+        self._shown = True
+        self._add_rows(self._run.offer(tree, finder="look-ahead"))

@@ -42,6 +42,13 @@ class Caller:
             "seconds": round(self.seconds, 6),
         }
 
+    def add(self, calls: int, produced: int, seconds: float) -> None:
+        """Counts what the plugin did in another process."""
+        with self._lock:
+            self.calls += calls
+            self.produced += produced
+            self.seconds += seconds
+
     def next_seed(self, seed: int) -> int:
         """The run's seed for the first call, then a stream of this plugin's own."""
         return (

@@ -29,13 +29,17 @@ class Entry:
     name: str
     role: str
     origin: str
-    installed: bool
+    version: str | None  # of the package that installed it
     priority: float
     options: dict[str, Any]
     engines: tuple[str, ...]
     when: str
     lazy: bool
     keeps_all_trees: bool
+
+    @property
+    def installed(self) -> bool:
+        return self.version is not None
 
     @property
     def on_by_default(self) -> tuple[str, ...]:
@@ -49,10 +53,12 @@ class Catalogue:
     entries: dict[str, Entry] = attrs.Factory(dict)
     failures: list[str] = attrs.Factory(list)
 
-    def add(self, plugins: Iterable[object], origin: str, installed: bool) -> None:
+    def add(self, plugins: Iterable[object], origin: str, version: str | None = None) -> None:
+        """Only installed plugins have a `version`."""
+        installed = version is not None
         found: dict[str, Entry] = {}
         for plugin in plugins:
-            entry = _inspect(plugin, origin, installed)
+            entry = _inspect(plugin, origin, version)
             other = found.get(entry.name) or self.entries.get(entry.name)
             # A user's own copy stands in for an installed plugin of the same name.
             if other and (installed or not other.installed):
@@ -67,7 +73,12 @@ class Catalogue:
         return self.entries[name]
 
 
-def _inspect(plugin: object, origin: str, installed: bool) -> Entry:
+def packages(entries: Iterable[Entry]) -> dict[str, str]:
+    """The installed packages that these plugins are from, with their versions."""
+    return dict(sorted((e.origin, e.version) for e in entries if e.version is not None))
+
+
+def _inspect(plugin: object, origin: str, version: str | None) -> Entry:
     name = getattr(plugin, "name", None)
     if isinstance(plugin, type):
         raise blame(plugin.__name__, "is a class: register an object of it")
@@ -97,7 +108,7 @@ def _inspect(plugin: object, origin: str, installed: bool) -> Entry:
         name=name,
         role=roles[0],
         origin=origin,
-        installed=installed,
+        version=version,
         priority=declared("priority", int | float, 0),
         options=dict(declared("options", Mapping, {})),
         engines=ENGINES if lazy else engines,  # what is feasible cannot depend on the engine

@@ -55,13 +55,15 @@ def discover(extra: Iterable[object] = ()) -> Catalogue:
     catalogue = Catalogue()
     for origin, point in _installed():
         try:
-            catalogue.add(_call_hook(point.load()), origin, installed=True)
+            catalogue.add(
+                _call_hook(point.load()), origin, point.dist.version if point.dist else ""
+            )
         except (Exception, SystemExit) as error:
             cause = error if isinstance(error, PluginError) else describe(error)
             catalogue.failures.append(f"plugin '{point.name}' ({origin}) failed to load: {cause}")
     for item in with_sources(extra):
         if not isinstance(item, PluginFile | types.ModuleType):
-            catalogue.add([item], "the caller", installed=False)
+            catalogue.add([item], "the caller")
             continue
         origin = item.path if isinstance(item, PluginFile) else item.__name__
         try:
@@ -69,7 +71,7 @@ def discover(extra: Iterable[object] = ()) -> Catalogue:
         except (Exception, SystemExit) as error:
             cause = error if isinstance(error, PluginError) else describe(error)
             raise blame(origin, f"failed to load: {cause}") from error
-        catalogue.add(plugins, origin, installed=False)
+        catalogue.add(plugins, origin)
     return catalogue
 
 

@@ -49,17 +49,33 @@ auto with_gil(const nb::callable& on_tree) {
     };
 }
 
-template <class AnySearch>
+nb::bytes to_bytes(const std::string& text) { return nb::bytes(text.data(), text.size()); }
+std::string_view view(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
+
+template <class AnySearch, auto save = &AnySearch::save>
 nb::bytes saving(AnySearch& search) {
     Saving out;
-    without_gil([&] { search.save(out); });
-    return nb::bytes(out.bytes.data(), out.bytes.size());
+    without_gil([&] { (search.*save)(out); });
+    return to_bytes(out.bytes);
 }
 
-// With no bytes, the search starts afresh.
+template <class AnySearch>
+std::optional<Loan> lending(AnySearch& search, int borrowers, size_t bytes) {
+    if (borrowers < 1) throw nb::value_error("a loan needs a borrower");
+    return without_gil([&] { return search.lend({borrowers, bytes}); });
+}
+
+Callbacks with_gil(const nb::callable& on_tree, const nb::callable& on_point) {
+    return {with_gil(on_tree), [&](const std::vector<double>& point) {
+                const nb::gil_scoped_acquire gil;
+                on_point(to_numpy(point));
+            }};
+}
+
+// With no bytes, `make` gets none.
 template <class Make>
 void loading(const nb::bytes& saved, Make make) {
-    Loading in({saved.c_str(), saved.size()});
+    Loading in(view(saved));
     without_gil([&] { make(in.more() ? &in : nullptr); });
 }
 
@@ -78,15 +94,16 @@ void bind_basics(nb::module_& module) {
              })
         .def_prop_ro("next_node", [](const Journal& journal) { return journal.next_node.load(); })
         .def_prop_ro("next_list", [](const Journal& journal) { return journal.next_list.load(); })
-        .def("take",
-             [](Journal& journal) {
-                 const std::string steps = journal.take();
-                 return nb::bytes(steps.data(), steps.size());
-             })
+        .def("take", [](Journal& journal) { return to_bytes(journal.take()); })
         .def("refute", [](Journal& journal) {
             Scribe scribe(&journal);
             scribe.load(0), scribe.refute(), scribe.flush();
         });
+
+    nb::class_<Loan>(module, "Loan")
+        .def_prop_ro("part", [](const Loan& loan) { return to_bytes(loan.part); })
+        .def_prop_ro("order", [](const Loan& loan) { return to_bytes(loan.order); })
+        .def_ro("scarce", &Loan::scarce);
 
     nb::class_<Problem>(module, "Problem")
         .def("__init__",
@@ -108,7 +125,7 @@ void bind_basics(nb::module_& module) {
         return forest;
     });
     module.def("scan_conflicts", [](nb::bytes text, size_t start, int line) {
-        Scan scan = scan_conflicts({text.c_str(), text.size()}, start, line);
+        Scan scan = scan_conflicts(view(text), start, line);
         return nb::make_tuple(to_numpy(std::move(scan.rows)), scan.end, scan.line);
     });
 }
@@ -176,6 +193,12 @@ void bind_look_ahead(nb::module_& module) {
             "problem"_a, "deadline"_a, "fixings"_a, "journal"_a = nb::none(),
             "saved"_a = nb::bytes(""), nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
         .def("save", &saving<LookAhead>)
+        .def("lend", &lending<LookAhead>)
+        .def("hand_back", &saving<LookAhead, &LookAhead::hand_back>)
+        .def("settle",
+             [](LookAhead& search, const Loan& loan, nb::bytes report) {
+                 loading(report, [&](Loading* in) { search.settle(loan, in); });
+             })
         .def("run",
              [](LookAhead& search, double effort, nb::callable on_tree) {
                  return without_gil([&] { return search.run(effort, with_gil(on_tree)); });
@@ -184,6 +207,24 @@ void bind_look_ahead(nb::module_& module) {
         .def_prop_ro("finished", &LookAhead::finished)
         .def_prop_ro("nodes", &LookAhead::nodes)
         .def_prop_ro("progress", &LookAhead::progress);
+}
+
+template <class AnySearch>
+nb::class_<AnySearch> bind_common(nb::module_& module, const char* name) {
+    return nb::class_<AnySearch>(module, name)
+        .def("save", &saving<AnySearch>)
+        .def("improve", &AnySearch::improve)
+        .def("add_cut",
+             [](AnySearch& search, const std::vector<int>& edges,
+                const std::vector<int>& coefficients, int64_t rhs) {
+                 Cut cut{{}, rhs};
+                 for (size_t i = 0; i < edges.size(); ++i)
+                     cut.terms.push_back({edges[i], coefficients.at(i)});
+                 search.add_cut(std::move(cut));
+             })
+        .def_prop_ro("finished", &AnySearch::finished)
+        .def_prop_ro("root_bound", &AnySearch::root_bound)
+        .def_prop_ro("nodes", [](const AnySearch& s) { return s.totals().nodes.load(); });
 }
 
 void bind_search(nb::module_& module) {
@@ -200,7 +241,21 @@ void bind_search(nb::module_& module) {
         .def_rw("parts", &SearchOptions::parts)
         .def_rw("hasty", &SearchOptions::hasty);
 
-    nb::class_<Search>(module, "Search")
+    bind_common<Unit>(module, "Unit")
+        .def(
+            "__init__",
+            [](Unit* self, const Problem& problem, const Deadline& deadline, SearchOptions options,
+               bool proving, nb::bytes part, nb::bytes order) {
+                const std::string_view own = view(part), nodes = view(order);
+                without_gil(
+                    [&] { new (self) Unit(problem, deadline, options, proving, own, nodes); });
+            },
+            nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+        .def("run", [](Unit& unit, double effort, nb::callable on_tree, nb::callable on_point) {
+            return without_gil([&] { return unit.run(effort, with_gil(on_tree, on_point)); });
+        });
+
+    bind_common<Search>(module, "Search")
         .def(
             "__init__",
             [](Search* self, const Problem& problem, const Deadline& deadline,
@@ -213,30 +268,30 @@ void bind_search(nb::module_& module) {
             "problem"_a, "deadline"_a, "fixings"_a, "options"_a, "journal"_a = nb::none(),
             "saved"_a = nb::bytes(""), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
             nb::keep_alive<1, 6>())
-        .def("save", &saving<Search>)
-        .def("run",
-             [](Search& search, double effort, nb::callable on_tree, nb::callable on_point) {
-                 const Callbacks callbacks{with_gil(on_tree),
-                                           [&](const std::vector<double>& point) {
-                                               const nb::gil_scoped_acquire gil;
-                                               on_point(to_numpy(point));
-                                           }};
-                 return without_gil([&] { return search.run(effort, callbacks); });
+        .def(
+            "run",
+            [](Search& search, double effort, nb::callable on_tree, nb::callable on_point,
+               bool branching) {
+                const Callbacks callbacks = with_gil(on_tree, on_point);
+                return without_gil([&] { return search.run(effort, callbacks, branching); });
+            },
+            "effort"_a, "on_tree"_a, "on_point"_a, "branching"_a = true)
+        .def("lend", &lending<Search>)
+        .def("settle",
+             [](Search& search, const Loan& loan, nb::bytes report, nb::callable on_tree) {
+                 const std::string_view bytes = view(report);
+                 without_gil([&] { search.settle(loan, bytes, with_gil(on_tree)); });
              })
-        .def("improve", &Search::improve)
-        .def("add_cut",
-             [](Search& search, const std::vector<int>& edges, const std::vector<int>& coefficients,
-                int64_t rhs) {
-                 Cut cut{{}, rhs};
-                 for (size_t i = 0; i < edges.size(); ++i)
-                     cut.terms.push_back({edges[i], coefficients.at(i)});
-                 search.add_cut(std::move(cut));
+        .def("sample",
+             [](Search& search, double effort, uint64_t seed) {
+                 Random random(seed);
+                 return without_gil([&] { return search.sample(effort, random); });
              })
-        .def_prop_ro("finished", &Search::finished)
         .def_prop_ro("bound", &Search::bound)
+        .def_prop_ro("cutoff", &Search::cutoff)
         .def_prop_ro("first_bound", &Search::first_bound)
-        .def_prop_ro("root_bound", &Search::root_bound)
-        .def_prop_ro("nodes", [](const Search& s) { return s.totals().nodes.load(); })
+        .def_prop_ro("spent",
+                     [](const Search& s) { return double(s.totals().work) / kWorkPerSecond; })
         .def_prop_ro("parts", [](const Search& s) { return s.totals().parts.load(); })
         .def_prop_ro("peak_bytes", &Search::peak_bytes)
         .def_prop_ro("cliques", [](const Search& s) { return s.totals().cliques.load(); })

@@ -46,6 +46,7 @@ class Ledger:
         self._changed = changed
         self._lock = threading.RLock()
         self._tree: tuple[int, ...] | None = None
+        self._lowest: tuple[int, ...] | None = None
         self._cost: Fraction | None = None
         self._level: int | None = None
         self._bound_level = -1
@@ -57,6 +58,12 @@ class Ledger:
     @property
     def tree(self) -> tuple[int, ...] | None:
         return self._tree
+
+    @property
+    def trees(self) -> list[tuple[int, ...]]:
+        """The incumbent, and with rounded costs perhaps another tree that has set the level."""
+        with self._lock:
+            return [t for t in dict.fromkeys((self._tree, self._lowest)) if t is not None]
 
     @property
     def cost(self) -> Fraction | None:
@@ -122,7 +129,8 @@ class Ledger:
                 self._tree, self._cost = tree, exact
             elif self._level is not None and level >= self._level:
                 return False
-            self._level = level if self._level is None else min(level, self._level)
+            if self._level is None or level < self._level:
+                self._level, self._lowest = level, tree
             refuted = level < self._bound_level or any(exact < b for b in self._bounds.values())
             if self._error is None and (refuted or self.infeasible):
                 self._contradict()
@@ -171,7 +179,7 @@ class Ledger:
                 self._bounds.clear()
             self._scale = scale
             self._level = None if self._tree is None else scale.level_of(self._tree)
-            self._bound_level = -1
+            self._lowest, self._bound_level = self._tree, -1
 
     def claims(self) -> Claims:
         with self._lock:

@@ -54,8 +54,7 @@ def restore(run: Run, checkpoint: Checkpoint, saved: checkpoints.Saved) -> None:
 def save(run: Run, checkpoint: Checkpoint) -> None:
     """Does nothing before the search has begun, unless there is an answer."""
     with checkpoint.pause() as still:
-        claims, level = run.ledger.claims(), run.ledger.bound_level
-        decided = claims.status in ("optimal", "infeasible")
+        decided = run.ledger.proved
         if run.ledger.error or not (decided or checkpoint.states):
             return
         if not still:
@@ -63,6 +62,8 @@ def save(run: Run, checkpoint: Checkpoint) -> None:
         search, look_ahead = (
             checkpoint.states() if checkpoint.states and not decided else (b"", b"")
         )
+        # After the searches, so that it has any tree that they know of.
+        level, claims = run.ledger.bound_level, run.ledger.claims()
         saved = checkpoints.Saved(
             digest=run.instance.digest,
             lazy=checkpoint.lazy,

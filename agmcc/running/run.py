@@ -54,6 +54,7 @@ class Run:
         self.proof = proof
         self.checkpoint = checkpoint
         self.ceiling: Fraction | None = None
+        self.failure: EngineError | None = None  # see `abandon`
         self.suspect = False  # a plugin says that there is no tree, and a proof needs reasons
         self.tally = Tally()
         self.ledger = Ledger(instance._scale, instance.n - 1, lambda: self.seconds, self._review)
@@ -99,6 +100,11 @@ class Run:
                 self._stopped = why
             self._end.cancel()
             self.deadline.cancel()
+
+    def abandon(self, failure: EngineError) -> None:
+        """Stops for a cause outside the search. Unlike an error, it leaves the bounds true."""
+        self.failure = self.failure or failure
+        self.stop("error")
 
     def next_pass(self) -> bool:
         """Whether to search now. Call it only while no search is running."""

@@ -36,6 +36,13 @@ class Prover(Protocol):
         """The share that is done, by estimate, or None if it cannot go on."""
 
 
+def prover_weight(spent: float, done: float) -> float:
+    """With its end in sight it takes over, by degrees, so that the others get their chance."""
+    if spent < 20 * done:
+        return 4 * _MOST
+    return min(1 + spent, 10 * _MOST) if spent < _WITHIN_REACH * done else 0.3
+
+
 @attrs.define(eq=False)
 class _Activity:
     perform: Callable[[float], float]
@@ -61,7 +68,10 @@ class _Activity:
 
 
 class Schedule:
-    """`search(effort)` runs a slice and returns the effort spent. `add_rows` gets lazy rows."""
+    """`search(effort)` runs a slice and returns the effort spent. `add_rows` gets lazy rows.
+
+    A search that is `remote` counts what other processes have spent.
+    """
 
     def __init__(
         self,
@@ -69,7 +79,9 @@ class Schedule:
         search: Callable[[float], float] | None,
         prover: Prover | None,
         add_rows: Callable[[list[Row]], None],
+        remote: bool = False,
     ) -> None:
+        self._timed = run.threads > 1 and not remote
         self._run, self._prover, self._add_rows = run, prover, add_rows
         self._search = _Activity(search) if search else None
         self._proving = _Activity(prover.run, clock=2 * _HEAD_START) if prover else None
@@ -101,7 +113,7 @@ class Schedule:
             activity.running += 1
         gained, began = activity.caller.gained if activity.caller else 0.0, time.thread_time()
         spent = activity.perform(effort)
-        if self._run.threads > 1 and spent:
+        if self._timed and spent:
             spent = time.thread_time() - began
         with self._lock:
             activity.running -= 1
@@ -149,15 +161,7 @@ class Schedule:
 
     def _weight(self, activity: _Activity) -> float:
         if activity is self._proving and self._prover:
-            # With its end in sight it takes over, by degrees, so that the others get their chance.
-            done = self._prover.progress() or 0
-            if activity.spent < 20 * done:
-                return 4 * _MOST
-            return (
-                min(1 + activity.spent, 10 * _MOST)
-                if activity.spent < _WITHIN_REACH * done
-                else 0.3
-            )
+            return prover_weight(activity.spent, self._prover.progress() or 0)
         if activity.caller is None or self._run.ledger.tree is None:
             return 1.0
         # Without gains its share dwindles, but never to nothing.

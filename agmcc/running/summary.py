@@ -18,7 +18,12 @@ def result_of(run: Run) -> Result:
     claims = run.ledger.claims()
     edges = None if claims.tree is None else list(claims.tree)
     ids, plain = instance.edge_ids, instance._plain_tree
-    earlier = {"earlier_nodes": run.checkpoint.earlier_nodes} if run.checkpoint else {}
+    statistics = dict(tally.statistics)
+    if run.checkpoint:
+        statistics["earlier_nodes"] = run.checkpoint.earlier_nodes
+    left = (tally.end or 0) - run.seconds
+    if 0 < left < 1e300 and claims.status in ("feasible", "unknown") and stopped != "error":
+        statistics["seconds_left"] = float(f"{left:.2g}")
     cuts = dict(tally.cuts)
     for caller in run.with_role("separator"):
         cuts[caller.name] = cuts.get(caller.name, 0) + caller.produced
@@ -47,7 +52,7 @@ def result_of(run: Run) -> Result:
         reason=claims.reason,
         warnings=[*tally.warnings, *_rounding(run, edges or ())],
         plugins={caller.name: caller.counters() for caller in run.callers},
-        statistics=tally.statistics | earlier,
+        statistics=statistics,
         settings=dict(tally.inputs),
         versions=dict(tally.versions),
         digest=instance.digest,

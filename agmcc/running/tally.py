@@ -14,6 +14,7 @@ class Tally:
     nodes: int = 0
     incumbent_node: int | None = None
     found_by: str | None = None
+    end: float | None = None  # of the search by estimate, in the run's seconds
     cuts: dict[str, int] = attrs.Factory(dict)  # the engine's own
     statistics: dict[str, Number] = attrs.Factory(dict)
     versions: dict[str, str] = attrs.Factory(dict)

@@ -23,6 +23,7 @@ EDITS = [
     ("search/packed.cpp", "put(row.rhs);", "put(std::min<int64_t>(row.rhs, 1));"),
     ("model/blocks.cpp", "for (int f : rivals[e]) blocks.unite(e, f);", ""),
     ("search/parts.cpp", "(bound_ - part->bound)", "bound_"),
+    ("search/node_queue.cpp", "least = std::min(least, lent.bound);", "(void)lent;"),
     ("lookahead/looker.cpp", "return above != head;", "return true;"),
 ]
 CHECKED = 8

@@ -26,6 +26,19 @@ check::Instance describe(const Problem& problem) {
     return instance;
 }
 
+// Searches a unit for a moment, and loses one report in four.
+void borrow(const Problem& problem, Search& search, const Show& keep, Random& random) {
+    const std::optional<Loan> loan = search.lend({1 + random.below(3), 2000});
+    if (!loan) return;
+    const Deadline deadline(1e9);
+    Unit unit(problem, deadline, {}, true, loan->part, loan->order);
+    const auto show = [&](const Tree& tree) { keep(tree), unit.improve(tree_cost(problem, tree)); };
+    unit.run(3e-4 * random.uniform(), {show, {}});
+    Saving report;
+    if (random.below(4)) unit.save(report);
+    search.settle(*loan, report.bytes, keep);
+}
+
 // Returns the optimum. The look-ahead search takes a turn too, and answers alone if it can.
 Cost search(const Problem& problem, Journal& journal) {
     const Deadline deadline(1e9);
@@ -39,6 +52,7 @@ Cost search(const Problem& problem, Journal& journal) {
 
     SearchOptions options;
     options.journal = &journal;
+    const bool lending = current_seed % 4 < 2;
     options.lanes = 1 + current_seed % 3 / 2;
     if (current_seed % 5 == 0) options.memory = 3000;
     Search search(problem, *fixings, deadline, options);
@@ -50,7 +64,11 @@ Cost search(const Problem& problem, Journal& journal) {
         search.improve(tree_cost(problem, tree), tree);
     };
     const auto work = [&] {
-        while (!search.finished()) search.run(1e-4, {keep, {}});
+        Random random(current_seed);
+        while (!search.finished()) {
+            search.run(1e-4, {keep, {}}, !lending || random.below(9) == 0);
+            if (lending) borrow(problem, search, keep, random);
+        }
     };
     std::thread other([&] { options.lanes > 1 ? work() : void(); });
     work();

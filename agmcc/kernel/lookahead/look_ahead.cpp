@@ -18,29 +18,38 @@ LookAhead::LookAhead(const Problem& problem, const Fixings& fixings, const Deadl
     taken_ = sub.taken;
     usable_ = arcs_.build(problem, sub);
     if (!usable_) return;
-    ArcNode root = Looker(arcs_, propagate, scribe).root();
+    root_ = Looker(arcs_, propagate, scribe).root();
     if (saved) {
-        load(*saved, root);
+        done_ = saved->real(0);
+        waiting_ = read(*saved);
+        open_ = int64_t(waiting_.size());
+        if (journal && saved->more()) journal->borrow_ids(*saved);
         return;
     }
-    root.node = scribe.orient(scribe.fork(0), arcs_.root_end);
-    waiting_.push_back(std::move(root));
+    waiting_.emplace_back(root_).node = scribe.orient(scribe.fork(0), arcs_.root_end);
 }
 
-// This is part of the checkpoint format, and with it the numbering of `Arcs`.
+// These three are part of the checkpoint format, and with them the numbering of `Arcs`.
 void LookAhead::save(Saving& out) const {
-    out.real(done_), out.number(int64_t(waiting_.size()));
-    for (const ArcNode& node : waiting_) {
-        out.real(node.share), out.number(node.node);
-        for (int w = 0; w < arcs_.words; ++w)
-            out.number(node.domains.alive[w]), out.number(node.entering[w]);
-    }
+    const std::lock_guard lock(mutex_);
+    size_t count = waiting_.size();
+    for (const auto& [ticket, nodes] : loans_) count += nodes.size();
+    out.real(done_), out.number(int64_t(count));
+    for (const ArcNode& node : waiting_) write(node, out);
+    for (const auto& [ticket, nodes] : loans_)
+        for (const ArcNode& node : nodes) write(node, out);
 }
 
-void LookAhead::load(Loading& in, const ArcNode& root) {
-    done_ = in.real(0);
-    for (size_t count = open_ = in.count(); count > 0; --count) {
-        ArcNode& node = waiting_.emplace_back(root);
+void LookAhead::write(const ArcNode& node, Saving& out) const {
+    out.real(node.share), out.number(node.node);
+    for (int w = 0; w < arcs_.words; ++w)
+        out.number(node.domains.alive[w]), out.number(node.entering[w]);
+}
+
+std::vector<ArcNode> LookAhead::read(Loading& in) const {
+    std::vector<ArcNode> nodes;
+    for (size_t count = in.count(); count > 0; --count) {
+        ArcNode& node = nodes.emplace_back(root_);
         node.share = in.real(0), node.node = in.number(kNoNode, kNoBound);
         for (int w = 0; w < arcs_.words; ++w) {
             node.domains.alive[w] &= uint16_t(in.number(0, 0xffff));
@@ -54,6 +63,49 @@ void LookAhead::load(Loading& in, const ArcNode& root) {
             in.require(!node.domains.alive[w] || node.entering[first] < 0);
         }
     }
+    return nodes;
+}
+
+// The newest nodes go out, as a thread would take them, which keeps the waiting ones few.
+std::optional<Loan> LookAhead::lend(Terms terms) {
+    const std::lock_guard lock(mutex_);
+    if (waiting_.empty()) return std::nullopt;
+    Loan loan;
+    loan.scarce = waiting_.size() < size_t(terms.borrowers);
+    const size_t fit = 1 + terms.bytes / (20 + 4 * size_t(arcs_.words));
+    const auto first = waiting_.end() - std::min(terms.share(waiting_.size()), fit);
+    std::vector<ArcNode>& lent = loans_[loan.ticket = ++tickets_];
+    std::move(first, waiting_.end(), std::back_inserter(lent));
+    waiting_.erase(first, waiting_.end());
+    Saving out;
+    out.real(0), out.number(int64_t(lent.size()));
+    for (const ArcNode& node : lent) write(node, out);
+    if (journal_) journal_->lend_ids(0, out);  // it prices with no rows
+    loan.order = std::move(out.bytes);
+    return loan;
+}
+
+void LookAhead::hand_back(Saving& report) const {
+    if (open_ != int64_t(waiting_.size()) || (journal_ && journal_->overdrawn()))
+        throw std::logic_error("a unit of the look-ahead search cannot be handed back");
+    save(report);
+    report.number(nodes_), report.text(journal_ ? journal_->take() : "");
+}
+
+void LookAhead::settle(const Loan& loan, Loading* report) {
+    const double done = report ? report->real(0) : 0;
+    std::vector<ArcNode> left = report ? read(*report) : std::vector<ArcNode>();
+    const std::lock_guard lock(mutex_);
+    std::vector<ArcNode>& lent = loans_.at(loan.ticket);
+    if (report) {
+        nodes_ += report->number(0, kNoBound);
+        if (journal_) journal_->append(report->text());
+        done_ += done;
+        open_ += int64_t(left.size()) - int64_t(lent.size());
+        lent = std::move(left);
+    }
+    std::move(lent.begin(), lent.end(), std::back_inserter(waiting_));
+    loans_.erase(loan.ticket);
 }
 
 double LookAhead::run(double effort, const std::function<void(const Tree&)>& show) {

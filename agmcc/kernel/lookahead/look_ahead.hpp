@@ -3,11 +3,14 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <mutex>
+#include <optional>
 
 #include "lookahead/looker.hpp"
 #include "model/archive.hpp"
 #include "model/deadline.hpp"
+#include "model/loan.hpp"
 
 namespace agmcc {
 
@@ -26,6 +29,12 @@ class LookAhead {
     // Returns the effort spent.
     double run(double effort, const std::function<void(const Tree&)>& show);
 
+    // A loan's order is a saved search of its own. With a journal, the ids to use follow.
+    std::optional<Loan> lend(Terms terms);
+    // Takes what `hand_back` wrote. With none, it recalls the loan.
+    void settle(const Loan& loan, Loading* report);
+    void hand_back(Saving& report) const;
+
     // It has shown every feasible tree.
     bool finished() const { return usable_ && open_ == 0; }
     int64_t nodes() const { return nodes_; }
@@ -33,7 +42,8 @@ class LookAhead {
     double progress() const;
 
   private:
-    void load(Loading& in, const ArcNode& root);
+    void write(const ArcNode& node, Saving& out) const;
+    std::vector<ArcNode> read(Loading& in) const;
 
     const Deadline& deadline_;
     const Propagator propagate_;
@@ -42,9 +52,13 @@ class LookAhead {
     Arcs arcs_;
     bool usable_ = true;
     mutable std::mutex mutex_;
+    ArcNode root_;
     std::vector<ArcNode> waiting_;
+    std::map<int64_t, std::vector<ArcNode>> loans_;
+    int64_t tickets_ = 0;
     double done_ = 0;
-    // The waiting nodes, and the threads that hold some. One that fails keeps counting.
+    // The nodes that wait or are on loan, and the threads that hold some. One that fails keeps
+    // counting.
     std::atomic<int64_t> open_{0};
     std::atomic<int64_t> nodes_{0};
     std::atomic<bool> wanted_{false};  // a thread found no node waiting

@@ -6,11 +6,13 @@
 #include <string>
 #include <utility>
 
+#include "model/archive.hpp"
+
 namespace agmcc {
 
 class Journal {
   public:
-    void append(const std::string& steps) {
+    void append(std::string_view steps) {
         const std::lock_guard lock(mutex_);
         bytes_ += steps;
     }
@@ -19,10 +21,24 @@ class Journal {
         return std::exchange(bytes_, {});
     }
 
+    // A loan's steps are appended in one piece. It gets ids of its own for its nodes, and may share
+    // its list of rows with other loans, since each starts that list afresh.
+    void lend_ids(int64_t list, Saving& out) {
+        out.number(next_node.fetch_add(kIdsForALoan)), out.number(list);
+    }
+    void borrow_ids(Loading& in) {
+        next_node = in.number(1, kNoBound / 2), next_list = in.number(0, kNoBound / 2);
+        end_ = next_node + kIdsForALoan;
+    }
+    bool overdrawn() const { return next_node > end_; }
+
     // The next id for a node, and for a list of rows. Node 0 is the instance itself.
     std::atomic<int64_t> next_node{1}, next_list{1};
 
   private:
+    static constexpr int64_t kIdsForALoan = 1 << 21;  // it reuses those of closed nodes
+
+    int64_t end_ = kNoBound;
     std::mutex mutex_;
     std::string bytes_;
 };

@@ -9,22 +9,26 @@
 namespace agmcc {
 namespace {
 
-constexpr double kWorkPerSecond = 1.2e8;
 constexpr double kReach = 0.115;  // of what the root's ascent gained
 // A subtree whose bound has closed this share of the gap is small: it is searched depth-first.
 constexpr double kDiveShare = 0.4;
-constexpr double kPlungeShare = 0.03;  // of all work
 constexpr int kMaxRootRounds = 60;
 constexpr int kVisitPause = 10;  // times the work of a round at the root
 
 }  // namespace
 
-BranchAndCut::BranchAndCut(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
-                           SearchOptions options, Totals& totals, Loading* saved)
+BranchAndCut::BranchAndCut(const Problem& problem, const Deadline& deadline, SearchOptions options,
+                           Totals& totals)
     : shared_{problem, deadline, options, totals, {problem.max_cost * (problem.n - 1) + 1}},
       queue_(std::max(1, options.lanes), options.memory / 4 * 3) {
     if (options.lanes < 1) throw std::invalid_argument("a search needs a lane");
-    Lane& lane = *lanes_.emplace_back(std::make_unique<Lane>(shared_, 0));
+    lanes_.push_back(std::make_unique<Lane>(shared_, 0));
+}
+
+BranchAndCut::BranchAndCut(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
+                           SearchOptions options, Totals& totals, Loading* saved)
+    : BranchAndCut(problem, deadline, options, totals) {
+    Lane& lane = *lanes_[0];
     if (saved) {
         load(*saved);
         return;
@@ -96,19 +100,28 @@ BranchAndCut::Lane* BranchAndCut::claim_lane() {
     return choice;
 }
 
+// With the mutex held. None while every lane is busy.
+std::optional<Experience> BranchAndCut::experience() const {
+    if (lent_) return lent_;
+    for (const auto& lane : lanes_)
+        if (!lane->busy) return lane->brancher.experience();
+    return std::nullopt;
+}
+
 std::optional<Subproblem> BranchAndCut::take_root() {
     const std::lock_guard lock(lanes_mutex_);
     return std::exchange(news_, std::nullopt);
 }
 
-double BranchAndCut::run(double effort, const Callbacks& callbacks) {
+double BranchAndCut::run(double effort, const Callbacks& callbacks, bool branching) {
     Lane* lane = claim_lane();
     if (!lane) return 0;
     lane->outlet.callbacks = &callbacks;
     lane->published = false;
     const int64_t start = lane->bounder.work();
     const auto spent = [&] { return double(lane->bounder.work() - start) / kWorkPerSecond; };
-    while (spent() < effort && !shared_.deadline.expired() && !finished() && step(*lane)) {
+    while (spent() < effort && !shared_.deadline.expired() && !finished() &&
+           step(*lane, branching)) {
     }
     if (root_bound_ >= 0) queue_.hold(lane->index, lane->dive.bound());
     const double total = spent();
@@ -116,6 +129,7 @@ double BranchAndCut::run(double effort, const Callbacks& callbacks) {
     const std::lock_guard lock(lanes_mutex_);
     lane->busy = false;
     work_ += lane->bounder.work() - start;
+    shared_.totals.work += lane->bounder.work() - start;
     return total;
 }
 
@@ -128,8 +142,9 @@ bool BranchAndCut::count_node() {
 }
 
 // False if there was nothing to do.
-bool BranchAndCut::step(Lane& lane) {
+bool BranchAndCut::step(Lane& lane, bool branching) {
     if (lane.root) return step_root(lane), true;
+    if (!branching) return end_dive(lane), false;
     if (lane.dive.empty()) {
         std::optional<Packed> node = queue_.pop(lane.index, shared_.cutoff);
         if (!node) return false;
@@ -147,6 +162,11 @@ bool BranchAndCut::step(Lane& lane) {
     }
     expand(lane);
     return true;
+}
+
+void BranchAndCut::end_dive(Lane& lane) {
+    while (!lane.dive.empty())
+        if (lane.dive.pop(lane.sub)) queue_.push(Packed(lane.sub));
 }
 
 void BranchAndCut::step_root(Lane& lane) {
@@ -244,8 +264,7 @@ void BranchAndCut::write_branching(Lane& lane) {
 
 void BranchAndCut::try_plunge(Lane& lane, const Subproblem& from) {
     const int64_t start = lane.bounder.work();
-    if (!shared_.options.plunging || double(lane.plunge_work) > kPlungeShare * double(start))
-        return;
+    if (!lane.plunging || double(lane.plunge_work) > kPlungeShare * double(start)) return;
     const int64_t budget = std::max(int64_t(kWorkPerSecond), 2 * start);
     plunge(shared_, lane.outlet, lane.bounder, lane.brancher, from, budget);
     lane.plunge_work += lane.bounder.work() - start;

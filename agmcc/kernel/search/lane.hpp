@@ -7,6 +7,8 @@
 
 namespace agmcc {
 
+constexpr double kPlungeShare = 0.03;  // of all work
+
 // The root is bounded in rounds, so that plugins and heuristics get their turn in between.
 struct BranchAndCut::Root {
     Subproblem sub;
@@ -25,7 +27,8 @@ struct BranchAndCut::Lane {
           scribe(shared.options.journal),
           bounder(shared, outlet, scribe),
           brancher(shared, bounder),
-          dive(shared.problem, shared.options.memory / 4 / shared.options.lanes) {}
+          dive(shared.problem, shared.options.memory / 4 / shared.options.lanes),
+          plunging(shared.options.plunging) {}
 
     const int index;
     bool busy = false;
@@ -39,7 +42,7 @@ struct BranchAndCut::Lane {
     Branching branching;
     Cost dive_from = 0;  // nodes with a bound this high stay out of the queue
     int64_t plunge_work = 0;
-    bool published = false, started = false;
+    bool published = false, started = false, plunging;
 };
 
 }  // namespace agmcc

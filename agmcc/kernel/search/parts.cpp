@@ -24,7 +24,8 @@ Parts::Parts(const Problem& problem, const Subproblem& root, const std::vector<P
         Scribe(saved ? nullptr : options.journal).split(root, pieces);
     for (const Piece& piece : pieces) {
         options.origin = origins[parts_.size()];
-        Part& part = parts_.emplace_back(Excerpt(problem, piece.n, piece.edges, position));
+        Part& part =
+            parts_.emplace_back(Excerpt(problem, piece.n, piece.edges, position), parts_.size());
         const Problem& own = part.excerpt.problem;
         options.memory = size_t(memory * own.m / root.m());
         if (saved && !load(part, *saved)) continue;
@@ -36,14 +37,14 @@ Parts::Parts(const Problem& problem, const Subproblem& root, const std::vector<P
     totals.parts += int64_t(pieces.size());
 }
 
-double Parts::run(double effort, const Callbacks& callbacks) {
+double Parts::run(double effort, const Callbacks& callbacks, bool branching) {
     double spent = 0;
     std::shared_ptr<Search> search;
     for (size_t idle = 0; spent < effort && idle < parts_.size();) {
         Part* part = next(search);
         if (!part) break;
         const Callbacks own{[&](const Tree& tree) { keep(*part, tree); }, {}};
-        const double used = search->run(std::min(effort - spent, kTurn), own);
+        const double used = search->run(std::min(effort - spent, kTurn), own, branching);
         spent += used;
         idle = used > 0 ? 0 : idle + 1;
         const std::lock_guard lock(mutex_);
@@ -64,6 +65,11 @@ Parts::Part* Parts::next(std::shared_ptr<Search>& search) {
     // The other parts cost at least their bounds, so a better whole needs less than this here.
     search->improve(whole_.cutoff() - (bound_ - part->bound));
     return part;
+}
+
+std::shared_ptr<Search> Parts::search_of(const Part& part) const {
+    const std::lock_guard lock(mutex_);
+    return part.search;
 }
 
 void Parts::keep(Part& part, const Tree& tree) {

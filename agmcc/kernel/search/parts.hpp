@@ -17,7 +17,10 @@ class Parts {
           const BranchAndCut& whole, Loading* saved = nullptr);
 
     void save(Saving& out);
-    double run(double effort, const Callbacks& callbacks);
+    double run(double effort, const Callbacks& callbacks, bool branching);
+    std::optional<Loan> lend(Terms terms);
+    void settle(Loan loan, Report* report, const Show& show);
+    std::optional<double> sample(double& effort, Random& random);
     // Gives each part the edges that a feasible tree has in it, where they span it.
     void share(const Tree& tree);
 
@@ -27,9 +30,10 @@ class Parts {
 
   private:
     struct Part {
-        explicit Part(Excerpt excerpt) : excerpt(std::move(excerpt)) {}
+        Part(Excerpt excerpt, size_t index) : excerpt(std::move(excerpt)), index(index) {}
 
         const Excerpt excerpt;
+        const size_t index;
         std::shared_ptr<Search> search;  // gone once it has finished
         Tree best;
         Cost cost = kNoBound, bound = 0, root_bound = -1;
@@ -38,6 +42,7 @@ class Parts {
 
     bool load(Part& part, Loading& in);
     Part* next(std::shared_ptr<Search>& search);
+    std::shared_ptr<Search> search_of(const Part& part) const;
     void keep(Part& part, const Tree& tree);
     void review(Part& part);
     std::optional<Tree> joined();

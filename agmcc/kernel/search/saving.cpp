@@ -15,7 +15,10 @@ void BranchAndCut::save(Saving& out) {
     for (Cost cost : {first_bound_.load(), root_bound_.load(), floor_.load(), cutoff()})
         out.number(cost);
     out.real(shared_.reach);
-    lent_.value_or(lanes_[0]->brancher.experience()).save(out);
+    {
+        const std::lock_guard lock(lanes_mutex_);
+        experience()->save(out);
+    }
     out.number(root != nullptr);
     if (root) {
         Packed(root->sub).save(out);
@@ -23,7 +26,7 @@ void BranchAndCut::save(Saving& out) {
         out.number(root->rounds), out.number(root->stalled);
         out.number(root == resting_.get() ? root->cutoff : kNoBound);
     }
-    queue_.save(out);
+    queue_.save(out, cutoff());
 }
 
 void BranchAndCut::load(Loading& in) {

@@ -24,10 +24,10 @@ Search::Search(const Problem& problem, const Fixings& fixings, const Deadline& d
 
 Search::~Search() = default;
 
-double Search::run(double effort, const Callbacks& callbacks) {
+double Search::run(double effort, const Callbacks& callbacks, bool branching) {
     if (options_.parts && !parts_) consider_parts();
-    if (Parts* parts = parts_) return parts->run(effort, callbacks);
-    return whole_.run(effort, callbacks);
+    if (Parts* parts = parts_) return parts->run(effort, callbacks, branching);
+    return whole_.run(effort, callbacks, branching);
 }
 
 void Search::consider_parts() {

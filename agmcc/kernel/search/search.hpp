@@ -1,7 +1,7 @@
 // The whole exact search: branch-and-cut, until the root falls into independent parts.
 #pragma once
 
-#include "search/branch_and_cut.hpp"
+#include "search/unit.hpp"
 
 namespace agmcc {
 
@@ -16,19 +16,28 @@ class Search {
     ~Search();
 
     void save(Saving& out);
-    double run(double effort, const Callbacks& callbacks);
+    double run(double effort, const Callbacks& callbacks, bool branching = true);
+    std::optional<Loan> lend(Terms terms);
+    // Takes what the loan's `Unit` saved, or no bytes. Shows any better tree that the parts now
+    // make.
+    void settle(const Loan& loan, std::string_view bytes, const Show& show);
+    std::optional<double> sample(double& effort, Random& random);
     // With the tree itself, if it is known, the parts can each start from their share of it.
     void improve(Cost cost, const Tree& tree = {});
     void add_cut(Cut cut) { whole_.add_cut(std::move(cut)); }
 
     bool finished() const { return bound() >= whole_.cutoff(); }
     Cost bound() const;
+    Cost cutoff() const { return whole_.cutoff(); }
     std::optional<Cost> first_bound() const { return whole_.first_bound(); }
     std::optional<Cost> root_bound() const;
     size_t peak_bytes() const;
     const Totals& totals() const { return totals_; }
 
   private:
+    friend class Parts;
+
+    void settle(Loan loan, Report* report, const Show& show);
     void load(Loading& in);
     void consider_parts();
 

@@ -31,12 +31,17 @@ struct SearchOptions {
 // Counts for a search and all of its parts.
 struct Totals {
     std::atomic<int64_t> nodes{0}, cliques{0}, odd_cycles{0}, stars{0}, parts{0};
+    std::atomic<int64_t> work{0};
 };
+
+constexpr double kWorkPerSecond = 1.2e8;
+
+using Show = std::function<void(const Tree&)>;
 
 // Both are called on the thread that runs the slice, and may call `improve` and `add_cut`.
 struct Callbacks {
     // A conflict-free spanning tree below the cutoff. The caller accepts it by lowering the cutoff.
-    std::function<void(const Tree&)> tree;
+    Show tree;
     // A convex combination of spanning trees, over the problem's edges. May be empty.
     std::function<void(const std::vector<double>&)> point;
 };

@@ -1,0 +1,119 @@
+"""The command's side of a split run: it owns the open nodes, and lends them out in units.
+
+The root and the heuristics run here. A unit's nodes stay open until its report is in, so nothing
+that happens to a worker can change the answer.
+"""
+
+from __future__ import annotations
+
+import itertools
+import threading
+import time
+from typing import NamedTuple
+
+import _agmcc
+from agmcc.cluster.messages import Report, Unit
+from agmcc.engines.native import Engine
+from agmcc.model.errors import EngineError
+from agmcc.running.run import Run
+from agmcc.running.schedule import prover_weight
+
+SHORTEST, LONGEST = 0.1, 5.0  # seconds for a unit
+_OUR_TIME = 0.01  # seconds for each worker, so that this process keeps up with many
+_BYTES_PER_SECOND = 100_000  # of nodes, for each second of a unit
+
+
+def budget(elapsed: float, borrowers: int) -> float:
+    """The end of a search, and a stop, each waste up to a unit: so units grow as the run lasts."""
+    return max(SHORTEST, min(elapsed / 50, LONGEST), _OUR_TIME * borrowers)
+
+
+class Errand(NamedTuple):
+    unit: Unit
+    loan: _agmcc.Loan
+
+
+class Lender:
+    """Any thread may call it. Once it is closed it touches the run no more."""
+
+    def __init__(self, run: Run, engine: Engine) -> None:
+        self._run, self._bounding, self._looking = run, engine.bounding, engine.looking
+        self._began = time.monotonic()
+        self._seeds = itertools.count(run.settings.seed)
+        self._promised = 0  # the node limits of the units that are out
+        self._looked = 0.0  # seconds, for each worker
+        self._lead = 0.0  # of the look-ahead search over the other, in weighted seconds
+        self._spent = 0.0
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def lend(self, borrowers: int) -> Errand | None:
+        run = self._run
+        with self._lock:
+            if self._closed or run.deadline.expired():
+                return None
+            seconds = budget(time.monotonic() - self._began, borrowers)
+            size = int(seconds * _BYTES_PER_SECOND) + 1
+            free = self._bounding.nodes_left - self._promised
+            done = self._looking.progress() if self._looking and run.ledger.tree is None else None
+            for looking in (self._lead <= 0, self._lead > 0):
+                able = done is not None if looking else free > 0
+                search = self._looking if looking else self._bounding
+                if able and search and (loan := search.lend(borrowers, size)):
+                    break
+            else:
+                return None
+            seconds = min(
+                SHORTEST if loan.scarce else seconds, 0.01 + 0.8 * run.deadline.remaining()
+            )
+            nodes = 0 if looking else min(-(-free // borrowers), 2**40)
+            self._promised += nodes
+            if looking == (self._lead <= 0):  # a turn that was passed up is not owed
+                self._lead += (
+                    seconds / prover_weight(self._looked, done or 0) if looking else -seconds
+                )
+            seed = next(self._seeds) % 2**30
+            known = run.ceiling, run.fixings, run.ledger.tree
+            return Errand(Unit(looking, loan.part, loan.order, seconds, nodes, seed, *known), loan)
+
+    def settle(self, errand: Errand, report: Report | None, borrowers: int) -> None:
+        """With no report, the unit's nodes come back as they were."""
+        with self._lock:
+            if self._closed:
+                return
+            self._promised -= errand.unit.node_limit
+            self._count("units" if report else "lost_units", 1)
+            report = report or Report()
+            self._take_in(report)
+            if errand.unit.looking and self._looking:
+                self._looked += report.seconds / borrowers
+                self._looking.settle(errand.loan, report.state, report.shown)
+            else:
+                self._bounding.settle(errand.loan, report.state)
+
+    def take_spent(self) -> float:
+        """The workers' seconds since the last call."""
+        with self._lock:
+            spent, self._spent = self._spent, 0.0
+        return spent
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+
+    def _take_in(self, report: Report) -> None:
+        run = self._run
+        if report.error:
+            raise report.error
+        self._spent += report.seconds
+        self._count("worker_seconds", report.seconds)
+        for caller in run.callers:
+            if counts := report.plugins.get(caller.name):
+                caller.add(*counts)
+        for tree in report.trees:
+            if run.offer(tree, finder=report.found_by):
+                raise EngineError("a lazy plugin forbids a tree here that it allowed on a worker")
+
+    def _count(self, key: str, amount: float) -> None:
+        statistics = self._run.tally.statistics
+        statistics[key] = round(statistics.get(key, 0) + amount, 4)

@@ -1,0 +1,56 @@
+"""What passes between a split run and its workers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import attrs
+
+from agmcc.hosting.catalogue import Entry, packages
+from agmcc.hosting.contract import Fixings
+from agmcc.model.errors import AgmccError
+from agmcc.model.instance import Instance
+from agmcc.model.settings import Settings
+from agmcc.model.version import VERSION
+
+
+@attrs.frozen(eq=False)
+class Job:
+    """A worker gets this once. Its settings name exactly the plugins to use."""
+
+    instance: Instance
+    settings: Settings
+    plugins: Sequence[object]
+    reference: list[int] | None
+    proving: bool
+    software: dict[str, str]
+
+
+@attrs.frozen(eq=False)
+class Unit:
+    looking: bool  # for the look-ahead search, and not the bounding one
+    part: bytes
+    order: bytes
+    seconds: float
+    node_limit: int
+    seed: int
+    ceiling: Fraction | None
+    fixings: Fixings
+    tree: tuple[int, ...] | None
+
+
+@attrs.frozen(eq=False)
+class Report:
+    state: bytes = b""  # the nodes that are left, and the steps of a proof
+    seconds: float = 0.0
+    trees: Sequence[tuple[int, ...]] = ()  # all that it pruned with
+    found_by: str = "search"
+    shown: bool = False  # the look-ahead search met a tree, allowed or not
+    plugins: dict[str, tuple[int, int, float]] = attrs.Factory(dict)  # calls, products, seconds
+    error: AgmccError | None = None
+
+
+def software(entries: Sequence[Entry]) -> dict[str, str]:
+    """What must be the same on every machine, since their plugins judge trees for each other."""
+    return packages(entries) | {"agmcc": VERSION}

@@ -1,0 +1,76 @@
+#include "search/unit.hpp"
+
+namespace agmcc {
+namespace {
+
+constexpr int kMost = std::numeric_limits<int>::max();
+
+std::optional<Problem> read_problem(std::string_view bytes) {
+    if (bytes.empty()) return std::nullopt;
+    Loading in(bytes);
+    const int n = int(in.number(1, kMost));
+    const std::vector<int> ends = in.numbers<int>(0, kMost), pairs = in.numbers<int>(0, kMost);
+    return Problem(n, ends, in.numbers<Cost>(0, kMaxTreeCost), pairs);
+}
+
+SearchOptions alone(SearchOptions options, Journal* journal) {
+    options.lanes = 1, options.journal = journal;
+    return options;
+}
+
+auto counts(Totals& totals) {
+    return std::vector{&totals.nodes, &totals.cliques, &totals.odd_cycles, &totals.stars};
+}
+
+}  // namespace
+
+std::string Unit::describe(const Problem& part) {
+    std::vector<int> ends, pairs;
+    for (int e = 0; e < part.m; ++e) {
+        ends.insert(ends.end(), {part.u[e], part.v[e]});
+        for (int f : part.rivals[e])
+            if (f < e) pairs.insert(pairs.end(), {f, e});
+    }
+    Saving out;
+    out.number(part.n), out.numbers(ends), out.numbers(pairs), out.numbers(part.cost);
+    return out.bytes;
+}
+
+Unit::Unit(const Problem& whole, const Deadline& deadline, SearchOptions options, bool proving,
+           std::string_view part, std::string_view order)
+    : part_(read_problem(part)),
+      search_(part_ ? *part_ : whole, deadline, alone(options, proving ? &journal_ : nullptr),
+              totals_) {
+    Loading in(order);
+    search_.borrow(in);
+}
+
+double Unit::run(double effort, const Callbacks& callbacks) {
+    const auto keep = [&](const Tree& tree) {
+        Cost cost = 0;
+        for (int e : best_ = tree) cost += part_->cost[e];
+        search_.improve(cost);
+    };
+    return search_.run(effort, part_ ? Callbacks{keep, {}} : callbacks);
+}
+
+void Unit::improve(Cost cost, const Tree&) {
+    if (!part_) search_.improve(cost);
+}
+
+void Unit::add_cut(Cut cut) {
+    if (!part_) search_.add_cut(std::move(cut));
+}
+
+void Unit::save(Saving& out) {
+    for (const auto* count : counts(totals_)) out.number(*count);
+    out.numbers(best_);
+    search_.hand_back(out);
+}
+
+Report::Report(std::string_view bytes, Totals& totals) : rest(bytes) {
+    for (auto* count : counts(totals)) *count += rest.number(0, kNoBound);
+    tree = rest.numbers<int>(0, kMost);
+}
+
+}  // namespace agmcc

@@ -1,0 +1,44 @@
+// A loan of nodes, as its borrower searches it.
+#pragma once
+
+#include "search/branch_and_cut.hpp"
+
+namespace agmcc {
+
+// Its methods mean what those of `BranchAndCut` do. In a part of the instance it needs no caller:
+// it keeps its best tree for the report, and takes no cuts or cutoffs, which are of the whole.
+class Unit {
+  public:
+    // `part` and `order` are the loan's.
+    Unit(const Problem& whole, const Deadline& deadline, SearchOptions options, bool proving,
+         std::string_view part, std::string_view order);
+
+    static std::string describe(const Problem& part);
+
+    double run(double effort, const Callbacks& callbacks);
+    void improve(Cost cost, const Tree& = {});
+    void add_cut(Cut cut);
+    // Writes the report, and ends the search.
+    void save(Saving& out);
+
+    bool finished() const { return search_.finished(); }
+    std::optional<Cost> root_bound() const { return search_.root_bound(); }
+    const Totals& totals() const { return totals_; }
+
+  private:
+    const std::optional<Problem> part_;
+    Journal journal_;
+    Totals totals_;
+    BranchAndCut search_;
+    Tree best_;
+};
+
+struct Report {
+    // Adds the unit's counts to `totals`.
+    Report(std::string_view bytes, Totals& totals);
+
+    Loading rest;
+    Tree tree;  // of a part
+};
+
+}  // namespace agmcc

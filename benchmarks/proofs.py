@@ -6,10 +6,12 @@ from measure import AGMCC, Bench, Measurement, table
 from public import HARD, LONG
 
 
-def _prove(bench: Bench, name: str, limit: int) -> tuple[Measurement, Measurement, float]:
+def prove(
+    bench: Bench, name: str, limit: int, *options: object
+) -> tuple[Measurement, Measurement, float]:
     """The run, the check, and the proof's size in MB."""
     path = bench.out / f"{name}.proof"
-    run = bench.solve(name, "--time-limit", limit, "--proof", path)
+    run = bench.solve(name, "--time-limit", limit, "--proof", path, *options)
     check = bench.run(
         name, [*AGMCC, "verify", bench.path(name), "--proof", path, "--json"], ["checked"]
     )
@@ -25,7 +27,7 @@ def proofs(bench: Bench) -> None:
     names = [n for n, row in table().items() if row["status"] != "open"]
     for name in names:
         if name not in HARD and name not in LONG:
-            _prove(bench, name, 600)
+            prove(bench, name, 600)
 
 
 def hard_proofs(bench: Bench) -> None:
@@ -33,7 +35,7 @@ def hard_proofs(bench: Bench) -> None:
     runs = bench.saved("hard", "release")
     plain = {r.name: r.seconds for r in runs if "proof" in r.answer and not r["settings"]["seed"]}
     for name in HARD:
-        run, check, size = _prove(bench, name, 600)
+        run, check, size = prove(bench, name, 600)
         ratio = run.seconds / plain[name]
         bench.target("writing takes at most 1.5 times the run", ratio <= 1.5, f"{ratio:.2f}")
         share = check.processor_seconds / run.processor_seconds
@@ -47,4 +49,4 @@ def hard_proofs(bench: Bench) -> None:
 def long_proofs(bench: Bench) -> None:
     """The instances that take minutes, with their proofs."""
     for name, limit in LONG.items():
-        _prove(bench, name, limit)
+        prove(bench, name, limit)

@@ -7,10 +7,12 @@ import sys
 from pathlib import Path
 
 import comparisons
+import long_runs
 import networks
 import proofs
 import public
 import publish
+import simulation
 import tooling
 from measure import Bench
 
@@ -26,6 +28,11 @@ SUITES = {
     "proofs": proofs.proofs,
     "hard-proofs": proofs.hard_proofs,
     "long-proofs": proofs.long_proofs,
+    "resumed": long_runs.resumed,
+    "two-workers": long_runs.two_workers,
+    "many-workers": long_runs.many_workers,
+    "lost-worker": long_runs.lost_worker,
+    "simulation": simulation.simulation,
     "release": comparisons.release,
     "peers": comparisons.peers,
     "scip": comparisons.scip,
@@ -40,7 +47,7 @@ SUITES = {
 
 
 def main() -> int:
-    listing = "\n".join(f"  {name:<11} {suite.__doc__}" for name, suite in SUITES.items())
+    listing = "\n".join(f"  {name:<12} {suite.__doc__}" for name, suite in SUITES.items())
     parser = argparse.ArgumentParser(
         description=__doc__, epilog=listing, formatter_class=argparse.RawDescriptionHelpFormatter
     )

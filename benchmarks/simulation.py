@@ -20,7 +20,7 @@ import attrs
 
 import agmcc
 from agmcc.cluster import crew, lender
-from agmcc.cluster.messages import Report, Unit
+from agmcc.cluster.messages import Reply, Unit
 from long_runs import SPLIT
 from loopback import loopback
 from measure import Bench
@@ -35,7 +35,7 @@ class Passage:
 
     size: int
     searching: float
-    away: float  # from sending to the report, less the searching
+    away: float  # from sending to the reply, less the searching
     command: float
     scheduler: float = 0.0
 
@@ -49,17 +49,17 @@ def _observe(bench: Bench, workers: int) -> list[Passage]:
     clocks: dict[crew.Seat, float] = {}
     loop: list[float] = []
 
-    def watched(self: crew.Crew, seat: crew.Seat, unit: Unit, wanted: Any) -> Report:
+    def watched(self: crew.Crew, seat: crew.Seat, unit: Unit, wanted: Any) -> Reply:
         began = time.monotonic()
-        report = search(self, seat, unit, wanted)
-        away = time.monotonic() - began - report.seconds
+        reply = search(self, seat, unit, wanted)
+        away = time.monotonic() - began - reply.seconds
         # This thread lends, sends and settles for one seat. Dask's loop has a thread of its own.
         before, clocks[seat] = clocks.get(seat), time.thread_time()
         loop.append(self._connection.client.sync(_thread_time))
         if before and unit.seconds == seconds:
-            size = len(unit.order) + len(report.state)
-            passages.append(Passage(size, report.seconds, away, clocks[seat] - before))
-        return report
+            size = len(unit.order) + len(reply.state)
+            passages.append(Passage(size, reply.seconds, away, clocks[seat] - before))
+        return reply
 
     with (
         loopback(2) as cluster,

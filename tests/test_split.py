@@ -138,7 +138,7 @@ def test_the_look_ahead_search_in_units_and_many_runs(flaky):
     assert agmcc.verify(instance, proof="p").status == "infeasible"
 
 
-def test_a_report_without_the_tree_that_it_pruned_with_is_an_error(flaky, monkeypatch):
+def test_a_reply_without_the_tree_that_it_pruned_with_is_an_error(flaky, monkeypatch):
     search = borrower.Borrower.search
     monkeypatch.setattr(borrower.Borrower, "search", lambda *a: attrs.evolve(search(*a), trees=()))
     with pytest.raises(agmcc.EngineError, match="without its best tree") as caught:

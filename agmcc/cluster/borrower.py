@@ -11,7 +11,7 @@ from fractions import Fraction
 import attrs
 
 import _agmcc
-from agmcc.cluster.messages import Job, Report, Unit, software
+from agmcc.cluster.messages import Job, Reply, Unit, software
 from agmcc.engines import native
 from agmcc.engines.bounding import options_for
 from agmcc.engines.liaison import Liaison, Pool
@@ -57,15 +57,15 @@ class Borrower:
         self._ceiling: Fraction | None = None
         self._pool: Pool = set()
 
-    def search(self, unit: Unit) -> Report:
+    def search(self, unit: Unit) -> Reply:
         began = time.monotonic()
         run = self._run_for(unit)
         try:
-            report = self._look(run, unit) if unit.looking else self._bound(run, unit)
+            reply = self._look(run, unit) if unit.looking else self._bound(run, unit)
         except AgmccError as error:
-            return Report(error=type(error)(str(error)))
+            return Reply(error=type(error)(str(error)))
         return attrs.evolve(
-            report,
+            reply,
             seconds=time.monotonic() - began,
             trees=[tree for tree in run.ledger.trees if tree != unit.tree],
             found_by=run.tally.found_by or "search",
@@ -73,7 +73,7 @@ class Borrower:
         )
 
     def _run_for(self, unit: Unit) -> Run:
-        """It knows just what the unit says, since an earlier report may never have arrived."""
+        """It knows just what the unit says, since an earlier reply may never have arrived."""
         if unit.ceiling != self._ceiling:
             whole, self._ceiling = self._job.instance, unit.ceiling
             self._instance = whole if unit.ceiling is None else whole._capped(unit.ceiling)
@@ -90,7 +90,7 @@ class Borrower:
             run.ledger.accept(unit.tree, run.instance.cost_of(unit.tree))
         return run
 
-    def _bound(self, run: Run, unit: Unit) -> Report:
+    def _bound(self, run: Run, unit: Unit) -> Reply:
         options = options_for(run, native.switches(run.settings.parameters))
         problem, proving = run.instance._problem, self._job.proving
         search = _agmcc.Unit(problem, _agmcc.Deadline(), options, proving, unit.part, unit.order)
@@ -101,9 +101,9 @@ class Borrower:
             return not search.finished and search.nodes < unit.node_limit
 
         _work(run, unit, step)
-        return Report(search.save())
+        return Reply(search.save())
 
-    def _look(self, run: Run, unit: Unit) -> Report:
+    def _look(self, run: Run, unit: Unit) -> Reply:
         journal = _agmcc.Journal(1, 1) if self._job.proving else None
         problem, shown = run.instance._problem, False
         search = _agmcc.LookAhead(problem, _agmcc.Deadline(), run.fixings, journal, unit.order)
@@ -118,7 +118,7 @@ class Borrower:
             return not search.finished
 
         _work(run, unit, step)
-        return Report(search.hand_back(), shown=shown)
+        return Reply(search.hand_back(), shown=shown)
 
 
 def _work(run: Run, unit: Unit, step: Callable[[float], bool]) -> None:

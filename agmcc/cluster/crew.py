@@ -1,4 +1,4 @@
-"""Carries a split run's units to the threads of a Dask cluster, and their reports back."""
+"""Carries a split run's units to the threads of a Dask cluster, and their replies back."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from agmcc.cluster.connection import Connection, explain
-from agmcc.cluster.messages import Job, Report, Unit
+from agmcc.cluster.messages import Job, Reply, Unit
 from agmcc.model.errors import InputError
 
 _POLL = 0.25
@@ -54,11 +54,11 @@ class Crew:
         if objection := self._call(seat, "greet", self._job, wanted):
             raise Unfit(objection.decode())
 
-    def search(self, seat: Seat, unit: Unit, wanted: Callable[[], bool]) -> Report:
+    def search(self, seat: Seat, unit: Unit, wanted: Callable[[], bool]) -> Reply:
         if not (answer := self._call(seat, "serve", pickle.dumps(unit), wanted)):
             raise Lost
-        report: Report = pickle.loads(answer)
-        return report
+        reply: Reply = pickle.loads(answer)
+        return reply
 
     def close(self) -> None:
         self._connection.close()

@@ -1,6 +1,6 @@
 """The command's side of a split run: it owns the open nodes, and lends them out in units.
 
-The root and the heuristics run here. A unit's nodes stay open until its report is in, so nothing
+The root and the heuristics run here. A unit's nodes stay open until its reply is in, so nothing
 that happens to a worker can change the answer.
 """
 
@@ -12,7 +12,7 @@ import time
 from typing import NamedTuple
 
 import _agmcc
-from agmcc.cluster.messages import Report, Unit
+from agmcc.cluster.messages import Reply, Unit
 from agmcc.engines.native import Engine
 from agmcc.model.errors import EngineError
 from agmcc.running.run import Run
@@ -76,20 +76,20 @@ class Lender:
             known = run.ceiling, run.fixings, run.ledger.tree
             return Errand(Unit(looking, loan.part, loan.order, seconds, nodes, seed, *known), loan)
 
-    def settle(self, errand: Errand, report: Report | None, borrowers: int) -> None:
-        """With no report, the unit's nodes come back as they were."""
+    def settle(self, errand: Errand, reply: Reply | None, borrowers: int) -> None:
+        """With no reply, the unit's nodes come back as they were."""
         with self._lock:
             if self._closed:
                 return
             self._promised -= errand.unit.node_limit
-            self._count("units" if report else "lost_units", 1)
-            report = report or Report()
-            self._take_in(report)
+            self._count("units" if reply else "lost_units", 1)
+            reply = reply or Reply()
+            self._take_in(reply)
             if errand.unit.looking and self._looking:
-                self._looked += report.seconds / borrowers
-                self._looking.settle(errand.loan, report.state, report.shown)
+                self._looked += reply.seconds / borrowers
+                self._looking.settle(errand.loan, reply.state, reply.shown)
             else:
-                self._bounding.settle(errand.loan, report.state)
+                self._bounding.settle(errand.loan, reply.state)
 
     def take_spent(self) -> float:
         """The workers' seconds since the last call."""
@@ -101,17 +101,17 @@ class Lender:
         with self._lock:
             self._closed = True
 
-    def _take_in(self, report: Report) -> None:
+    def _take_in(self, reply: Reply) -> None:
         run = self._run
-        if report.error:
-            raise report.error
-        self._spent += report.seconds
-        self._count("worker_seconds", report.seconds)
+        if reply.error:
+            raise reply.error
+        self._spent += reply.seconds
+        self._count("worker_seconds", reply.seconds)
         for caller in run.callers:
-            if counts := report.plugins.get(caller.name):
+            if counts := reply.plugins.get(caller.name):
                 caller.add(*counts)
-        for tree in report.trees:
-            if run.offer(tree, finder=report.found_by):
+        for tree in reply.trees:
+            if run.offer(tree, finder=reply.found_by):
                 raise EngineError("a lazy plugin forbids a tree here that it allowed on a worker")
 
     def _count(self, key: str, amount: float) -> None:

@@ -41,7 +41,7 @@ class Unit:
 
 
 @attrs.frozen(eq=False)
-class Report:
+class Reply:
     state: bytes = b""  # the nodes that are left, and the steps of a proof
     seconds: float = 0.0
     trees: Sequence[tuple[int, ...]] = ()  # all that it pruned with

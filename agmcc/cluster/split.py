@@ -116,10 +116,10 @@ class _Split:
         return None
 
     def _send(self, seat: Seat, errand: Errand) -> bool:
-        overdue, report = self._overdue, None
+        overdue, reply = self._overdue, None
         due = time.monotonic() + 2 * errand.unit.seconds + overdue
         try:
-            report = self._crew.search(
+            reply = self._crew.search(
                 seat, errand.unit, lambda: self._wanted(seat) and time.monotonic() < due
             )
             self._losses = 0
@@ -129,12 +129,12 @@ class _Split:
             elif not self._deadline.expired():
                 self._losses += 1
         finally:
-            if report or not self._deadline.expired():
-                self.lender.settle(errand, report, len(self._ready))
+            if reply or not self._deadline.expired():
+                self.lender.settle(errand, reply, len(self._ready))
             self._news.set()
         if self._losses > _LOSSES * self._most_seats:
             self._fail("the workers die each time that they are given a unit")
-        return report is not None
+        return reply is not None
 
     def _fail(self, cause: str) -> None:
         if not self._deadline.expired():

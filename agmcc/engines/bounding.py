@@ -58,11 +58,11 @@ class Bounding:
         with self._run.slice():
             return self.search.lend(borrowers, size)
 
-    def settle(self, loan: _agmcc.Loan, report: bytes) -> None:
-        """The run must have the borrower's trees by now. With no report, the nodes come back."""
+    def settle(self, loan: _agmcc.Loan, reply: bytes) -> None:
+        """The run must have the borrower's trees by now. With no reply, the nodes come back."""
         self.add_rows([])
         with self._run.slice():
-            self.search.settle(loan, report, self._liaison.on_tree)
+            self.search.settle(loan, reply, self._liaison.on_tree)
             self.review()
         self._after_slice()
 

@@ -33,12 +33,12 @@ class LookAhead:
             self._review(search)
             return search.lend(borrowers, size)
 
-    def settle(self, loan: _agmcc.Loan, report: bytes, shown: bool) -> None:
-        """The run must have the borrower's trees by now. With no report, the nodes come back."""
+    def settle(self, loan: _agmcc.Loan, reply: bytes, shown: bool) -> None:
+        """The run must have the borrower's trees by now. With no reply, the nodes come back."""
         with self._run.slice():
             self._shown |= shown
             search = self._started()
-            search.settle(loan, report)
+            search.settle(loan, reply)
             self._review(search)
 
     def save(self) -> bytes:

@@ -196,8 +196,8 @@ void bind_look_ahead(nb::module_& module) {
         .def("lend", &lending<LookAhead>)
         .def("hand_back", &saving<LookAhead, &LookAhead::hand_back>)
         .def("settle",
-             [](LookAhead& search, const Loan& loan, nb::bytes report) {
-                 loading(report, [&](Loading* in) { search.settle(loan, in); });
+             [](LookAhead& search, const Loan& loan, nb::bytes reply) {
+                 loading(reply, [&](Loading* in) { search.settle(loan, in); });
              })
         .def("run",
              [](LookAhead& search, double effort, nb::callable on_tree) {
@@ -278,8 +278,8 @@ void bind_search(nb::module_& module) {
             "effort"_a, "on_tree"_a, "on_point"_a, "branching"_a = true)
         .def("lend", &lending<Search>)
         .def("settle",
-             [](Search& search, const Loan& loan, nb::bytes report, nb::callable on_tree) {
-                 const std::string_view bytes = view(report);
+             [](Search& search, const Loan& loan, nb::bytes reply, nb::callable on_tree) {
+                 const std::string_view bytes = view(reply);
                  without_gil([&] { search.settle(loan, bytes, with_gil(on_tree)); });
              })
         .def("sample",

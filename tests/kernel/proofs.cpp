@@ -26,7 +26,7 @@ check::Instance describe(const Problem& problem) {
     return instance;
 }
 
-// Searches a unit for a moment, and loses one report in four.
+// Searches a unit for a moment, and loses one reply in four.
 void borrow(const Problem& problem, Search& search, const Show& keep, Random& random) {
     const std::optional<Loan> loan = search.lend({1 + random.below(3), 2000});
     if (!loan) return;
@@ -34,9 +34,9 @@ void borrow(const Problem& problem, Search& search, const Show& keep, Random& ra
     Unit unit(problem, deadline, {}, true, loan->part, loan->order);
     const auto show = [&](const Tree& tree) { keep(tree), unit.improve(tree_cost(problem, tree)); };
     unit.run(3e-4 * random.uniform(), {show, {}});
-    Saving report;
-    if (random.below(4)) unit.save(report);
-    search.settle(*loan, report.bytes, keep);
+    Saving reply;
+    if (random.below(4)) unit.save(reply);
+    search.settle(*loan, reply.bytes, keep);
 }
 
 // Returns the optimum. The look-ahead search takes a turn too, and answers alone if it can.

@@ -85,21 +85,21 @@ std::optional<Loan> LookAhead::lend(Terms terms) {
     return loan;
 }
 
-void LookAhead::hand_back(Saving& report) const {
+void LookAhead::hand_back(Saving& reply) const {
     if (open_ != int64_t(waiting_.size()) || (journal_ && journal_->overdrawn()))
         throw std::logic_error("a unit of the look-ahead search cannot be handed back");
-    save(report);
-    report.number(nodes_), report.text(journal_ ? journal_->take() : "");
+    save(reply);
+    reply.number(nodes_), reply.text(journal_ ? journal_->take() : "");
 }
 
-void LookAhead::settle(const Loan& loan, Loading* report) {
-    const double done = report ? report->real(0) : 0;
-    std::vector<ArcNode> left = report ? read(*report) : std::vector<ArcNode>();
+void LookAhead::settle(const Loan& loan, Loading* reply) {
+    const double done = reply ? reply->real(0) : 0;
+    std::vector<ArcNode> left = reply ? read(*reply) : std::vector<ArcNode>();
     const std::lock_guard lock(mutex_);
     std::vector<ArcNode>& lent = loans_.at(loan.ticket);
-    if (report) {
-        nodes_ += report->number(0, kNoBound);
-        if (journal_) journal_->append(report->text());
+    if (reply) {
+        nodes_ += reply->number(0, kNoBound);
+        if (journal_) journal_->append(reply->text());
         done_ += done;
         open_ += int64_t(left.size()) - int64_t(lent.size());
         lent = std::move(left);

@@ -32,8 +32,8 @@ class LookAhead {
     // A loan's order is a saved search of its own. With a journal, the ids to use follow.
     std::optional<Loan> lend(Terms terms);
     // Takes what `hand_back` wrote. With none, it recalls the loan.
-    void settle(const Loan& loan, Loading* report);
-    void hand_back(Saving& report) const;
+    void settle(const Loan& loan, Loading* reply);
+    void hand_back(Saving& reply) const;
 
     // It has shown every feasible tree.
     bool finished() const { return usable_ && open_ == 0; }

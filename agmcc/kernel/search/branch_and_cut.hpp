@@ -30,9 +30,9 @@ class BranchAndCut {
     std::optional<Loan> lend(Terms terms);
     // Takes what `hand_back` wrote, once the borrower's trees are in. With none, it recalls the
     // loan.
-    void settle(const Loan& loan, Loading* report);
+    void settle(const Loan& loan, Loading* reply);
     void borrow(Loading& order);
-    void hand_back(Saving& report);
+    void hand_back(Saving& reply);
 
     // An estimate of the effort that is left, if the cutoff stays. It spends from `effort`, and
     // gives up when that runs out. In sampling.cpp.

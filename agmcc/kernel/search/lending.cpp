@@ -51,30 +51,30 @@ void BranchAndCut::borrow(Loading& order) {
     if (shared_.options.journal) shared_.options.journal->borrow_ids(order);
 }
 
-void BranchAndCut::hand_back(Saving& report) {
+void BranchAndCut::hand_back(Saving& reply) {
     Lane& lane = *lanes_[0];
     Journal* journal = shared_.options.journal;
     if (lane.busy || (journal && journal->overdrawn()))
         throw std::logic_error("a unit of the search cannot be handed back");
     end_dive(lane);
-    report.number(cutoff()), report.number(work_), report.number(lane.plunge_work);
+    reply.number(cutoff()), reply.number(work_), reply.number(lane.plunge_work);
     Experience news = lane.brancher.experience();
     news.forget(*lent_);
-    put(news, report);
-    report.text(journal ? journal->take() : "");
-    queue_.save(report, cutoff());
+    put(news, reply);
+    reply.text(journal ? journal->take() : "");
+    queue_.save(reply, cutoff());
 }
 
-void BranchAndCut::settle(const Loan& loan, Loading* report) {
-    if (!report) return queue_.settle(loan, std::nullopt);
+void BranchAndCut::settle(const Loan& loan, Loading* reply) {
+    if (!reply) return queue_.settle(loan, std::nullopt);
     // The borrower has dropped all that its own trees ruled out, so those must count here too.
-    if (report->cost() < cutoff()) throw std::logic_error("a unit came back without its best tree");
-    const int64_t work = report->number(0, kNoBound), plunge_work = report->number(0, kNoBound);
-    const Experience news = get_experience(shared_.problem, *report);
-    const std::string_view steps = report->text();
+    if (reply->cost() < cutoff()) throw std::logic_error("a unit came back without its best tree");
+    const int64_t work = reply->number(0, kNoBound), plunge_work = reply->number(0, kNoBound);
+    const Experience news = get_experience(shared_.problem, *reply);
+    const std::string_view steps = reply->text();
     std::vector<Packed> left;
-    for (size_t count = report->count(); count > 0; --count)
-        left.emplace_back(*report, shared_.problem);
+    for (size_t count = reply->count(); count > 0; --count)
+        left.emplace_back(*reply, shared_.problem);
     // The steps go first: the bound may rise only on what the journal holds.
     if (shared_.options.journal) shared_.options.journal->append(steps);
     queue_.settle(loan, std::move(left));
@@ -90,16 +90,16 @@ std::optional<Loan> Search::lend(Terms terms) {
     return parts ? parts->lend(terms) : whole_.lend(terms);
 }
 
-void Search::settle(Loan loan, Report* report, const Show& show) {
-    if (!loan.path.empty()) return parts_.load()->settle(std::move(loan), report, show);
-    if (report && !report->tree.empty()) problem_.check(report->tree), show(report->tree);
-    whole_.settle(loan, report ? &report->rest : nullptr);
+void Search::settle(Loan loan, Reply* reply, const Show& show) {
+    if (!loan.path.empty()) return parts_.load()->settle(std::move(loan), reply, show);
+    if (reply && !reply->tree.empty()) problem_.check(reply->tree), show(reply->tree);
+    whole_.settle(loan, reply ? &reply->rest : nullptr);
 }
 
 void Search::settle(const Loan& loan, std::string_view bytes, const Show& show) {
     if (bytes.empty()) return settle(loan, nullptr, show);
-    Report report(bytes, totals_);
-    settle(loan, &report, show);
+    Reply reply(bytes, totals_);
+    settle(loan, &reply, show);
 }
 
 std::optional<Loan> Parts::lend(Terms terms) {
@@ -122,12 +122,12 @@ std::optional<Loan> Parts::lend(Terms terms) {
     return std::nullopt;
 }
 
-void Parts::settle(Loan loan, Report* report, const Show& show) {
+void Parts::settle(Loan loan, Reply* reply, const Show& show) {
     Part& part = parts_.at(loan.path.back());
     loan.path.pop_back();
     // A part that has finished meanwhile needs nothing more.
     if (const std::shared_ptr<Search> search = search_of(part)) {
-        search->settle(std::move(loan), report, [&](const Tree& tree) { keep(part, tree); });
+        search->settle(std::move(loan), reply, [&](const Tree& tree) { keep(part, tree); });
         const std::lock_guard lock(mutex_);
         review(part);
     }

@@ -19,7 +19,7 @@ class Parts {
     void save(Saving& out);
     double run(double effort, const Callbacks& callbacks, bool branching);
     std::optional<Loan> lend(Terms terms);
-    void settle(Loan loan, Report* report, const Show& show);
+    void settle(Loan loan, Reply* reply, const Show& show);
     std::optional<double> sample(double& effort, Random& random);
     // Gives each part the edges that a feasible tree has in it, where they span it.
     void share(const Tree& tree);

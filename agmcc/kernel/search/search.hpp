@@ -37,7 +37,7 @@ class Search {
   private:
     friend class Parts;
 
-    void settle(Loan loan, Report* report, const Show& show);
+    void settle(Loan loan, Reply* reply, const Show& show);
     void load(Loading& in);
     void consider_parts();
 

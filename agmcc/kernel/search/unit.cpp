@@ -68,7 +68,7 @@ void Unit::save(Saving& out) {
     search_.hand_back(out);
 }
 
-Report::Report(std::string_view bytes, Totals& totals) : rest(bytes) {
+Reply::Reply(std::string_view bytes, Totals& totals) : rest(bytes) {
     for (auto* count : counts(totals)) *count += rest.number(0, kNoBound);
     tree = rest.numbers<int>(0, kMost);
 }

@@ -6,7 +6,7 @@
 namespace agmcc {
 
 // Its methods mean what those of `BranchAndCut` do. In a part of the instance it needs no caller:
-// it keeps its best tree for the report, and takes no cuts or cutoffs, which are of the whole.
+// it keeps its best tree for the reply, and takes no cuts or cutoffs, which are of the whole.
 class Unit {
   public:
     // `part` and `order` are the loan's.
@@ -18,7 +18,7 @@ class Unit {
     double run(double effort, const Callbacks& callbacks);
     void improve(Cost cost, const Tree& = {});
     void add_cut(Cut cut);
-    // Writes the report, and ends the search.
+    // Writes the reply, and ends the search.
     void save(Saving& out);
 
     bool finished() const { return search_.finished(); }
@@ -33,9 +33,9 @@ class Unit {
     Tree best_;
 };
 
-struct Report {
+struct Reply {
     // Adds the unit's counts to `totals`.
-    Report(std::string_view bytes, Totals& totals);
+    Reply(std::string_view bytes, Totals& totals);
 
     Loading rest;
     Tree tree;  // of a part

@@ -8,8 +8,8 @@ long that open nodes never run short.
 from __future__ import annotations
 
 import heapq
-import itertools
 import json
+import os
 import random
 import time
 from statistics import fmean
@@ -25,15 +25,17 @@ from long_runs import SPLIT
 from loopback import loopback
 from measure import Bench
 
-_SECONDS = 60  # of the real run
+_SECONDS = 40  # of the real run, at the least
+_ECHOES = 20
 _LINKS = {"1 Gbit/s": 1.25e8, "10 Gbit/s": 1.25e9}  # bytes a second
 
 
 @attrs.frozen
 class Passage:
-    """One unit: bytes both ways, and seconds of the search and of each station."""
+    """One unit: its bytes, and seconds of the search and of each station."""
 
-    size: int
+    sent: int
+    returned: int
     searching: float
     away: float  # from sending to the reply, less the searching
     command: float
@@ -42,37 +44,53 @@ class Passage:
 
 def _observe(bench: Bench, workers: int) -> list[Passage]:
     """Two workers get the units that so many would, an hour into their run."""
-    import distributed
-
     passages: list[Passage] = []
-    search, seconds = crew.Crew.search, lender.budget(3600, workers)
+    search, budget = crew.Crew.search, lender.budget(3600, workers)
     clocks: dict[crew.Seat, float] = {}
-    loop: list[float] = []
 
     def watched(self: crew.Crew, seat: crew.Seat, unit: Unit, wanted: Any) -> Reply:
         began = time.monotonic()
         reply = search(self, seat, unit, wanted)
         away = time.monotonic() - began - reply.seconds
-        # This thread lends, sends and settles for one seat. Dask's loop has a thread of its own.
+        # This thread does all the lending and settling for one seat.
         before, clocks[seat] = clocks.get(seat), time.thread_time()
-        loop.append(self._connection.client.sync(_thread_time))
-        if before and unit.seconds == seconds:
-            size = len(unit.order) + len(reply.state)
-            passages.append(Passage(size, reply.seconds, away, clocks[seat] - before))
+        if before and unit.seconds == budget[0]:
+            sizes = len(unit.order), len(reply.state)
+            passages.append(Passage(*sizes, reply.seconds, away, clocks[seat] - before))
         return reply
 
     with (
         loopback(2) as cluster,
-        distributed.Client(cluster.address) as client,
         mock.patch.object(crew.Crew, "search", watched),
-        mock.patch.object(lender, "budget", return_value=seconds),
+        mock.patch.object(lender, "budget", return_value=budget),
     ):
-        instance, before = agmcc.read(bench.path(SPLIT)), client.run_on_scheduler(time.process_time)
-        agmcc.solve(instance, cluster=cluster.address, split=True, time_limit=_SECONDS)
-        scheduler = client.run_on_scheduler(time.process_time) - before
-    # Both include their idle work, which overstates what a unit costs.
-    shares = scheduler / len(loop), (max(loop) - min(loop)) / len(loop)
-    return [attrs.evolve(p, scheduler=shares[0], command=p.command + shares[1]) for p in passages]
+        limit = max(_SECONDS, 6 * budget[0])
+        agmcc.solve(
+            agmcc.read(bench.path(SPLIT)), cluster=cluster.address, split=True, time_limit=limit
+        )
+        return _with_dasks_share(passages, cluster.address)
+
+
+def _with_dasks_share(passages: list[Passage], address: str) -> list[Passage]:
+    """Sends as many bytes back to back, since in the real run Dask's idle work would hide them."""
+    import distributed
+
+    with distributed.Client(address) as client:
+
+        def clocks() -> tuple[float, float]:
+            return client.sync(_thread_time), client.run_on_scheduler(time.process_time)
+
+        timed, workers = [], list(client.nthreads())[:1]
+        for passage in passages:
+            order, before = os.urandom(passage.sent), clocks()
+            for _ in range(_ECHOES):
+                size = passage.returned
+                client.submit(
+                    lambda _, n: os.urandom(n), order, size, workers=workers, pure=False
+                ).result()
+            loop, scheduler = ((b - a) / _ECHOES for a, b in zip(before, clocks(), strict=True))
+            timed.append(attrs.evolve(passage, command=passage.command + loop, scheduler=scheduler))
+    return timed
 
 
 async def _thread_time() -> float:
@@ -87,9 +105,8 @@ def replay(passages: list[Passage], workers: int, link: float) -> tuple[float, d
     idle = [0.0] * workers
     while (now := heapq.heappop(idle)) < horizon:
         unit = rng.choice(passages)
-        for station, cost in zip(
-            free, (unit.command, unit.scheduler, unit.size / link), strict=True
-        ):
+        costs = unit.command, unit.scheduler, (unit.sent + unit.returned) / link
+        for station, cost in zip(free, costs, strict=True):
             now = free[station] = max(now, free[station]) + cost
             busy[station] += cost
         searched += max(0, min(unit.searching, horizon - now))
@@ -99,16 +116,13 @@ def replay(passages: list[Passage], workers: int, link: float) -> tuple[float, d
 
 def simulation(bench: Bench) -> None:
     """64 and 1,000 workers, simulated."""
-    observed = {lender.budget(3600, workers): workers for workers in (64, 1000)}
-    units = {seconds: _observe(bench, workers) for seconds, workers in observed.items()}
-    plain = {seconds: list(map(attrs.asdict, passages)) for seconds, passages in units.items()}
-    (bench.out / "units.json").write_text(json.dumps(plain))
-    for workers, link in itertools.product((64, 1000), _LINKS):
-        passages = units[lender.budget(3600, workers)]
-        means = {
-            f: round(fmean(getattr(p, f) for p in passages), 3) for f in attrs.fields_dict(Passage)
-        }
-        efficiency, busy = replay(passages, workers, _LINKS[link])
-        loads = ", ".join(f"{station} {share:.0%}" for station, share in busy.items())
-        print(f"{workers} workers, {link}: efficiency {efficiency:.0%}; busy: {loads}")
-        print(f"    from {len(passages)} units, with the means {means}")
+    for workers in (64, 1000):
+        passages = _observe(bench, workers)
+        rows = list(map(attrs.asdict, passages))
+        (bench.out / f"units-{workers}.json").write_text(json.dumps(rows))
+        means = {key: round(fmean(row[key] for row in rows), 4) for key in rows[0]}
+        print(f"{workers} workers, from {len(rows)} units with the means {means}")
+        for name, link in _LINKS.items():
+            efficiency, busy = replay(passages, workers, link)
+            loads = ", ".join(f"{station} {share:.0%}" for station, share in busy.items())
+            print(f"    {name}: efficiency {efficiency:.0%}; busy: {loads}", flush=True)

@@ -35,6 +35,7 @@ from helpers import (
 
 pytestmark = pytest.mark.usefixtures("quick_discovery", "folder")
 SPLIT = {"cluster": "nowhere", "split": True, "disable": BARE}
+TINY = ((1e-6, 10), (1e-4, 1000), (0.002, 20_000))  # seconds and bytes
 # So that tiny instances branch.
 WEAK = dict.fromkeys(("fixing", "plunging", "stars", "odd_cycles", "look_ahead"), False)
 
@@ -69,9 +70,8 @@ def flaky(monkeypatch):
             pass
 
     monkeypatch.setattr(crew, "Crew", Crew)
-    monkeypatch.setattr(lender, "budget", lambda *_: rng.choice((1e-6, 1e-4, 0.002)))
+    monkeypatch.setattr(lender, "budget", lambda *_: rng.choice(TINY))
     monkeypatch.setattr(lender, "SHORTEST", 1e-6)
-    monkeypatch.setattr(lender, "_BYTES_PER_SECOND", 1e7)
     monkeypatch.setattr(split, "_ROLL_CALL", 0.002)
     monkeypatch.setattr(split, "_LOSSES", 1000)
     return seen

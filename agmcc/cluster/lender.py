@@ -19,13 +19,15 @@ from agmcc.running.run import Run
 from agmcc.running.schedule import prover_weight
 
 SHORTEST, LONGEST = 0.1, 5.0  # seconds for a unit
-_OUR_TIME = 0.01  # seconds for each worker, so that this process keeps up with many
-_BYTES_PER_SECOND = 100_000  # of nodes, for each second of a unit
+# So that this process and the scheduler keep up with many workers:
+_OUR_TIME = 0.02  # seconds of a unit, for each worker
+_BYTES_EACH, _BYTES_IN_ALL = 100_000, 2_000_000  # of nodes lent in a second
 
 
-def budget(elapsed: float, borrowers: int) -> float:
-    """The end of a search, and a stop, each waste up to a unit: so units grow as the run lasts."""
-    return max(SHORTEST, min(elapsed / 50, LONGEST), _OUR_TIME * borrowers)
+def budget(elapsed: float, borrowers: int) -> tuple[float, int]:
+    """A unit's seconds and bytes. The end of a run wastes up to a unit, so they grow with it."""
+    seconds = max(SHORTEST, min(elapsed / 50, LONGEST), _OUR_TIME * borrowers)
+    return seconds, int(seconds * min(_BYTES_EACH, _BYTES_IN_ALL / borrowers))
 
 
 class Errand(NamedTuple):
@@ -52,8 +54,7 @@ class Lender:
         with self._lock:
             if self._closed or run.deadline.expired():
                 return None
-            seconds = budget(time.monotonic() - self._began, borrowers)
-            size = int(seconds * _BYTES_PER_SECOND) + 1
+            seconds, size = budget(time.monotonic() - self._began, borrowers)
             free = self._bounding.nodes_left - self._promised
             done = self._looking.progress() if self._looking and run.ledger.tree is None else None
             for looking in (self._lead <= 0, self._lead > 0):

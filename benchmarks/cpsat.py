@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 
 import agmcc
 from agmcc import kernel
-from agmcc.model.settings import cores
+from agmcc.model.machine import cores
 
 # The best of the settings listed in docs/benchmarks.md.
 SETTINGS = [

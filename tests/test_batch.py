@@ -50,9 +50,7 @@ def test_every_combination_gets_a_file_and_a_line(files):
     results = [json.loads(line) for line in done.stdout.splitlines()]
     assert len({(r["instance"], r["engine"], r["settings"]["seed"]) for r in results}) == 12
     assert sorted(saved().values()) == sorted(done.stdout.splitlines(keepends=True))
-    assert {r["settings"]["threads"] for r in results} == {
-        max(1, agmcc.model.settings.cores() // 2)
-    }
+    assert {r["settings"]["threads"] for r in results} == {max(1, agmcc.model.machine.cores() // 2)}
     assert "12 runs: 12 optimal" in done.stderr
 
 

@@ -72,6 +72,19 @@ def test_a_search_that_was_saved_without_its_tree_starts_anew():
     assert "starts anew" in result.warnings[0]
 
 
+def test_heuristics_get_new_seeds_in_each_run():
+    seeds = []
+
+    class Spy:
+        name, description = "spy", "A test"
+
+        def find_tree(self, context):
+            seeds.append(context.seed)
+
+    _, count = in_steps(medium(2), 4, disable=BARE, plugins=[Spy()])
+    assert len(set(seeds)) == len(seeds) > count > 2
+
+
 def test_with_lazy_rows():
     for seed in range(50):
         instance = random_instance(seed)

@@ -48,6 +48,7 @@ def solve(
     checkpoint: PathLike | None = None,
     cluster: str | None = None,
     split: bool = False,
+    label: str | None = None,
 ) -> Result:
     """Finds the cheapest conflict-free spanning tree, or proves that there is none.
 
@@ -72,6 +73,7 @@ def solve(
         proof: write a proof of the answer to this file, for `verify`.
         checkpoint: go on from this file if it exists, and keep the search in it.
         cluster, split: together, they search on the workers of the Dask scheduler at this address.
+        label: a name for these settings, by which `agmcc report` will call them.
     """
     if bool(cluster) != bool(split):
         raise InputError("to search on a cluster, give both cluster=ADDRESS and split=True")
@@ -84,6 +86,7 @@ def solve(
     if checkpoint is not None:
         check_checkpoint_output(checkpoint)
     settings = Settings(
+        label=label,
         engine=engine_for(engine, preset),
         preset=preset,
         time_limit=time_limit,

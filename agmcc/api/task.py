@@ -13,9 +13,10 @@ import attrs
 import numpy as np
 
 from agmcc import engines
+from agmcc.engines import loading
 from agmcc.formats.proofs import ProofWriter
 from agmcc.formats.text import PathLike
-from agmcc.hosting.catalogue import Entry
+from agmcc.hosting.catalogue import Entry, packages, sources
 from agmcc.hosting.discovery import PluginFile, discover
 from agmcc.hosting.rows import incidence
 from agmcc.hosting.selection import choose
@@ -70,6 +71,7 @@ class Task:
             elapsed,
             proof,
             self._checkpoint(entries),
+            loading.load(self.settings.engine, entries),
         )
         if strangers := [entry.name for entry in idle if entry.origin != "agmcc"]:
             run.tally.warn(f"left out, since a proof needs reasons: {', '.join(strangers)}")
@@ -77,11 +79,12 @@ class Task:
         run.tally.inputs = self.inputs() | {
             "threads": run.threads,
             "plugins": {entry.name: entry.options for entry in entries},
+            "sources": sources(entries),
             "lazy": [entry.name for entry in entries if entry.lazy],
         }
         if self.split_over:
             run.tally.inputs["split"] = True
-        run.tally.versions |= {
+        run.tally.versions |= packages(entries) | {
             "agmcc": VERSION,
             "python": platform.python_version(),
             "numpy": np.__version__,

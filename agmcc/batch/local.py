@@ -13,7 +13,7 @@ import threading
 
 from agmcc.api.task import Task
 from agmcc.batch.jobs import Outcome, crashed
-from agmcc.model.settings import cores
+from agmcc.model.machine import cores
 
 _Worker = subprocess.Popen[bytes]
 

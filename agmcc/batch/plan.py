@@ -12,6 +12,7 @@ from agmcc.api.inputs import valid_edges
 from agmcc.api.task import Task
 from agmcc.formats.description import Description
 from agmcc.formats.solutions import read_solution
+from agmcc.hosting.catalogue import Catalogue
 from agmcc.hosting.discovery import PluginFile, discover
 from agmcc.hosting.selection import choose
 from agmcc.model.errors import located
@@ -53,12 +54,13 @@ class Plan:
         plugins = (plugin.path for plugin in self.plugins)
         return self.description.inputs([*files, self.start, self.reference, *plugins])
 
-    def check(self) -> None:
+    def check(self) -> Catalogue:
         """Raises now for settings that would fail every run."""
         catalogue = discover(self.plugins)
         for settings in self.configurations:
             engines.check(settings)
             choose(catalogue, settings)
+        return catalogue
 
     def tasks(self, path: str) -> list[Task]:
         instance = self.description.read(path)

@@ -12,7 +12,8 @@ import attrs
 from agmcc.api.task import Task
 from agmcc.batch.jobs import Outcome
 from agmcc.batch.plan import Plan
-from agmcc.batch.store import Store, configuration
+from agmcc.batch.store import Store
+from agmcc.batch.sweep import title
 from agmcc.model.errors import InputError
 
 _GRACE = 1.5  # seconds for interrupted runs to hand in their best trees
@@ -47,7 +48,7 @@ def execute(
                     store.save(task, outcome.result)
             except InputError as error:
                 outcome = attrs.evolve(outcome, error=str(error), exit_code=error.exit_code)
-            yield _labelled(task, outcome)
+            yield _labelled(plan, task, outcome)
 
     for path in files:
         if stop.is_set():
@@ -59,7 +60,7 @@ def execute(
             continue
         for task in tasks:
             if result := store.finished(task):
-                yield _labelled(task, Outcome(result, reused=True))
+                yield _labelled(plan, task, Outcome(result, reused=True))
                 continue
             while not backend.has_room() and not stop.is_set():
                 yield from collect()
@@ -74,6 +75,6 @@ def execute(
         yield from collect()
 
 
-def _labelled(task: Task, outcome: Outcome) -> Outcome:
-    label = f"{task.instance.name} [{configuration(task)}]"
+def _labelled(plan: Plan, task: Task, outcome: Outcome) -> Outcome:
+    label = f"{task.instance.name} [{title(task.settings, plan.configurations)}]"
     return attrs.evolve(outcome, label=label, instance=task.instance)

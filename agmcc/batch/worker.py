@@ -7,10 +7,10 @@ import pickle
 import queue
 import sys
 import threading
-from importlib import import_module
 from typing import Any, BinaryIO
 
 from agmcc.batch.jobs import perform
+from agmcc.engines import loading
 from agmcc.formats.saver import Saver
 from agmcc.running.signals import stop_on_signals
 from agmcc.running.supervisor import left_behind
@@ -21,13 +21,13 @@ def main() -> None:
     orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    loading.spare_matplotlib()
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
     with stop_on_signals() as stop:
         threading.Thread(target=_listen, args=(orders, tasks, stop), daemon=True).start()
         while True:
             task, threads, output = tasks.get()
-            if task.settings.engine != "native":
-                import_module("agmcc.engines.lp")  # so that it adds nothing to the run's time
+            loading.load(task.settings.engine)  # so that a worker's first run has its whole limit
             saver = Saver(task.instance, output, lambda warning: None)  # the parent will complain
             outcome = perform(task, threads, saver.update, stop)
             sys.stdout.flush()

@@ -34,8 +34,8 @@ def run_batch(
     if output == "-":
         raise InputError("-o - cannot be used with --results or --cluster")
     with stdout_reserved():
-        plan.check()
-    store = Store(results)
+        catalogue = plan.check()
+    store = Store(results, catalogue)
     total = len(files) * len(plan.configurations)
     tally: Counter[str] = Counter()
     failures: list[Outcome] = []

@@ -9,6 +9,7 @@ from agmcc.batch.plan import Plan
 from agmcc.cli.console import INTERRUPTED, stdout_reserved, warn
 from agmcc.cli.meter import Meter
 from agmcc.cli.summary import summarise
+from agmcc.engines import loading
 from agmcc.formats import canvas, trees
 from agmcc.formats.checkpoints import check_checkpoint_output
 from agmcc.formats.output import check_output
@@ -47,6 +48,7 @@ def run_single(plan: Plan, output: str | None, plot: str | None, as_json: bool, 
     began = time.monotonic()
     if output == "-" and as_json:
         raise InputError("-o - and --json both need standard output")
+    loading.spare_matplotlib()
     [task] = plan.tasks(plan.paths[0])
     saver = Saver(task.instance, output, warn)
     meter = Meter(quiet)

@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 from agmcc.cli import options
+from agmcc.cli.console import stdout_reserved
 from agmcc.cli.options import assignments, listed
 from agmcc.model.errors import InputError
 
@@ -43,6 +44,13 @@ def solve(
     enable: options.Enable = None,
     disable: options.Disable = None,
     set_: options.Set = None,
+    sweep: Annotated[
+        list[str] | None,
+        Option(metavar="PLUGIN[.OPTION=A,B]", help="Run with it off and on, or with each value."),
+    ] = None,
+    label: Annotated[
+        str | None, Option(metavar="NAME", help="What report will call this configuration.")
+    ] = None,
     check_cuts: Annotated[
         str | None, Option(metavar="SOLUTION", help="Name any plugin that cuts off this tree.")
     ] = None,
@@ -78,20 +86,23 @@ def solve(
 ) -> None:
     """Solve instances to proven optimality.
 
-    Several files, or several values of --engine, --preset or --seed (repeated, or with commas),
-    make a batch of every combination.
+    Several files, a --sweep, or several values of --engine, --preset or --seed (repeated, or with
+    commas) make a batch of every combination.
     """
     from agmcc.batch.plan import Plan
+    from agmcc.batch.sweep import expand, lists_among
     from agmcc.cli.single import check_outputs, run_single
     from agmcc.formats.description import Description
-    from agmcc.hosting.discovery import PluginFile
+    from agmcc.hosting.discovery import PluginFile, discover
     from agmcc.model.settings import Settings, convert, engine_for
 
+    values = assignments(set_, "--set")
     combinations = itertools.product(
         listed(engine) or [""], listed(preset) or [""], listed(seed) or ["0"]
     )
     configurations = [
         Settings(
+            label=label,
             engine=engine_for(one_engine, one_preset),
             preset=one_preset or None,
             seed=convert(one_seed, 0, "--seed"),
@@ -102,13 +113,18 @@ def solve(
             memory=memory,
             enable=listed(enable),
             disable=listed(disable),
-            options=assignments(set_, "--set"),
+            options=values,
             conflict_rows=conflict_rows,
             parameters=assignments(param, "--param"),
         )
         for one_engine, one_preset, one_seed in combinations
     ]
     files = [PluginFile.read(path) for path in dict.fromkeys(plugin or ())]
+    sweeps = sweep or []
+    if any("," in value for value in values.values()):
+        with stdout_reserved():
+            sweeps = lists_among(values, discover(files)) + sweeps
+    configurations = expand(configurations, sweeps)
     description = Description(conflicts, cost_column, encoding, require, forbid, positions)
     if split and not cluster:
         raise InputError("--split needs --cluster ADDRESS")

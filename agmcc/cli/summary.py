@@ -65,6 +65,7 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "plain": _price_of_conflicts(result) if instance.p else None,
             "search": f"{result.seconds:.2f} s, {result.nodes:,} nodes, engine {result.engine}"
             + ", finished by native" * ("native_seconds" in result.statistics),
+            "plugins": _plugins(result),
             "cluster": _cluster(result),
             "left": (left := time_left(result)) and f"{left} at this speed, by estimate",
             "tree": _tree(instance, result),
@@ -73,6 +74,23 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "next": hint if result.status == "infeasible" and not result.settings["lazy"] else None,
         }
     )
+
+
+def _plugins(result: Result) -> list[str]:
+    """What the user's own plugins did, and those that they turned on."""
+    lines = []
+    for name, counts in result.plugins.items():
+        if name in result.settings["sources"] or name in result.settings["enable"]:
+            found = next(key for key in ("cuts", "fixings", "trees") if key in counts)
+            calls = f"{_count(counts['calls'], 'calls')}, {counts['seconds']:.2f} s"
+            lines.append(f"{name}: {_count(counts[found], found)} in {calls}")
+    if lines and result.root_bound is not None:
+        lines.append(f"root bound {figure(round(result.root_bound, 2))}")
+    return lines
+
+
+def _count(number: int, plural: str) -> str:
+    return f"{number:,} {plural[:-1] if number == 1 else plural}"
 
 
 def _cluster(result: Result) -> str | None:

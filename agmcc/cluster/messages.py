@@ -53,4 +53,9 @@ class Reply:
 
 def software(entries: Sequence[Entry]) -> dict[str, str]:
     """What must be the same on every machine, since their plugins judge trees for each other."""
-    return packages(entries) | {"agmcc": VERSION}
+    code = {
+        f"the code of '{entry.name}' at": str(entry.source.digest)[:8]
+        for entry in entries
+        if entry.installed and entry.lazy
+    }
+    return packages(entries) | {"agmcc": VERSION} | code

@@ -22,14 +22,22 @@ _TIMES = ("node", "background", "no_tree", "with_tree")
 
 
 @attrs.frozen
+class Source:
+    """Where plugins come from: a package, a file, or the caller's own objects."""
+
+    origin: str
+    version: str | None = None  # only if it is installed
+    digest: str | None = None  # of its code, which may change with no new version
+
+
+@attrs.frozen
 class Entry:
     """A plugin object and what it declares."""
 
     plugin: Any
     name: str
     role: str
-    origin: str
-    version: str | None  # of the package that installed it
+    source: Source
     priority: float
     options: dict[str, Any]
     engines: tuple[str, ...]
@@ -38,8 +46,12 @@ class Entry:
     keeps_all_trees: bool
 
     @property
+    def origin(self) -> str:
+        return self.source.origin
+
+    @property
     def installed(self) -> bool:
-        return self.version is not None
+        return self.source.version is not None
 
     @property
     def on_by_default(self) -> tuple[str, ...]:
@@ -53,16 +65,15 @@ class Catalogue:
     entries: dict[str, Entry] = attrs.Factory(dict)
     failures: list[str] = attrs.Factory(list)
 
-    def add(self, plugins: Iterable[object], origin: str, version: str | None = None) -> None:
-        """Only installed plugins have a `version`."""
-        installed = version is not None
+    def add(self, plugins: Iterable[object], source: Source) -> None:
         found: dict[str, Entry] = {}
         for plugin in plugins:
-            entry = _inspect(plugin, origin, version)
+            entry = _inspect(plugin, source)
             other = found.get(entry.name) or self.entries.get(entry.name)
             # A user's own copy stands in for an installed plugin of the same name.
-            if other and (installed or not other.installed):
-                raise blame(entry.name, f"from {origin} has the name of one from {other.origin}")
+            if other and (entry.installed or not other.installed):
+                cause = f"from {entry.origin} has the name of one from {other.origin}"
+                raise blame(entry.name, cause)
             found[entry.name] = entry
         self.entries.update(found)
 
@@ -75,10 +86,15 @@ class Catalogue:
 
 def packages(entries: Iterable[Entry]) -> dict[str, str]:
     """The installed packages that these plugins are from, with their versions."""
-    return dict(sorted((e.origin, e.version) for e in entries if e.version is not None))
+    return {e.origin: e.source.version for e in entries if e.source.version is not None}
 
 
-def _inspect(plugin: object, origin: str, version: str | None) -> Entry:
+def sources(entries: Iterable[Entry]) -> dict[str, dict[str, str | None]]:
+    """Of the plugins that are not built in, by name."""
+    return {e.name: attrs.asdict(e.source) for e in entries if e.origin != "agmcc"}
+
+
+def _inspect(plugin: object, source: Source) -> Entry:
     name = getattr(plugin, "name", None)
     if isinstance(plugin, type):
         raise blame(plugin.__name__, "is a class: register an object of it")
@@ -107,8 +123,7 @@ def _inspect(plugin: object, origin: str, version: str | None) -> Entry:
         plugin=plugin,
         name=name,
         role=roles[0],
-        origin=origin,
-        version=version,
+        source=source,
         priority=declared("priority", int | float, 0),
         options=dict(declared("options", Mapping, {})),
         engines=ENGINES if lazy else engines,  # what is feasible cannot depend on the engine

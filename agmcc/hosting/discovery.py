@@ -13,7 +13,7 @@ from pathlib import Path
 import attrs
 import pluggy
 
-from agmcc.hosting.catalogue import Catalogue
+from agmcc.hosting.catalogue import Catalogue, Source
 from agmcc.model.errors import InputError, PluginError, blame, describe
 
 
@@ -55,15 +55,15 @@ def discover(extra: Iterable[object] = ()) -> Catalogue:
     catalogue = Catalogue()
     for origin, point in _installed():
         try:
-            catalogue.add(
-                _call_hook(point.load()), origin, point.dist.version if point.dist else ""
-            )
+            plugins = _call_hook(point.load())
+            digest = None if origin == "agmcc" else _digest(sys.modules[point.module])
+            catalogue.add(plugins, Source(origin, point.dist.version if point.dist else "", digest))
         except (Exception, SystemExit) as error:
             cause = error if isinstance(error, PluginError) else describe(error)
             catalogue.failures.append(f"plugin '{point.name}' ({origin}) failed to load: {cause}")
     for item in with_sources(extra):
         if not isinstance(item, PluginFile | types.ModuleType):
-            catalogue.add([item], "the caller")
+            catalogue.add([item], Source("the caller"))
             continue
         origin = item.path if isinstance(item, PluginFile) else item.__name__
         try:
@@ -71,7 +71,8 @@ def discover(extra: Iterable[object] = ()) -> Catalogue:
         except (Exception, SystemExit) as error:
             cause = error if isinstance(error, PluginError) else describe(error)
             raise blame(origin, f"failed to load: {cause}") from error
-        catalogue.add(plugins, origin)
+        digest = item.digest if isinstance(item, PluginFile) else _digest(item)
+        catalogue.add(plugins, Source(origin, None, digest))
     return catalogue
 
 
@@ -84,6 +85,18 @@ def _installed() -> list[tuple[str, EntryPoint]]:
     found = [(p.dist.name if p.dist else p.name, p) for p in entry_points(group="agmcc")]
     # In a clash of names the later one fails, and that should not be a plugin that presets use.
     return sorted(found, key=lambda pair: (pair[0] != "agmcc", pair[1].name))
+
+
+def _digest(module: types.ModuleType) -> str | None:
+    """Of a module's file, or of all the Python files in a package."""
+    path = Path(getattr(module, "__file__", None) or "")
+    digest = hashlib.sha256()
+    try:
+        for file in sorted(path.parent.rglob("*.py")) if path.stem == "__init__" else [path]:
+            digest.update(file.read_bytes())
+    except OSError:
+        return None
+    return digest.hexdigest()
 
 
 def _call_hook(module: object) -> list[object]:

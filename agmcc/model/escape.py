@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 # What starts a formula, and what our own reader would take for a guard or a comment.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'", "#")
@@ -15,7 +16,12 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    "±": r"$\pm$",
 }
+# What pdfLaTeX can set with no more packages: these, and Latin letters with these accents.
+_LATEX_LETTERS = "ßæÆøØœŒłŁ\u2013\u2014\u2018\u2019\u201c\u201d"
+_LATEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 
 
 def printable(text: object) -> str:
@@ -23,8 +29,16 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
 
 
+def in_latex(char: str) -> bool:
+    if char.isascii() or char in _LATEX or char in _LATEX_LETTERS:
+        return True
+    return char <= "\u017e" and unicodedata.normalize("NFD", char)[-1] in _LATEX_ACCENTS
+
+
 def latex(text: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in printable(text))
+    """A character that would stop pdfLaTeX is shown by its code."""
+    chars = (_LATEX.get(c, c) if in_latex(c) else f"(U+{ord(c):04X})" for c in printable(text))
+    return re.sub("-(?=-)", "-{}", "".join(chars))
 
 
 def markdown(text: str) -> str:

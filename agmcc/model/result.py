@@ -47,6 +47,7 @@ class Result:
     statistics: dict[str, Number] = attrs.field(factory=dict, repr=False)
     settings: dict[str, Any] = attrs.field(factory=dict, repr=False)
     versions: dict[str, str] = attrs.field(factory=dict, repr=False)
+    machine: dict[str, Any] = attrs.field(factory=dict, repr=False)
     digest: str | None = attrs.field(default=None, repr=False)
     proof: dict[str, Any] | None = attrs.field(default=None, repr=False)
     trace: list[dict[str, Number | None]] = attrs.field(factory=list, repr=False)
@@ -106,6 +107,10 @@ def _list_of(check: Any) -> Any:
     return lambda value: isinstance(value, list) and all(map(check, value))
 
 
+def _dict_of(check: Any) -> Any:
+    return lambda value: isinstance(value, dict) and all(map(check, value.values()))
+
+
 def _label(value: object) -> bool:
     return isinstance(value, int | str)
 
@@ -123,14 +128,15 @@ _CHECKS: dict[str, Any] = {
     **dict.fromkeys(("digest", "stopped"), lambda value: isinstance(value, str | None)),
     **dict.fromkeys(("cost", "bound", "gap", "first_bound", "root_bound"), _maybe_number),
     **dict.fromkeys(("seconds", "nodes", "fixed"), lambda value: _number(value) and value >= 0),
-    "incumbent_node": _maybe_number,
+    **dict.fromkeys(("incumbent_node", "plain_cost"), _maybe_number),
     "status": lambda value: value in ("optimal", "feasible", "infeasible", "unknown"),
     "tree": lambda value: (
         value is None or _list_of(lambda pair: _list_of(_label)(pair) and len(pair) == 2)(value)
     ),
     "edge_ids": lambda value: value is None or _list_of(_label)(value),
     "edge_costs": lambda value: value is None or _list_of(_number)(value),
-    "cuts": lambda value: isinstance(value, dict) and all(map(_number, value.values())),
-    "settings": lambda value: isinstance(value, dict),
+    "cuts": _dict_of(_number),
+    "plugins": _dict_of(_dict_of(lambda value: _number(value) or isinstance(value, str))),
+    **dict.fromkeys(("settings", "versions", "machine"), lambda value: isinstance(value, dict)),
     "trace": _list_of(_moment),
 }

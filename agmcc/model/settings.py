@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -34,12 +33,6 @@ PRESETS = {
 }
 
 
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def _names(names: str | Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(sorted(set(names)))
 
@@ -56,6 +49,7 @@ def _limit(seconds: float | None) -> float | None:
 class Settings:
     """See `solve` for their meaning."""
 
+    label: str | None = None
     preset: str | None = None
     engine: str = "native"
     conflict_rows: str | None = None
@@ -71,6 +65,8 @@ class Settings:
     parameters: dict[str, Any] = attrs.field(default=None, converter=_dict)
 
     def __attrs_post_init__(self) -> None:
+        if self.label is not None and not (isinstance(self.label, str) and self.label.strip()):
+            raise InputError(f"a label must be some text, not {self.label!r}")
         _one_of("engine", self.engine, ENGINES)
         _one_of("preset", self.preset, PRESETS)
         _one_of("kind of conflict rows", self.conflict_rows, CONFLICT_ROWS)

@@ -21,7 +21,8 @@ from agmcc.hosting.contract import FINISHED, FREE, INFEASIBLE, Context, Fixings,
 from agmcc.hosting.rows import Row, incidence
 from agmcc.model.errors import EngineError, blame
 from agmcc.model.instance import Instance
-from agmcc.model.settings import Settings, cores
+from agmcc.model.machine import cores
+from agmcc.model.settings import Settings
 from agmcc.running.checkpoint import Checkpoint
 from agmcc.running.ledger import Ledger, contradiction
 from agmcc.running.tally import Tally
@@ -45,7 +46,9 @@ class Run:
         elapsed: float = 0.0,
         proof: ProofWriter | None = None,
         checkpoint: Checkpoint | None = None,
+        loading: float = 0.0,
     ) -> None:
+        """The limit counts `elapsed` and `loading`, and `seconds` counts only the first."""
         self.instance = instance
         self.settings = settings
         self.threads = settings.threads or cores()
@@ -58,10 +61,12 @@ class Run:
         self.suspect = False  # a plugin says that there is no tree, and a proof needs reasons
         self.tally = Tally()
         self.ledger = Ledger(instance._scale, instance.n - 1, lambda: self.seconds, self._review)
-        limit = math.inf if settings.time_limit is None else settings.time_limit
+        limit = math.inf if settings.time_limit is None else settings.time_limit - loading
         self._end = Deadline(limit - elapsed)
         self.deadline = Deadline(limit - elapsed)
         self._start = time.monotonic() - elapsed
+        # A run that goes on from a checkpoint must not repeat the heuristics' earlier attempts.
+        self._seed = (settings.seed + (checkpoint.earlier_nodes if checkpoint else 0)) % 2**31
         self._stopped: str | None = None
         self._pass_due = True
         self._lock = threading.Lock()
@@ -199,7 +204,7 @@ class Run:
 
     def consult(self, heuristic: Caller, point: Point | None, effort: float) -> list[Row]:
         """Gives a heuristic one turn. Returns the lazy rows that forbid its tree."""
-        seed, tree = heuristic.next_seed(self.settings.seed), self.ledger.tree
+        seed, tree = heuristic.next_seed(self._seed), self.ledger.tree
         context = Context(self.instance, self.fixings, tree, self.deadline, point, seed, effort)
         answer = heuristic.find_tree(context)
         if answer is INFEASIBLE:

@@ -7,6 +7,7 @@ from statistics import median_low
 
 from agmcc.hosting.contract import FREE
 from agmcc.model.costs import as_number
+from agmcc.model.machine import cores, processor
 from agmcc.model.result import Result, relative_gap
 from agmcc.running.run import Run
 
@@ -55,6 +56,7 @@ def result_of(run: Run) -> Result:
         statistics=statistics,
         settings=dict(tally.inputs),
         versions=dict(tally.versions),
+        machine={"processor": processor(), "cores": cores()},
         digest=instance.digest,
         trace=claims.trace,
     )

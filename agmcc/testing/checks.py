@@ -1,59 +1,30 @@
-"""Checks a plugin against enumeration on small instances, for use in its own tests."""
+"""What each role must and must not do."""
 
 from __future__ import annotations
 
+import copy
 import itertools
 import random
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from _agmcc import Deadline
+from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.calls import Caller
-from agmcc.hosting.catalogue import Catalogue
-from agmcc.hosting.contract import FREE, Fix, Fixings, Point
-from agmcc.hosting.rows import TOLERANCE, incidence
-from agmcc.model.errors import PluginError
+from agmcc.hosting.catalogue import Catalogue, Source
+from agmcc.hosting.contract import FREE, INFEASIBLE, Context, Fix, Fixings, Point
+from agmcc.hosting.rows import TOLERANCE, Row, incidence
 from agmcc.model.instance import Instance
+from agmcc.running.reasons import own_fixings
+from agmcc.testing import samples
+from agmcc.testing.oracle import Tree, breaking, cheap_tree, enumerable, feasible_trees
+from agmcc.testing.shrinking import insist
 
-__all__ = ["check_preprocessor", "check_separator", "feasible_trees", "small_instances"]
-
-Tree = tuple[int, ...]
 Allowed = Callable[[Instance, Tree], bool]
 
-
-def small_instances(count: int = 200, seed: int = 0) -> Iterator[Instance]:
-    """Random connected instances, growing from 2 to 7 vertices, with many ties among the costs."""
-    rng = random.Random(seed)
-    for index in range(count):
-        n = 2 + 6 * index // count
-        edges = {(rng.randrange(v), v) for v in range(1, n)}
-        pairs = list(itertools.combinations(range(n), 2))
-        edges.update(rng.sample(pairs, rng.randint(min(n - 1, 5), min(len(pairs), 11))))
-        density = rng.choice((0.05, 0.15, 0.3))
-        clashes = [
-            c for c in itertools.combinations(range(len(edges)), 2) if rng.random() < density
-        ]
-        costs = [rng.randint(-2, 6) for _ in edges]
-        yield Instance(n, sorted(edges), costs, clashes, name=f"small-{index}")
-
-
-def feasible_trees(instance: Instance) -> list[Tree]:
-    """Every feasible tree, as ascending edge numbers."""
-    clashes = {(e, f) for e, f in instance.conflicts.tolist()}
-    ends = instance.edges.tolist()
-
-    def grow(tree: Tree, part: list[int]) -> Iterator[Tree]:
-        if len(tree) == instance.n - 1:
-            if set(instance.required) <= set(tree) and not set(instance.forbidden) & set(tree):
-                yield tree
-            return
-        for e in range(tree[-1] + 1 if tree else 0, instance.m):
-            a, b = (part[vertex] for vertex in ends[e])
-            if a != b and not any((f, e) in clashes for f in (*tree, e)):
-                yield from grow((*tree, e), [a if label == b else label for label in part])
-
-    return list(grow((), list(range(instance.n))))
+_LARGER = 36  # instances
+_ROWS_OF_A_LENGTH = 3  # on each of them, since every row takes a search
 
 
 def check_separator(
@@ -67,37 +38,88 @@ def check_separator(
 
     A user cut may remove no feasible tree. A lazy separator must remove exactly the trees for
     which `allowed(instance, edges)` is false; without `allowed`, it must agree with itself.
-    Returns the number of violated cuts seen, so that a test can insist on some.
+    Small instances are enumerated. On larger ones, the exact search looks for a tree that breaks
+    each of a sample of the cuts. Returns the number checked, so that a test can insist on some.
     """
     seen = 0
 
     def flaw(instance: Instance) -> str | None:
         nonlocal seen
-        caller = _caller(separator, "separator", instance)
-        trees = feasible_trees(instance)
-        if caller.entry.lazy:
-            verdicts = {tree: not caller.separate(incidence(tree, instance.m)) for tree in trees}
-            for tree, accepted in verdicts.items():
-                if allowed and accepted != bool(allowed(instance, tree)):
-                    wrong = "accepts the forbidden" if accepted else "cuts off the allowed"
-                    return f"{wrong} tree {list(tree)}"
-            trees = [tree for tree in trees if verdicts[tree]]
+        caller, rng = _caller(separator, "separator", instance), random.Random(seed)
+        small, lazy = enumerable(instance), caller.entry.lazy
+
+        def accepts(tree: Tree) -> bool:
+            return not (lazy and caller.separate(incidence(tree, instance.m)))
+
+        def permitted(tree: Tree) -> bool:
+            return bool(allowed(instance, tree)) if lazy and allowed else accepts(tree)
+
+        trees = feasible_trees(instance) if small else _some_trees(instance, rng, 8 * lazy)
+        verdicts = {tree: accepts(tree) for tree in trees}
+        for tree, accepted in verdicts.items():
+            if allowed and accepted != permitted(tree):
+                wrong = "accepts the forbidden" if accepted else "cuts off the allowed"
+                return f"{wrong} tree {list(tree)}"
+        trees = [tree for tree in trees if verdicts[tree]]
         vectors = np.array([incidence(t, instance.m) for t in trees]).reshape(
             len(trees), instance.m
         )
-        for point in _points(instance, random.Random(seed)):
-            for row in caller.separate(point):
-                seen += 1
-                broken = vectors[:, row.edges] @ row.coefficients > row.rhs + TOLERANCE
-                if row.exact:
-                    broken = np.array([row.violation(vector) > TOLERANCE for vector in vectors])
-                if broken.any():
-                    tree = trees[int(broken.argmax())]
-                    at = point.round(3).tolist()
-                    return f"cuts off the feasible tree {list(tree)} with {row}, at the point {at}"
+        for row, point in _rows(caller, instance, rng, small):
+            seen += 1
+            broken = vectors[:, row.edges] @ row.coefficients > row.rhs + TOLERANCE
+            if row.exact:
+                broken = np.array([row.violation(vector) > TOLERANCE for vector in vectors])
+            lost = trees[int(broken.argmax())] if broken.any() else None
+            if lost is None and not small:
+                lost = breaking(instance, row, permitted)
+            if lost is not None:
+                at = point.round(3).tolist()
+                return f"cuts off the feasible tree {list(lost)} with {row}, at the point {at}"
         return None
 
-    _search(separator, flaw, instances, seed)
+    insist(separator, flaw, _or_usual(instances, 200, seed))
+    return seen
+
+
+def check_heuristic(
+    heuristic: object, *, instances: Iterable[Instance] | None = None, seed: int = 0
+) -> int:
+    """Raises AssertionError, with a small counterexample, on a bad tree or a false INFEASIBLE.
+
+    It is called as its `when` says, with and without fixings and an incumbent. A run would pass
+    over a bad tree in silence. Returns the number of trees seen.
+    """
+    seen = 0
+
+    def flaw(original: Instance) -> str | None:
+        nonlocal seen
+        rng = random.Random(seed)
+        for fixings in itertools.islice(samples.earlier_fixings(original), 3):
+            instance = copy.copy(original)  # as in a new run, for a plugin that keeps state
+            caller = _caller(heuristic, "heuristic", instance)
+            when = caller.entry.when
+            known = next(iter(_some_trees(instance, rng, 1, fixings)), None)
+            incumbents = [None, None] * (when != "with_tree")
+            for incumbent in incumbents + [known] * (when != "no_tree" and known is not None):
+                point = (
+                    rng.choice(list(samples.points(instance, rng, 1))) if when == "node" else None
+                )
+                seeded = caller.next_seed(seed)
+                answer = caller.find_tree(
+                    Context(instance, fixings, incumbent, Deadline(1), point, seeded, 0.001)
+                )
+                given = f"given {_as_fix(fixings)} and the incumbent {incumbent}"
+                if answer is INFEASIBLE and known is not None:
+                    return f"claims that there is no tree, {given}, but {list(known)} is one"
+                if isinstance(answer, list):
+                    seen += 1
+                    if problems := verify_edges(instance, answer).problems:
+                        return f"returns the edges {answer}, {given}: {problems[0]}"
+                elif answer is not None:
+                    break
+        return None
+
+    insist(heuristic, flaw, _or_usual(instances, 60, seed))
     return seen
 
 
@@ -115,8 +137,8 @@ def check_preprocessor(
         nonlocal seen
         caller = _caller(preprocessor, "preprocessor", instance)
         everything = feasible_trees(instance)
-        for fixings in _earlier_fixings(instance):
-            before = Fix(np.flatnonzero(fixings == 1), np.flatnonzero(fixings == 0))
+        for fixings in samples.earlier_fixings(instance):
+            before = _as_fix(fixings)
             trees = [tree for tree in everything if _obeys(tree, before)]
             answer = caller.preprocess(fixings, Deadline())
             kept = []
@@ -133,13 +155,15 @@ def check_preprocessor(
                 return f"loses the tree {list(lost[0])}: given {before}, it returns {answer}"
         return None
 
-    _search(preprocessor, flaw, instances, seed)
+    insist(
+        preprocessor, flaw, samples.small_instances(seed=seed) if instances is None else instances
+    )
     return seen
 
 
 def _caller(plugin: object, role: str, instance: Instance) -> Caller:
     catalogue = Catalogue()
-    catalogue.add([plugin], "the test")
+    catalogue.add([plugin], Source("the test"))
     [entry] = catalogue.entries.values()
     if entry.role != role:
         raise TypeError(f"'{entry.name}' is a {entry.role}, not a {role}")
@@ -150,63 +174,33 @@ def _obeys(tree: Tree, fix: Fix) -> bool:
     return set(fix.one) <= set(tree) and not set(fix.zero) & set(tree)
 
 
-def _earlier_fixings(instance: Instance) -> Iterator[Fixings]:
-    for edge, value in [(None, FREE), *itertools.product(range(min(instance.m, 3)), (0, 1))]:
-        fixings = np.full(instance.m, FREE, dtype=np.int8)
-        if edge is not None:
-            fixings[instance.rivals(edge) if value else []] = 0
-            fixings[edge] = value
-        fixings.flags.writeable = False
-        yield fixings
+def _as_fix(fixings: Fixings) -> Fix:
+    return Fix(np.flatnonzero(fixings == 1), np.flatnonzero(fixings == 0))
 
 
-def _points(instance: Instance, rng: random.Random) -> Iterator[Point]:
-    """Averages of a few sets of n - 1 edges, which may hold cycles and conflicts."""
-    size = min(instance.n - 1, instance.m)
-    for parts in (1, 2, 2, 3, 4) * 4:
-        sets = [incidence(rng.sample(range(instance.m), size), instance.m) for _ in range(parts)]
-        point = np.mean(sets, axis=0)
-        point.flags.writeable = False
-        yield point
+def _or_usual(instances: Iterable[Instance] | None, small: int, seed: int) -> Iterable[Instance]:
+    usual = samples.small_instances(small, seed), samples.larger_instances(_LARGER, seed)
+    return itertools.chain(*usual) if instances is None else instances
 
 
-def _search(
-    plugin: object,
-    flaw: Callable[[Instance], str | None],
-    instances: Iterable[Instance] | None,
-    seed: int,
-) -> None:
-    def attempt(instance: Instance) -> str | None:
-        try:
-            cause = flaw(instance)
-        except PluginError as error:
-            return str(error)
-        return cause and f"plugin '{getattr(plugin, 'name', '')}' {cause}"
-
-    for instance in small_instances(seed=seed) if instances is None else instances:
-        if cause := attempt(instance):
-            while smaller := next(((i, c) for i in _smaller(instance) if (c := attempt(i))), None):
-                instance, cause = smaller
-            raise AssertionError(f"{cause}\non {_as_code(instance)}")
+def _some_trees(
+    instance: Instance, rng: random.Random, count: int, fixings: Fixings | None = None
+) -> list[Tree]:
+    fixings = own_fixings(instance) if fixings is None else fixings
+    costs = (np.array(rng.choices(range(100), k=instance.m), dtype=np.int64) for _ in range(count))
+    return [t for c in costs if (t := cheap_tree(instance, c, fixings)) is not None]
 
 
-def _smaller(instance: Instance) -> Iterator[Instance]:
-    """The instance less one conflict, or less one edge."""
-    pairs = instance.conflicts.tolist()
-    for index in range(instance.p):
-        yield _part(instance, range(instance.m), pairs[:index] + pairs[index + 1 :])
-    for gone in range(instance.m if instance.m >= instance.n else 0):
-        kept = [[e - (e > gone) for e in pair] for pair in pairs if gone not in pair]
-        yield _part(instance, [e for e in range(instance.m) if e != gone], kept)
-
-
-def _part(instance: Instance, edges: Sequence[int], conflicts: list[list[int]]) -> Instance:
-    ids = instance.edge_ids and [instance.edge_ids[e] for e in edges]
-    costs = [instance.costs[e] for e in edges]
-    return Instance(instance.n, instance.edges[list(edges)], costs, conflicts, edge_ids=ids)
-
-
-def _as_code(instance: Instance) -> str:
-    edges, conflicts = (list(map(tuple, a.tolist())) for a in (instance.edges, instance.conflicts))
-    costs = ", ".join(map(str, instance.costs))
-    return f"Instance({instance.n}, edges={edges}, costs=[{costs}], conflicts={conflicts})"
+def _rows(
+    caller: Caller, instance: Instance, rng: random.Random, small: bool
+) -> list[tuple[Row, Point]]:
+    """With the points that they cut off. On a larger instance, a few of each length."""
+    points = [*samples.points(instance, rng, 4 if small else 1)]
+    points += [] if small else samples.lumpy_points(instance, rng)
+    found = [(row, point) for point in points for row in caller.separate(point)]
+    if small:
+        return found
+    rng.shuffle(found)
+    found.sort(key=lambda pair: len(pair[0].edges))
+    lengths = itertools.groupby(found, lambda pair: len(pair[0].edges))
+    return [pair for _, alike in lengths for pair in itertools.islice(alike, _ROWS_OF_A_LENGTH)]

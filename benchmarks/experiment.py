@@ -19,7 +19,7 @@ DEFAULTS = {
     "--preset": ",".join(PRESETS),
     "--time-limit": "600",
     "--threads": "1",
-    "--results": "results/report-2018",
+    "--results": "results/paper-2018",
 }
 
 
@@ -29,8 +29,8 @@ def main(data: str, *options: str) -> int:
     paths = [str(bench.path(name)) for name in (*bench.names("z", "optimal"), *HARD)]
     solve = [*AGMCC, "solve", *paths, *(word for pair in flags.items() for word in pair)]
     code = subprocess.call(solve, stdout=sys.stderr)
-    known = ("--known-bounds", str(BOUNDS))
-    return subprocess.call([*AGMCC, "report", str(bench.out), *known]) or code
+    shown = ("--known-bounds", str(BOUNDS), "--measure", "time,nodes,root-gap-closed")
+    return subprocess.call([*AGMCC, "report", str(bench.out), *shown]) or code
 
 
 if __name__ == "__main__":

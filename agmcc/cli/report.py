@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from agmcc.cli.console import complain, tell, warn
+from agmcc.cli.options import listed
 from agmcc.model.escape import printable
 
 
@@ -27,6 +28,22 @@ def report(
         str | None,
         Option("--known-bounds", metavar="CSV", help="Compare with these: instance,lower,upper."),
     ] = None,
+    table: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="runs, compare, summary, plugins or known. Default: all."),
+    ] = None,
+    measure: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="To compare side by side: time (default), nodes, root-bound, root-gap-closed, "
+            "gap, PLUGIN.cuts, PLUGIN.seconds...",
+        ),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="The measures in each configuration's own table."),
+    ] = None,
     output: Annotated[str, Option("-o", "--output", metavar="FILE", help="Write here.")] = "-",
 ) -> None:
     """Make tables and plots from saved results."""
@@ -34,7 +51,7 @@ def report(
 
     from agmcc.formats.output import check_output, write_files
     from agmcc.model.reading import Reading
-    from agmcc.report import bounds, render, runs, tables
+    from agmcc.report import bounds, configurations, render, runs, tables
 
     files = runs.find(paths)
     check_output(output, (*files, known_bounds))
@@ -49,7 +66,8 @@ def report(
             tell(f"read {printable(line)}")
         for warning in reading.warnings:
             warn(warning)
-        document = tables.build(runs.group(results), known)
+        choice = tables.Choice(listed(table), listed(column), listed(measure))
+        document = tables.build(configurations.group(results), known, choice)
         for contradiction in document.contradictions:
             complain("CONTRADICTION", contradiction)
         write_files({Path(output): renderer(document)})

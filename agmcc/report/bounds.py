@@ -14,7 +14,7 @@ from agmcc.formats.text import shown
 from agmcc.model.costs import as_number
 from agmcc.model.reading import Reading
 from agmcc.model.result import Result
-from agmcc.report.runs import Groups
+from agmcc.report.configurations import Groups
 
 _HEADINGS = {
     "instance": ("instance", "name", "instancename", "file", "filename", "problem"),

@@ -8,8 +8,11 @@ import html
 from agmcc.formats.canvas import COLOURS
 from agmcc.model.escape import printable
 from agmcc.report import plots
-from agmcc.report.runs import Groups, natural
+from agmcc.report.configurations import Groups
+from agmcc.report.runs import natural
 from agmcc.report.tables import Document, Table
+
+_Section = tuple[str, str]  # a title, and its HTML
 
 _MAX_TRACES = 24
 _HEAD = """<!doctype html>
@@ -23,16 +26,20 @@ _HEAD = """<!doctype html>
 body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff;
        max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
 h2 { margin: 2.2rem 0 .5rem; font-size: 1.2rem; overflow-wrap: anywhere }
-.scroll { overflow-x: auto }
+nav a { display: inline-block; margin-right: 1.2rem }
+.scroll { overflow: auto; max-height: 85vh; width: fit-content; max-width: 100% }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .7rem; text-align: left; white-space: nowrap }
-th { border-bottom: 2px solid #444 }
+th { white-space: normal; vertical-align: bottom; position: sticky; top: 0; background: #fff;
+     box-shadow: inset 0 -2px #444 }
+.summed tr:last-child td { position: sticky; bottom: 0; background: #fff; font-weight: 600;
+                           box-shadow: inset 0 2px #444 }
 tbody tr:nth-child(even) { background: #f3f5f7 }
 .right { text-align: right }
 .note { color: #555 }
 .alarm, tbody tr.alarm { background: #b00020; color: #fff; font-weight: 600 }
 p.alarm { padding: .7rem 1rem }
-.key { margin-right: 1.2rem; border-left: 1em solid; padding-left: .4em }
+.key { display: inline-block; margin-right: 1.2rem; border-left: 1em solid; padding-left: .4em }
 .traces { display: grid; grid-template-columns: repeat(auto-fill, minmax(20rem, 1fr)); gap: 1rem }
 img { max-width: 100% }
 </style>
@@ -42,11 +49,14 @@ img { max-width: 100% }
 def page(document: Document) -> str:
     parts = [_HEAD]
     parts += [f'<p class="alarm">CONTRADICTION: {_text(c)}</p>' for c in document.contradictions]
-    parts += map(_table, reversed(document.comparisons))
-    parts.append("<h2>Instances solved over time</h2>")
-    parts.append(_image(plots.solved_over_time(document.groups), "Instances solved over time"))
-    parts += _traces(document.groups)
-    parts += map(_table, [*filter(None, [document.known]), *document.configurations])
+    first = ("summary", "compare", "plugins")
+    sections = [_table(t) for kind in first for t in document.tables if t.kind == kind]
+    sections.insert(1, _solved(document.groups))
+    sections += _traces(document.groups)
+    sections += [_table(table) for table in document.tables if table.kind not in first]
+    links = (f'<a href="#s{i}">{_text(title)}</a>' for i, (title, _) in enumerate(sections))
+    parts.append(f"<nav>{' '.join(links)}</nav>")
+    parts += (f'<h2 id="s{i}">{_text(t)}</h2>\n{body}' for i, (t, body) in enumerate(sections))
     return "\n".join([*parts, "</html>\n"])
 
 
@@ -59,7 +69,12 @@ def _image(svg: bytes, description: str) -> str:
     return f'<img alt="{_text(description)}" src="data:image/svg+xml;base64,{data}">'
 
 
-def _table(table: Table) -> str:
+def _solved(groups: Groups) -> _Section:
+    title = "Instances solved over time"
+    return title, _image(plots.solved_over_time(groups), title)
+
+
+def _table(table: Table) -> _Section:
     sides = table.alignments
 
     def row(tag: str, cells: list[object]) -> str:
@@ -72,14 +87,14 @@ def _table(table: Table) -> str:
 
     body = "\n".join(row("td", [*cells]) for cells in table.rows)
     note = f'<p class="note">{_text(table.note)}</p>' if table.note else ""
-    return (
-        f'<h2>{_text(table.title)}</h2>\n<div class="scroll"><table>\n'
+    return table.title, (
+        f'{note}<div class="scroll"><table{" class=summed" * table.footer}>\n'
         f"<thead>{row('th', [*table.columns])}</thead>\n"
-        f"<tbody>\n{body}\n</tbody></table></div>{note}"
+        f"<tbody>\n{body}\n</tbody></table></div>"
     )
 
 
-def _traces(groups: Groups) -> list[str]:
+def _traces(groups: Groups) -> list[_Section]:
     traced = sorted(
         (r for runs in groups.values() for r in runs if r.trace), key=lambda r: -r.seconds
     )
@@ -97,7 +112,5 @@ def _traces(groups: Groups) -> list[str]:
         _image(plots.bounds_over_time(groups, name), f"Bounds over time on {name}")
         for name in sorted(names[:_MAX_TRACES], key=natural)
     )
-    return [
-        f'<h2>Bounds over time</h2><p class="note">{note}</p><p>{" ".join(keys)}</p>',
-        f'<div class="traces">{"".join(images)}</div>',
-    ]
+    legend = f'<p class="note">{note}</p><p>{" ".join(keys)}</p>'
+    return [("Bounds over time", f'{legend}<div class="traces">{"".join(images)}</div>')]

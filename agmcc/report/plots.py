@@ -6,8 +6,8 @@ import math
 from typing import Any
 
 from agmcc.formats.canvas import COLOURS, figure, label, to_bytes
-from agmcc.report.runs import Groups
-from agmcc.report.tables import solved
+from agmcc.report.configurations import Groups, by_instance
+from agmcc.report.measures import solved
 
 _EARLIEST = 0.001  # seconds, where the logarithmic axis may begin
 
@@ -19,7 +19,8 @@ def solved_over_time(groups: Groups) -> bytes:
         axes = drawing.subplots()
         for index, (name, runs) in enumerate(groups.items()):
             times = sorted(max(result.seconds, _EARLIEST) for result in runs if solved(result))
-            counts = [*range(len(times) + 1), len(times)]
+            seeds = len(runs) / len(by_instance(runs))
+            counts = [count / seeds for count in (*range(len(times) + 1), len(times))]
             axes.step([start, *times, end], counts, where="post", label=label(name), **_pen(index))
         axes.set(xscale="log", xlabel="seconds", ylabel="instances solved", xlim=(start, end))
         axes.xaxis.set_major_formatter("{x:g}")

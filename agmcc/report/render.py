@@ -10,6 +10,8 @@ from agmcc.formats import sheet
 from agmcc.formats.kinds import kind_of
 from agmcc.model import escape
 from agmcc.model.errors import InputError
+from agmcc.report.latex import latex
+from agmcc.report.measures import Cell, Figure
 from agmcc.report.tables import Document, Table
 
 Renderer = Callable[[Document], str]
@@ -26,7 +28,7 @@ def _grid(table: Table, style: str, text: Callable[[str], str]) -> str:
 def terminal(document: Document) -> str:
     text = escape.printable
     parts = [
-        f"{text(table.title)}\n{_grid(table, 'simple', text)}\n{table.note}".rstrip()
+        f"{text(table.title)}\n{_grid(table, 'simple', text)}\n{text(table.note)}".rstrip()
         for table in document.tables
     ]
     parts += [f"!!! CONTRADICTION: {text(message)}" for message in document.contradictions]
@@ -37,35 +39,32 @@ def markdown(document: Document) -> str:
     text = escape.markdown
     parts = [f"> **CONTRADICTION:** {text(message)}" for message in document.contradictions]
     for table in document.tables:
-        parts += filter(None, (f"## {text(table.title)}", _grid(table, "pipe", text), table.note))
-    return "\n\n".join(parts) + "\n"
-
-
-def latex(document: Document) -> str:
-    text = escape.latex
-    parts = [rf"\textbf{{CONTRADICTION: {text(message)}}}" for message in document.contradictions]
-    for table in document.tables:
-        caption = text(f"{table.title}. {table.note}".strip())
-        lines = [r"\begin{table}", r"\centering\scriptsize\setlength{\tabcolsep}{3pt}"]
-        lines += [rf"\caption{{{caption}}}", _grid(table, "latex_raw", text), r"\end{table}"]
-        parts.append("\n".join(lines))
+        pieces = f"## {text(table.title)}", _grid(table, "pipe", text), text(table.note)
+        parts += filter(None, pieces)
     return "\n\n".join(parts) + "\n"
 
 
 def csv(document: Document) -> str:
-    """One rectangular table with a row for each run, since that is what other programs read."""
-    against = {}
-    columns = ["Configuration", *document.configurations[0].columns, "Status"]
-    if document.known:
-        against = {(row[0], row[1]): row[2:] for row in document.known.rows}
-        columns += document.known.columns[2:]
-    rows: list[list[object]] = [[*columns]]
-    for table, results in zip(document.configurations, document.groups.values(), strict=True):
-        for row, result in zip(table.rows, results, strict=True):
-            cells = [table.title, *row, result.status, *against.get((row[0], table.title), ())]
-            cells = [escape.printable(cell) if isinstance(cell, str) else cell for cell in cells]
-            rows.append([*cells, *[None] * (len(columns) - len(cells))])
-    return sheet.render(rows)
+    """One rectangular table with plain numbers, since that is what other programs read."""
+    table = document.flat
+    if table is None:
+        raise InputError("a CSV file holds one table: choose one --table, and one --measure")
+    columns: list[list[object]] = []
+    for place, heading in enumerate(map(escape.printable, table.columns)):
+        cells = [row[place] for row in table.rows]
+        figures = [cell if isinstance(cell, Figure) else Figure("") for cell in cells]
+        columns.append([heading, *map(_plain, cells)])
+        if any(figure.spread for figure in figures):
+            columns.append([f"{heading} spread", *(f.spread for f in figures)])
+        if any(figure.remark for figure in figures):
+            columns.append([f"{heading} remark", *(f.remark.strip() for f in figures)])
+    return sheet.render(list(map(list, zip(*columns, strict=True))))
+
+
+def _plain(cell: Cell) -> object:
+    if isinstance(cell, Figure):
+        return Figure(cell.text)
+    return cell and escape.printable(cell)
 
 
 def _html(document: Document) -> str:

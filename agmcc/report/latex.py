@@ -1,0 +1,155 @@
+"""A report as LaTeX tables that run over pages and fit the width of a plain `article`.
+
+A long table cannot be scaled, so widths are estimated here. A table gets the largest type in which
+it fits, and one that fits in none is dealt out by columns over several.
+"""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator
+
+import attrs
+
+from agmcc.model import escape
+from agmcc.report.measures import Cell, Figure
+from agmcc.report.tables import Document, Table
+
+_WIDTH = 345 - 7  # points: the text of an article, less a margin for the estimate
+_EMS = {9: 9.25, 8: 8.5, 7: 7.97, 6: 7.34}  # points, by the size of the type: small type runs wide
+_SPLIT_SIZE = 7
+_PADDING = {9: 4, 8: 3, 7: 2.5, 6: 2}  # points, on each side of a column
+_LONGEST_CELL, _LONGEST_WORD = 15.0, 6.0  # ems, before a cell or a heading's word is broken
+_CHARACTERS = {  # ems, in Computer Modern and rounded up
+    **dict.fromkeys("ijl.,:;!'[]|", 0.31),
+    **dict.fromkeys("frstI()- ", 0.39),
+    **dict.fromkeys("0123456789acegoz_*/$", 0.5),
+    **dict.fromkeys("bdhknpquvxyJS", 0.56),
+    **dict.fromkeys("m%#", 0.84),
+    **dict.fromkeys("MW", 1.03),
+}
+_HEAD = r"% Needs \usepackage{array,booktabs,longtable}"
+
+
+@attrs.frozen
+class _Column:
+    side: str
+    heading: list[str]  # its lines
+    cells: list[list[str]]
+    numeric: list[bool]
+    width: float  # ems
+
+
+def latex(document: Document) -> str:
+    parts = [_HEAD]
+    parts += [
+        rf"{{\raggedright\bfseries CONTRADICTION: {_flowing(message)}\par}}"
+        for message in document.contradictions
+    ]
+    labels: set[str] = set()
+    for table in document.tables:
+        columns = [_column(table, place) for place in range(len(table.columns))]
+        size = next((size for size in _EMS if _points(columns, size) <= _WIDTH), None)
+        pieces = [columns] if size else _deal(columns[: table.keys], columns[table.keys :])
+        for number, piece in enumerate(pieces, 1):
+            title = table.title + f", part {number} of {len(pieces)}" * (len(pieces) > 1)
+            label = stem = re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")[:60] or "table"
+            while label in labels:
+                label = f"{stem}-{len(labels)}" if label == stem else label + "x"
+            labels.add(label)
+            parts.append(_longtable(table, piece, size or _SPLIT_SIZE, title, f"tab:{label}"))
+    return "\n\n".join(parts) + "\n"
+
+
+def _longtable(table: Table, columns: list[_Column], size: int, title: str, label: str) -> str:
+    font = rf">{{\fontsize{{{size}}}{{{1.2 * size:g}}}\selectfont}}"
+    heading = " & ".join(_stack(column.heading, column.side, False) for column in columns)
+    head = [r"\toprule", rf"{heading} \\", r"\midrule"]
+    rows = [
+        " & ".join(_stack(c.cells[i], c.side, c.numeric[i]) for c in columns) + r" \\"
+        for i in range(len(table.rows))
+    ]
+    if table.footer:
+        rows.insert(-1, r"\midrule")
+    sides = "".join(font + column.side for column in columns)
+    return "\n".join(
+        [
+            rf"\begingroup\sloppy\setlength{{\tabcolsep}}{{{_PADDING[size]}pt}}"
+            rf"\renewcommand{{\arraystretch}}{{{size / 10 + 0.05:g}}}",
+            rf"\begin{{longtable}}{{@{{}}{sides}@{{}}}}",
+            rf"\caption{{{_flowing(f'{title}. {table.note}'.strip())}}}\label{{{label}}} \\[1ex]",
+            *head,
+            r"\endfirsthead",
+            rf"\caption[]{{{_flowing(title)}, continued.}} \\[1ex]",
+            *head,
+            r"\endhead",
+            r"\bottomrule",
+            r"\endfoot",
+            *rows,
+            r"\end{longtable}",
+            r"\endgroup",
+        ]
+    )
+
+
+def _column(table: Table, place: int) -> _Column:
+    values: list[Cell] = [row[place] for row in table.rows]
+    cells = [_lines("-" if cell is None else str(cell), _LONGEST_CELL) for cell in values]
+    name = table.columns[place]
+    words = (min(_ems(word), _LONGEST_WORD) for word in re.split("(?<=[a-z]-)| ", name))
+    width = max([*words, *(_ems(line) for lines in cells for line in lines)])
+    side, numeric = table.alignments[place][0], [isinstance(cell, Figure) for cell in values]
+    return _Column(side, _lines(name, width), cells, numeric, width)
+
+
+def _points(columns: list[_Column], size: int) -> float:
+    return sum(c.width for c in columns) * _EMS[size] + 2 * _PADDING[size] * (len(columns) - 1)
+
+
+def _deal(keys: list[_Column], rest: list[_Column]) -> list[list[_Column]]:
+    """As few and as even pieces as fit, each with the keys."""
+    for count in range(2, len(rest)):
+        ends = [len(rest) * i // count for i in range(count + 1)]
+        pieces = [keys + rest[a:b] for a, b in itertools.pairwise(ends)]
+        if all(_points(piece, _SPLIT_SIZE) <= _WIDTH for piece in pieces):
+            return pieces
+    return [[*keys, column] for column in rest]
+
+
+def _ems(text: str) -> float:
+    return sum(
+        _CHARACTERS.get(char, 0.79) if escape.in_latex(char) else 6.5
+        for char in escape.printable(text)
+    )
+
+
+def _bits(text: str, width: float) -> Iterator[str]:
+    """The text, cut wherever a line may end."""
+    for word in re.findall(r"[^ ]+ *| +", text):
+        fits = _ems(word.rstrip()) <= width
+        for bit in [word] if fits else re.split(r"(?<=[-_.=/,])", word):
+            yield from [bit] if _ems(bit.rstrip()) <= width else bit
+
+
+def _lines(text: str, width: float) -> list[str]:
+    lines = [""]
+    for bit in _bits(escape.printable(text), width):
+        if lines[-1] and _ems((lines[-1] + bit).rstrip()) > width:
+            lines.append("")
+        lines[-1] += bit
+    return [line.rstrip() for line in lines]
+
+
+def _flowing(text: str) -> str:
+    bits = map(escape.latex, _bits(escape.printable(text), _LONGEST_CELL))
+    return re.sub(r"(?<! )\0", r"\\allowbreak{}", "\0".join(bits)).replace("\0", "")
+
+
+def _stack(lines: list[str], side: str, numeric: bool) -> str:
+    texts = list(map(escape.latex, lines))
+    if numeric:
+        texts = [re.sub("^-", "$-$", text) for text in texts]
+    if len(texts) == 1:
+        return texts[0]
+    return rf"\shortstack[{side}]{{" + r"\\".join(rf"\strut {text}" for text in texts) + "}"

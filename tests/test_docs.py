@@ -13,6 +13,7 @@ import agmcc
 from helpers import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RUNNABLE = ("cli", "api", "plugins", "planning", "proofs", "experiments", "long-runs")
 
 
 def blocks(page):
@@ -21,7 +22,7 @@ def blocks(page):
 
 @pytest.mark.parametrize(
     "name",
-    ["README.md", *(f"docs/{page}.md" for page in ("cli", "api", "plugins", "planning", "proofs"))],
+    ["README.md", *(f"docs/{page}.md" for page in RUNNABLE)],
 )
 def test_the_examples_run(name, tmp_path, monkeypatch):
     for folder in ("instances", "plugins/example"):
@@ -42,6 +43,11 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
                 assert "CONTRADICTION" not in done.stderr
                 ran += 1
     assert ran > 1
+    if name == "docs/plugins.md":
+        runs = [agmcc.Result.from_json(path.read_text()) for path in Path("cuts").iterdir()]
+        plain, cut = sorted(runs, key=lambda result: "triangles" in result.plugins)
+        assert cut.cuts["triangles"] > 0 and cut.cost == plain.cost
+        assert cut.root_bound - plain.root_bound > 0.1 * (plain.cost - plain.root_bound) > 1
 
 
 def test_the_readme_shows_the_demos_real_output():

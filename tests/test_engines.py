@@ -12,7 +12,7 @@ from helpers import ENGINES, hard, medium, run
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_the_result_has_every_statistic_of_the_report(engine):
+def test_the_result_has_every_statistic_of_the_2018_paper(engine):
     result = agmcc.solve(medium(), engine=engine, preset="oci", threads=1)
     assert result.first_bound < result.root_bound <= result.bound == result.cost
     assert 0 <= result.incumbent_node <= result.nodes
@@ -23,6 +23,14 @@ def test_the_result_has_every_statistic_of_the_report(engine):
     assert bounds == sorted(bounds)
     assert bounds[0] < bounds[-1] == result.bound
     assert agmcc.Result.from_json(result.to_json()) == result
+
+
+def test_a_search_that_ends_within_the_root_has_the_optimum_as_its_root_bound():
+    sizes = {"vertices": 25, "edges": 60, "conflicts": 71}
+    instances = (agmcc.generate("ccpr", seed=seed, **sizes).instance for seed in range(20))
+    unbranched = [r for one in instances if not (r := agmcc.solve(one, threads=1)).nodes]
+    assert any(result.first_bound < result.cost for result in unbranched)
+    assert [r.root_bound for r in unbranched] == [r.cost for r in unbranched]
 
 
 def test_a_preset_alone_runs_on_gurobi(square):

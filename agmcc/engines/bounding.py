@@ -86,6 +86,8 @@ class Bounding:
                 run.exhaust("the search proved that no tree is feasible")
             else:
                 run.ledger.raise_bound(bound)
+            if self._roots and not search.nodes and run.ledger.bound_level == run.ledger.level:
+                run.ledger.raise_root_bound(run.ledger.bound_level)  # closed within the root
 
     def _after_slice(self) -> None:
         if self._run.proof:

@@ -84,7 +84,8 @@ def test_a_result_names_its_label_and_machine(square):
 
 def test_the_summary_shows_what_ones_own_plugin_did():
     text = run("solve", "medium.gcc", "--plugin", EXAMPLE, "--enable", "reach").stdout
-    assert "plugins   reach: " in text and "cuts in" in text and "annealing" not in text
+    assert all(words in text for words in ("plugins   degree: ", " reach: ", "cuts in"))
+    assert "annealing" not in text
 
 
 def test_imports_are_in_no_timing():

@@ -88,6 +88,16 @@ def test_any_measure_side_by_side_and_any_column(folder):
         assert run("report", "out", *flags.split()).returncode == 2
 
 
+def test_switches_keep_their_order_in_names_and_their_sense_in_labels(folder):
+    for on, off in (("a", "b"), ("b", "a")):
+        for seed in (0, 1):
+            switches = {"enable": [on], "disable": [off], "seed": seed}
+            save("x", "base", "optimal", 1, 1, 1 + seed / 1000, {}, **switches)
+    text = run("report", "out", "--format", "latex").stdout
+    assert re.findall(r"tab:\w+-base-(.*?)}", text) == ["with-a-without-b", "without-a-with-b"]
+    assert "standard deviation" not in text
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_compiles_fits_and_loses_no_row(folder):
     Path("known.csv").write_text("instance,lower,upper\nCMST_100_1485_77131_0,1,2\n")

@@ -71,7 +71,7 @@ def _order(traits: _Traits, name: str, result: Result) -> tuple[Any, ...]:
     preset = result.settings.get("preset")
     place = list(PRESETS).index(preset) if preset in list(PRESETS) else -1
     added = sum(word.startswith("+") for word in traits.switches)
-    return result.engine, place, added, natural(name)
+    return natural(traits.label), result.engine, place, added, natural(name)
 
 
 def _name(traits: _Traits, peers: list[_Traits]) -> str:
@@ -95,8 +95,8 @@ def _traits(result: Result, optional: set[str]) -> _Traits:
         *_part(settings, "lazy"),
         *optional & {*plugins},
     }
-    switches = [f"+{name}" for name in sorted(chosen)]
-    switches += [f"-{name}" for name in _part(settings, "disable")]
+    signs = dict.fromkeys(chosen, "+") | dict.fromkeys(_part(settings, "disable"), "-")
+    switches = [signs[name] + name for name in sorted(signs)]
     switches += ["proof"] * (result.proof is not None)
     switches += [
         f"{key}={_text(value)}"

@@ -54,7 +54,7 @@ def latex(document: Document) -> str:
         pieces = [columns] if size else _deal(columns[: table.keys], columns[table.keys :])
         for number, piece in enumerate(pieces, 1):
             title = table.title + f", part {number} of {len(pieces)}" * (len(pieces) > 1)
-            label = stem = re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")[:60] or "table"
+            label = stem = _slug(title)
             while label in labels:
                 label = f"{stem}-{len(labels)}" if label == stem else label + "x"
             labels.add(label)
@@ -62,12 +62,17 @@ def latex(document: Document) -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def _slug(title: str) -> str:
+    spelled = title.lower().replace(" +", " with ").replace(" -", " without ")
+    return re.sub(r"[^a-z0-9]+", "-", spelled).strip("-")[:60] or "table"
+
+
 def _longtable(table: Table, columns: list[_Column], size: int, title: str, label: str) -> str:
     font = rf">{{\fontsize{{{size}}}{{{1.2 * size:g}}}\selectfont}}"
-    heading = " & ".join(_stack(column.heading, column.side, False) for column in columns)
+    heading = " & ".join(_stack(column.heading, column.side, "b") for column in columns)
     head = [r"\toprule", rf"{heading} \\", r"\midrule"]
     rows = [
-        " & ".join(_stack(c.cells[i], c.side, c.numeric[i]) for c in columns) + r" \\"
+        " & ".join(_stack(c.cells[i], c.side, "t", c.numeric[i]) for c in columns) + r" \\"
         for i in range(len(table.rows))
     ]
     if table.footer:
@@ -146,10 +151,11 @@ def _flowing(text: str) -> str:
     return re.sub(r"(?<! )\0", r"\\allowbreak{}", "\0".join(bits)).replace("\0", "")
 
 
-def _stack(lines: list[str], side: str, numeric: bool) -> str:
+def _stack(lines: list[str], side: str, edge: str, numeric: bool = False) -> str:
     texts = list(map(escape.latex, lines))
     if numeric:
         texts = [re.sub("^-", "$-$", text) for text in texts]
     if len(texts) == 1:
         return texts[0]
-    return rf"\shortstack[{side}]{{" + r"\\".join(rf"\strut {text}" for text in texts) + "}"
+    body = r"\\{}".join(texts)
+    return rf"\begin{{tabular}}[{edge}]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"

@@ -71,7 +71,13 @@ def average(values: Sequence[float], form: str, remark: str = "") -> Figure:
         return Figure(format(values[0], form), remark=remark)
     spread = stdev(values)
     form = form or (".0f" if spread >= 10 else ".1f" if spread >= 0.1 else ".6g")
-    return Figure(format(fmean(values), form), format(spread, form), remark)
+    return Figure(format(fmean(values), form), visible(spread, form), remark)
+
+
+def visible(spread: float, form: str) -> str:
+    """Nothing, if it rounds to zero."""
+    text = format(spread, form)
+    return text if float(text) else ""
 
 
 def figure(value: float | None, form: str = "") -> Figure | None:

@@ -24,10 +24,10 @@ _HEAD = """<!doctype html>
 <title>agmcc report</title>
 <style>
 body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff;
-       max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
+       margin: 2rem auto; padding: 0 max(1rem, 4vw) }
 h2 { margin: 2.2rem 0 .5rem; font-size: 1.2rem; overflow-wrap: anywhere }
 nav a { display: inline-block; margin-right: 1.2rem }
-.scroll { overflow: auto; max-height: 85vh; width: fit-content; max-width: 100% }
+.scroll { overflow: auto; scrollbar-gutter: stable; max-height: 85vh; width: fit-content; max-width: 100% }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .7rem; text-align: left; white-space: nowrap }
 th { white-space: normal; vertical-align: bottom; position: sticky; top: 0; background: #fff;
@@ -36,7 +36,8 @@ th { white-space: normal; vertical-align: bottom; position: sticky; top: 0; back
                            box-shadow: inset 0 2px #444 }
 tbody tr:nth-child(even) { background: #f3f5f7 }
 .right { text-align: right }
-.note { color: #555 }
+.note { color: #555; max-width: 60rem }
+th span { display: inline-block }
 .alarm, tbody tr.alarm { background: #b00020; color: #fff; font-weight: 600 }
 p.alarm { padding: .7rem 1rem }
 .key { display: inline-block; margin-right: 1.2rem; border-left: 1em solid; padding-left: .4em }
@@ -77,10 +78,15 @@ def _solved(groups: Groups) -> _Section:
 def _table(table: Table) -> _Section:
     sides = table.alignments
 
+    def shown(tag: str, cell: object) -> str:
+        if tag == "th":  # a browser would break a line after the minus of "-annealing"
+            return " ".join(f"<span>{_text(word)}</span>" for word in str(cell).split(" "))
+        return "&ndash;" if cell is None else _text(cell)
+
     def row(tag: str, cells: list[object]) -> str:
         alarm = ' class="alarm"' * (cells[-1] == "CONTRADICTION")
         items = (
-            f'<{tag} class="{side}">{"&ndash;" if cell is None else _text(cell)}</{tag}>'
+            f'<{tag} class="{side}">{shown(tag, cell)}</{tag}>'
             for cell, side in zip(cells, sides, strict=True)
         )
         return f"<tr{alarm}>{''.join(items)}</tr>"

@@ -166,7 +166,7 @@ def _over_seeds(runs: list[Result], measure: Measure) -> Figure:
         seeds[seed_of(result)].append(result)
     alike = len(seeds) > 1 and len({tuple(r.instance for r in own) for own in seeds.values()}) == 1
     spread = alike and stdev(measure.mean(measure.values(own)) for own in seeds.values())
-    return Figure(f"{measure.mean(measure.values(runs)):.2f}", f"{spread:.2f}" if spread else "")
+    return Figure(f"{measure.mean(measure.values(runs)):.2f}", measures.visible(spread, ".2f"))
 
 
 def _summary(groups: Groups) -> Table:
@@ -203,7 +203,8 @@ def _summary(groups: Groups) -> Table:
 def _plugins(groups: Groups) -> Table:
     rows: list[list[Cell]] = []
     for name, runs in groups.items():
-        for plugin in sorted({plugin for result in runs for plugin in result.plugins}):
+        loaded = {plugin for result in runs for plugin in result.plugins}
+        for plugin in sorted(p for p in loaded if any(measures.counter(p, "calls").values(runs))):
             cells: list[Cell] = []
             for key in measures.COUNTERS:
                 values = measures.counter(plugin, key).values(runs)

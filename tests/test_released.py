@@ -9,42 +9,47 @@ import pytest
 import agmcc
 from helpers import ROOT, medium, run, run_json
 
-FIRST = ROOT / "tests" / "stored" / "0.1.0"
-RELEASED = json.loads((FIRST / "interface.json").read_text())
+RELEASES = {
+    path.parent: json.loads(path.read_text())
+    for path in sorted(ROOT.glob("tests/stored/*/interface.json"))
+}
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_a_name_takes_the_arguments_that_it_took(name):
-    thing = pkgutil.resolve_name(name)
-    if not RELEASED["names"][name]:
-        assert thing is not None
-        return
-    parameters = dict(inspect.signature(thing).parameters)
-    order = list(parameters)
-    for place, spelled in enumerate(RELEASED["names"][name]):
-        key, optional, default = spelled.lstrip("*").partition("=")
-        parameter = parameters.pop(key)
-        if not spelled.startswith("*"):
-            assert (order[place], parameter.kind) == (key, parameter.POSITIONAL_OR_KEYWORD)
-        assert not optional or repr(parameter.default) == default
-    assert [p for p in parameters.values() if p.default is p.empty] == []
+@each_release
+def test_names_take_the_arguments_that_they_took(release):
+    for name, arguments in RELEASES[release]["names"].items():
+        thing = pkgutil.resolve_name(name)
+        if not arguments:
+            continue
+        parameters = dict(inspect.signature(thing).parameters)
+        order = list(parameters)
+        for place, spelled in enumerate(arguments):
+            key, optional, default = spelled.lstrip("*").partition("=")
+            parameter = parameters.pop(key)
+            if not spelled.startswith("*"):
+                assert (order[place], parameter.kind) == (key, parameter.POSITIONAL_OR_KEYWORD)
+            assert not optional or repr(parameter.default) == default, name
+        assert [p for p in parameters.values() if p.default is p.empty] == [], name
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_a_command_has_its_flags(command):
-    words = run(command, "--help").stdout.replace(",", " ").split()
-    assert set(RELEASED["flags"][command]) <= set(words)
+@each_release
+def test_commands_have_their_flags(release):
+    for command, flags in RELEASES[release]["flags"].items():
+        assert set(flags) <= set(run(command, "--help").stdout.replace(",", " ").split()), command
 
 
-@pytest.mark.parametrize("command", RELEASED["keys"])
-def test_json_has_its_keys(command, monkeypatch):
-    monkeypatch.chdir(FIRST)
-    assert set(RELEASED["keys"][command]) <= set(run_json(*command.split()))
+@each_release
+def test_json_has_its_keys(release, monkeypatch):
+    monkeypatch.chdir(release)
+    for command, keys in RELEASES[release]["keys"].items():
+        assert set(keys) <= set(run_json(*command.split())), command
 
 
-def test_plugins_have_their_names_and_options():
+@each_release
+def test_plugins_have_their_names_and_options(release):
     listed = {plugin["name"]: plugin["options"] for plugin in run_json("plugins")["plugins"]}
-    for name, options in RELEASED["plugins"].items():
+    for name, options in RELEASES[release]["plugins"].items():
         assert set(options) <= set(listed[name])
 
 

@@ -1,46 +1,89 @@
-"""Files that a release wrote stay readable. Add a folder for each new format; never edit one."""
+"""Files that a release wrote stay readable. Add a folder for each release; never edit one."""
 
 import hashlib
 import json
+import shutil
 
 import pytest
 
 import agmcc
-from helpers import ROOT, run
+from helpers import BARE, ROOT, run
 
-FIRST = ROOT / "tests" / "stored" / "0.1.0"
+STORED = ROOT / "tests" / "stored"
+FIRST, SECOND = STORED / "0.1.0", STORED / "0.2.0"
+TINY = {FIRST: 228, SECOND: 126}  # the optimum
+each_release = pytest.mark.parametrize("release", sorted(STORED.iterdir()), ids=lambda p: p.name)
 
 
+@each_release
 @pytest.mark.parametrize("name", ["tiny.sol", "tiny.json"])
-def test_an_instance_and_its_solutions(name):
-    found = agmcc.verify(agmcc.read(FIRST / "tiny.gcc"), agmcc.read_solution(FIRST / name))
-    assert (found.valid, found.cost) == (True, 228)
+def test_an_instance_and_its_solutions(release, name):
+    found = agmcc.verify(agmcc.read(release / "tiny.gcc"), agmcc.read_solution(release / name))
+    assert (found.valid, found.cost) == (True, TINY[release])
 
 
-@pytest.mark.parametrize("name", ["campus-tree.sol", "campus-tree.csv"])
-def test_a_network_and_its_solutions(name):
-    instance = agmcc.read(FIRST / "campus.csv", FIRST / "campus-conflicts.csv")
-    found = agmcc.verify(instance, agmcc.read_solution(FIRST / name))
-    assert (found.valid, found.cost) == (True, 53)
+@each_release
+def test_a_network_and_its_solutions(release):
+    instance = agmcc.read(release / "campus.csv", release / "campus-conflicts.csv")
+    found = [agmcc.verify(instance, path) for path in release.glob("campus-tree.*")]
+    assert {(one.valid, one.cost) for one in found} == {(True, 53)}
+    assert instance.digest == "725fed398926992f79f1a5a7f7debc6f1f171207739e6f33fc695ebc09bc8694"
 
 
-def test_a_result_opens_whole():
-    text = (FIRST / "tiny.json").read_text()
+@each_release
+def test_a_result_opens_whole(release):
+    text = (release / "tiny.json").read_text()
     result = agmcc.Result.from_json(text)
     assert json.loads(text).items() <= json.loads(result.to_json()).items()
-    assert result.digest == agmcc.read(FIRST / "tiny.gcc").digest
-    assert "228" in run("report", FIRST / "tiny.json").stdout
+    assert result.digest == agmcc.read(release / "tiny.gcc").digest
+    assert str(TINY[release]) in run("report", release / "tiny.json").stdout
 
 
-def test_a_network_is_the_instance_that_it_was():
-    digest = "725fed398926992f79f1a5a7f7debc6f1f171207739e6f33fc695ebc09bc8694"
-    assert agmcc.read(FIRST / "campus.csv", FIRST / "campus-conflicts.csv").digest == digest
+@each_release
+def test_a_folder_of_results_still_reports(release):
+    assert str(TINY[release]) in run("report", release / "results").stdout
 
 
-def test_a_folder_of_results_still_reports():
-    assert "228" in run("report", FIRST / "results").stdout
+@each_release
+def test_no_stored_file_was_edited(release):
+    for digest, name in map(str.split, (release / "SHA256SUMS").read_text().splitlines()):
+        assert hashlib.sha256((release / name).read_bytes()).hexdigest() == digest, name
 
 
-def test_no_stored_file_was_edited():
-    for digest, name in map(str.split, (FIRST / "SHA256SUMS").read_text().splitlines()):
-        assert hashlib.sha256((FIRST / name).read_bytes()).hexdigest() == digest, name
+def test_a_workbook_and_tables_with_rules_and_positions():
+    book = agmcc.read(SECOND / "valley.xlsx")
+    edges, conflicts, sites = (SECOND / f"valley{x}.csv" for x in ("", "-conflicts", "-positions"))
+    for instance in (book, agmcc.read(edges, conflicts, positions=sites)):
+        assert instance.digest == "d504d88cd2043d0d3b1021d678877d92c66760b7cec62f381d6a8bdfb3f9d7f7"
+        assert (len(instance.required), len(instance.forbidden)) == (1, 1)
+        assert instance.geographic and instance.positions.shape == (14, 2)
+    grid = agmcc.read(SECOND / "grid.gcc", positions=SECOND / "grid-sites.csv")
+    assert not grid.geographic and grid.positions.shape == (16, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "claim"), [("tiny", ("optimal", 126, 126)), ("whole", ("feasible", 390, 366))]
+)
+def test_a_proof_checks(name, claim):
+    found = agmcc.verify(SECOND / f"{name}.gcc", proof=SECOND / f"{name}.proof")
+    assert found.valid and (found.status, found.cost, found.bound) == claim
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("whole", 390), ("parts", 1276)])
+def test_a_search_goes_on_from_its_checkpoint(folder, name, optimum):
+    shutil.copytree(SECOND, ".", dirs_exist_ok=True)
+    proof = "whole.proof" if name == "whole" else None
+    result = agmcc.solve(f"{name}.gcc", checkpoint=f"{name}.checkpoint", proof=proof)
+    assert (result.status, result.cost, result.warnings) == ("optimal", optimum, [])
+    assert result.statistics["earlier_nodes"] == 8
+    assert not proof or agmcc.verify("whole.gcc", proof=proof).status == "optimal"
+
+
+def test_a_look_ahead_search_goes_on_from_its_checkpoint(folder):
+    shutil.copy(SECOND / "infeasible.checkpoint", "c")
+    resumed, anew = (
+        agmcc.solve(SECOND / "infeasible.gcc.gz", checkpoint=path, threads=1, disable=BARE)
+        for path in ("c", None)
+    )
+    assert (resumed.status, resumed.warnings) == ("infeasible", [])
+    assert resumed.statistics["look_ahead_nodes"] < 0.8 * anew.statistics["look_ahead_nodes"]

@@ -27,7 +27,8 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff;
        margin: 2rem auto; padding: 0 max(1rem, 4vw) }
 h2 { margin: 2.2rem 0 .5rem; font-size: 1.2rem; overflow-wrap: anywhere }
 nav a { display: inline-block; margin-right: 1.2rem }
-.scroll { overflow: auto; scrollbar-gutter: stable; max-height: 85vh; width: fit-content; max-width: 100% }
+.scroll { overflow: auto; scrollbar-gutter: stable; max-height: 85vh;
+          width: fit-content; max-width: 100% }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .7rem; text-align: left; white-space: nowrap }
 th { white-space: normal; vertical-align: bottom; position: sticky; top: 0; background: #fff;

@@ -18,10 +18,10 @@ using namespace agmcc;
 
 namespace {
 
-Problem random_problem(Random& random, int n, int m, double density) {
+Problem random_problem(Random& random, int n, int m, double density, bool coarse = false) {
     std::vector<int> ends, pairs;
     std::vector<Cost> costs;
-    const int kind = random.below(4);
+    const int kind = coarse ? 3 : random.below(4);
     for (int e = 0; e < m; ++e) {
         ends.push_back(e < n ? e : random.below(n));
         ends.push_back(random.below(n));
@@ -213,6 +213,9 @@ int main(int count, char** arguments) {
     for (current_seed = 0; current_seed < small + larger; ++current_seed) {
         Random random(current_seed);
         check_scanner(random);
+        // With such costs, floats often reach a cutoff that the exact bound stays below.
+        if (Random own(current_seed); current_seed < larger)
+            check_proof(random_problem(own, 22, 75, 0.1, true), 0);
         if (current_seed < small / 2) check_every_tree(), check_kruskal(random);
         if (current_seed < small / 4) check_parts(random);
         if (current_seed < small) {

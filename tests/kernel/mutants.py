@@ -15,7 +15,7 @@ EDITS = [
     ("bounds/certifier.cpp", "loss.sum > room_", "loss.sum >= room_"),
     ("bounds/certifier.cpp", "replacement_[e] > room_", "replacement_[e] >= room_"),
     ("bounds/certifier.cpp", "low, high, true)", "low, high, false)"),
-    ("search/bounder.cpp", "!= Climb::Reached || certify(sub)", "!= Climb::Reached"),
+    ("search/bounder.cpp", "open = certify(sub);", "open = false;"),
     ("rows/odd_cycle_rows.cpp", "int(cycle_.size()) / 2", "int(cycle_.size()) / 2 - 1"),
     ("rows/star_rows.cpp", "assign({{e, 1}})", "assign({{e, 2}})"),
     ("rows/clique_rows.cpp", "clique_.begin() + 2", "clique_.end()"),
@@ -25,6 +25,11 @@ EDITS = [
     ("search/parts.cpp", "(bound_ - part->bound)", "bound_"),
     ("search/node_queue.cpp", "least = std::min(least, lent.bound);", "(void)lent;"),
     ("lookahead/looker.cpp", "return above != head;", "return true;"),
+    (
+        "search/bounder.cpp",
+        "before;\n    return open;",
+        "std::max(before, sub.bound);\nreturn open;",
+    ),
 ]
 CHECKED = 8
 

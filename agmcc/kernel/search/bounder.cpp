@@ -141,7 +141,12 @@ bool Bounder::trial(Subproblem& sub, int steps) {
     Pace pace = node_pace();
     ascent_.start(sub);
     const Climb outcome = ascent_.climb(sub, steps, goal(), pace);
-    return outcome != Climb::Disconnected && (outcome != Climb::Reached || certify(sub));
+    if (outcome != Climb::Reached) return outcome != Climb::Disconnected;
+    // A proof hears only of a trial that closes, so any other must leave the bound as it was.
+    const Cost before = sub.bound;
+    const bool open = certify(sub);
+    sub.bound = before;
+    return open;
 }
 
 }  // namespace agmcc

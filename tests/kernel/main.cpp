@@ -1,4 +1,6 @@
 // The kernel against enumeration, with no Python, so that it can run under the sanitizers.
+#include <sched.h>
+
 #include <set>
 #include <thread>
 
@@ -104,6 +106,29 @@ Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& 
     parts_seen += search.totals().parts;
     expect(highest_bound <= best, "no bound passes the optimum");
     return best;
+}
+
+// A helper waits for the first node, and leaves after that slice. On one processor, it often does
+// all that before the root's thread has gone on.
+void check_helper_leaves(const Problem& problem) {
+    const Deadline deadline(1e9);
+    SearchOptions options;
+    options.lanes = 2, options.parts = false;
+    Search search(problem, Fixings(problem.m, Free), deadline, options);
+    const Callbacks callbacks{[&](const Tree& tree) { search.improve(tree_cost(problem, tree)); },
+                              {}};
+    std::thread([&] {
+        cpu_set_t one{};
+        CPU_SET(sched_getcpu(), &one);
+        sched_setaffinity(0, sizeof one, &one);
+        std::thread helper([&] {
+            while (!search.finished() && !search.totals().nodes) search.run(1e-6, callbacks);
+        });
+        while (!search.finished() && !search.root_bound()) search.run(1, callbacks, false);
+        helper.join();
+    }).join();
+    for (int idle = 0; !search.finished(); idle += search.run(1, callbacks) == 0)
+        expect(idle < 9, "one thread ends a search that two began");
 }
 
 void check_heuristics(const Problem& problem, const Fixings& free, Cost optimum) {
@@ -213,6 +238,8 @@ int main(int count, char** arguments) {
     for (current_seed = 0; current_seed < small + larger; ++current_seed) {
         Random random(current_seed);
         check_scanner(random);
+        if (Random own(current_seed); current_seed < small / 4)
+            check_helper_leaves(random_problem(own, 14, 40, 0.12));
         // With such costs, floats often reach a cutoff that the exact bound stays below.
         if (Random own(current_seed); current_seed < larger)
             check_proof(random_problem(own, 22, 75, 0.1, true), 0);

@@ -123,7 +123,8 @@ double BranchAndCut::run(double effort, const Callbacks& callbacks, bool branchi
     while (spent() < effort && !shared_.deadline.expired() && !finished() &&
            step(*lane, branching)) {
     }
-    if (root_bound_ >= 0) queue_.hold(lane->index, lane->dive.bound());
+    // Only the root's own lane holds on: another may get the first node before the root rests.
+    if (root_bound_ >= 0 || !lane->root) queue_.hold(lane->index, lane->dive.bound());
     const double total = spent();
     // Not reached if a callback throws: the lane stays busy and keeps its bound.
     const std::lock_guard lock(lanes_mutex_);

@@ -21,7 +21,7 @@ EDITS = [
     ("rows/clique_rows.cpp", "clique_.begin() + 2", "clique_.end()"),
     ("search/dive.cpp", "trail_.resize(entry.depth);", ""),
     ("search/packed.cpp", "put(row.rhs);", "put(std::min<int64_t>(row.rhs, 1));"),
-    ("model/blocks.cpp", "for (int f : rivals[e]) blocks.unite(e, f);", ""),
+    ("model/blocks.cpp", "rivals[e]) blocks.unite(e, f);", "rivals[e]) (void)f;"),
     ("search/parts.cpp", "(bound_ - part->bound)", "bound_"),
     ("search/node_queue.cpp", "least = std::min(least, lent.bound);", "(void)lent;"),
     ("lookahead/looker.cpp", "return above != head;", "return true;"),
@@ -32,14 +32,17 @@ EDITS = [
     ),
 ]
 CHECKED = 8
+PATIENCE = 90  # seconds: an edit can keep a search from ending
 
 
-def passes(folder):
+def outcome(folder):
     subprocess.run(["make", "-s", "-j2", "build/plain/test"], cwd=folder, check=True)
-    return (
-        subprocess.run([folder / "build/plain/test", *sys.argv[1:]], capture_output=True).returncode
-        == 0
-    )
+    command = [folder / "build/plain/test", *sys.argv[1:]]
+    try:
+        done = subprocess.run(command, capture_output=True, timeout=PATIENCE)
+    except subprocess.TimeoutExpired:
+        return "hung"
+    return "caught" if done.returncode else "SURVIVED"
 
 
 def main():
@@ -48,16 +51,16 @@ def main():
         for part in ("agmcc/kernel", "agmcc/checking", "tests/kernel"):
             shutil.copytree(ROOT / part, folder / part)
         shutil.copy(ROOT / "Makefile", folder)
-        assert passes(folder), "the tests fail with no edit"
+        assert outcome(folder) == "SURVIVED", "the tests fail with no edit"
         survivors = 0
         for file, old, new in EDITS[:CHECKED] if sys.argv[1:] else EDITS:
             path = folder / "agmcc" / "kernel" / file
             text = path.read_text()
             assert text.count(old) == 1, f"{file} has changed: update the edit of '{old}'"
             path.write_text(text.replace(old, new))
-            survived = passes(folder)
-            print("SURVIVED" if survived else "caught  ", file, old, flush=True)
-            survivors += survived
+            found = outcome(folder)
+            print(f"{found:8}", file, old, flush=True)
+            survivors += found == "SURVIVED"
             path.write_text(text)
     return survivors
 

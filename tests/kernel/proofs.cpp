@@ -26,10 +26,11 @@ check::Instance describe(const Problem& problem) {
     return instance;
 }
 
-// Searches a unit for a moment, and loses one reply in four.
-void borrow(const Problem& problem, Search& search, const Show& keep, Random& random) {
+// Searches a unit for a moment, and loses one reply in four. Returns the bound while it was out.
+Cost borrow(const Problem& problem, Search& search, const Show& keep, Random& random) {
     const std::optional<Loan> loan = search.lend({1 + random.below(3), 2000});
-    if (!loan) return;
+    const Cost bound = search.bound();
+    if (!loan) return bound;
     const Deadline deadline(1e9);
     Unit unit(problem, deadline, {}, true, loan->part, loan->order);
     const auto show = [&](const Tree& tree) { keep(tree), unit.improve(tree_cost(problem, tree)); };
@@ -37,6 +38,7 @@ void borrow(const Problem& problem, Search& search, const Show& keep, Random& ra
     Saving reply;
     if (random.below(4)) unit.save(reply);
     search.settle(*loan, reply.bytes, keep);
+    return bound;
 }
 
 // Returns the optimum. The look-ahead search takes a turn too, and answers alone if it can.
@@ -65,10 +67,12 @@ Cost search(const Problem& problem, Journal& journal) {
     };
     const auto work = [&] {
         Random random(current_seed);
+        Cost bound = 0;
         while (!search.finished()) {
             search.run(1e-4, {keep, {}}, !lending || random.below(9) == 0);
-            if (lending) borrow(problem, search, keep, random);
+            if (lending) bound = std::max(bound, borrow(problem, search, keep, random));
         }
+        expect(bound <= search.bound(), "nodes on loan count in the bound");
     };
     std::thread other([&] { options.lanes > 1 ? work() : void(); });
     work();

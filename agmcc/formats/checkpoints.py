@@ -26,8 +26,9 @@ from agmcc.formats.files.text import PathLike
 from agmcc.model.errors import InputError, located
 
 _NAME = SIGNATURES["checkpoint"]
-_MAGIC = _NAME + b"2\n"
-_READABLE = (_NAME + b"1\n", _MAGIC)
+VERSION = 3
+_MAGIC = _NAME + b"%d\n" % VERSION
+_READABLE = tuple(_NAME + b"%d\n" % version for version in range(1, VERSION + 1))
 _BLOCKS = ("fixings", "search", "look_ahead")
 _COUNT: Any = and_(instance_of(int), ge(-1), lt(2**62))
 _COUNTS = optional(deep_iterable(_COUNT, instance_of(list)))
@@ -42,6 +43,7 @@ def _fraction(text: str | Fraction | None) -> Fraction | None:
 class Saved:
     """A run at one moment. The fields are the file's keys. A search with no bytes has not begun."""
 
+    version: int = VERSION  # it is in the first line, and is no key
     digest: str
     # By name: each lazy plugin's options, and the digest of its file if it is a plugin file.
     lazy: dict[str, Any] = attrs.field(validator=instance_of(dict))
@@ -62,6 +64,7 @@ class Saved:
 
 def write(path: PathLike, saved: Saved, final: bool = True) -> None:
     facts = attrs.asdict(saved)
+    del facts["version"]
     blocks = [facts[name] for name in _BLOCKS]
     facts |= {name: len(facts[name]) for name in _BLOCKS}
     pieces = [_MAGIC, json.dumps(facts, default=str).encode() + b"\n", *blocks]
@@ -90,9 +93,10 @@ def read(path: PathLike) -> Saved | None:
         facts = json.loads(data[len(_MAGIC) : start])
         for name in _BLOCKS:
             facts[name], start = data[start : start + facts[name]], start + facts[name]
-        if ("plugins" in facts) != data.startswith(_MAGIC):
+        version = int(data[len(_NAME) : len(_MAGIC)])
+        if ("plugins" in facts) != (version > 1):
             raise KeyError("plugins")
-        return Saved(**facts)
+        return Saved(version=version, **facts)
     except (AttributeError, ValueError, TypeError, KeyError, ArithmeticError, RecursionError):
         raise refusal(path, "this checkpoint is damaged") from None
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
-import hashlib
-import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from agmcc.hosting.catalogue import Entry
+
+if TYPE_CHECKING:
+    from agmcc.hosting.fingerprint import Fingerprint
 
 # A plugin may count its calls or fill a cache. This maps each digest that a plugin gave itself in
 # a run to the one that it had before, so that the next run in this process sees no change.
@@ -21,27 +21,39 @@ _ORIGINAL: dict[str, str] = {}
 class Identity:
     """Digests of a plugin's code (with its version and globals) and of its options and data.
 
+    `files` is a digest of the files and folders that any of those name.
+
     `unseen` describes something in it that no digest covers. Then it equals no other plugin.
     """
 
     code: str
     data: str
     unseen: str | None = None
+    files: str | None = None
     present_code: str = attrs.field(default="", eq=False)  # with the changes of its own runs
 
     def as_dict(self) -> dict[str, Any]:
-        return {"code": self.code, "data": self.data, "unseen": self.unseen}
+        files = {"files": self.files} if self.files else {}
+        return {"code": self.code, "data": self.data, "unseen": self.unseen, **files}
 
 
 def identify(entries: Iterable[Entry]) -> dict[str, Identity]:
     """By name. The built-in plugins are left out, since they count as part of the solver."""
-    identities = {}
-    for entry in entries:
-        if entry.origin != "agmcc":
-            code, data, unseen = _digests(entry)
-            original = (_ORIGINAL.get(digest, digest) for digest in (code, data))
-            identities[entry.name] = Identity(next(original), next(original), unseen, code)
-    return identities
+    return {entry.name: _identity(entry) for entry in entries if entry.origin != "agmcc"}
+
+
+def _identity(entry: Entry) -> Identity:
+    from agmcc.hosting import named_files
+
+    code, data, fingerprint = _digests(entry)
+    files, unseen = None, fingerprint.unseen
+    try:
+        files = named_files.digest_of(fingerprint.texts, fingerprint.paths)
+    except named_files.Unhashable as error:
+        unseen = unseen or str(error)
+    if entry.role == "heuristic":
+        unseen = None
+    return Identity(_ORIGINAL.get(code, code), _ORIGINAL.get(data, data), unseen, files, code)
 
 
 def note_own_changes(entries: Iterable[Entry], before: Mapping[str, Identity]) -> None:
@@ -64,29 +76,23 @@ def difference(entry: Entry, here: Identity, sender: Identity) -> str | None:
     """What keeps this machine's plugin from standing in for the sender's, if anything does."""
     if here.code != sender.code and here.present_code != sender.present_code:
         return f"its plugin '{entry.name}' has other code, or another version"
-    # The caller's own object was sent with its data, and a heuristic's data shapes no bound.
-    if entry.origin == "the caller" or entry.role == "heuristic":
+    if entry.role == "heuristic":  # its data shapes no bound
+        return None
+    if here.files != sender.files:
+        return f"its plugin '{entry.name}' names files that are missing or different there"
+    if entry.origin == "the caller":  # the object was sent with its data
         return None
     if here.data != sender.data:
         return f"its plugin '{entry.name}' has other options or data"
     return unseen_in({entry.name: here}) or unseen_in({entry.name: sender})
 
 
-def _digests(entry: Entry) -> tuple[str, str, str | None]:
-    from agmcc.hosting.fingerprint import Fingerprint
+def _digests(entry: Entry) -> tuple[str, str, Fingerprint]:
+    from agmcc.hosting.fingerprint import Fingerprint, Members
 
-    plugin, shapes_bounds = entry.plugin, entry.role != "heuristic"
+    plugin = entry.plugin
     fingerprint = Fingerprint(type(plugin).__module__.partition(".")[0])
     code = fingerprint.of([entry.name, entry.source.version, entry.source.digest, type(plugin)])
-    attributes = [*entry.options.values(), *getattr(plugin, "__dict__", {}).values()]
-    files = [_file_digest(value) for value in attributes if shapes_bounds]
-    data = fingerprint.of([entry.name, entry.options, plugin, sorted(filter(None, files))])
-    return code, data, fingerprint.unseen if shapes_bounds else None
-
-
-def _file_digest(value: object) -> str | None:
-    """The digest of the file that an option or attribute names, which the plugin may read later."""
-    if isinstance(value, str | os.PathLike) and os.path.isfile(value):
-        with contextlib.suppress(OSError), open(value, "rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    return None
+    # With the empty list, a plugin that names no file has the digest that it had in release 0.3.0.
+    data = fingerprint.of([entry.name, Members(entry.options), plugin, []])
+    return code, data, fingerprint

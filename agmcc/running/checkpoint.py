@@ -49,9 +49,9 @@ class Checkpoint:
         """Drops the saved and the tracked searches, when this pass cannot use them."""
         self.saved = self._states = None
 
-    def keep_original(self) -> None:
-        """Copies a file of format 1 whose search this release cannot use, before it is replaced."""
-        if not os.path.lexists(copy := f"{os.fspath(self.path)}.format1"):
+    def keep_original(self, version: int) -> None:
+        """Copies an older file whose search this release cannot use, before it is replaced."""
+        if not os.path.lexists(copy := f"{os.fspath(self.path)}.format{version}"):
             write_files({Path(copy): Path(self.path).read_bytes()}, "checkpoint")
 
     def if_due(self, clock: Clock, save: Callable[[], None]) -> None:

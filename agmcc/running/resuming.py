@@ -50,7 +50,7 @@ def _check_plugins(run: Run, checkpoint: Checkpoint, saved: checkpoints.Saved) -
         raise checkpoint.refusal("this checkpoint was made with other lazy plugins or options")
     if saved.plugins is None:
         if unknown := [name for name, (_, digest) in lazy.items() if digest is None]:
-            checkpoint.keep_original()
+            checkpoint.keep_original(saved.version)
             return f"release 0.2.0 did not record the code of the lazy plugin '{unknown[0]}'"
         return None
     doubt = None
@@ -60,6 +60,10 @@ def _check_plugins(run: Run, checkpoint: Checkpoint, saved: checkpoints.Saved) -
             raise checkpoint.refusal(f"this checkpoint needs '{name}', {kind}")
         if unseen := earlier.get("unseen") or identities[name].unseen:
             doubt = f"the plugin '{name}' holds {unseen}, which cannot be compared"
+        elif earlier != identities[name].as_dict() and saved.version == 2:
+            # Release 0.3.0 hashed files and dicts otherwise, so the plugin may well be the same.
+            checkpoint.keep_original(saved.version)
+            doubt = f"release 0.3.0 did not record enough to show that '{name}' is the same"
         elif earlier != identities[name].as_dict():
             cause = f"'{name}', {kind}, has other code, options or data"
             raise checkpoint.refusal(f"since this checkpoint was made, {cause}")

@@ -9,6 +9,7 @@ import os
 import sqlite3
 import sys
 import threading
+import types
 from collections import defaultdict
 from pathlib import Path
 
@@ -126,7 +127,7 @@ def test_a_lazy_object_in_a_checkpoint_of_format_1_keeps_only_the_tree():
     solve(Ban(best().edges[:2]))
     line, facts, rest = Path("c").read_bytes()[:-32].split(b"\n", 2)
     facts = {k: v for k, v in json.loads(facts).items() if k not in ("plugins", "draft")}
-    old = b"\n".join([line.replace(b"2", b"1"), json.dumps(facts).encode(), rest])
+    old = b"\n".join([line.replace(b"3", b"1"), json.dumps(facts).encode(), rest])
     Path("c").write_bytes(old + hashlib.sha256(old).digest())
     assert solve(Ban([])).cost == best().cost
     assert checkpoints.read("c.format1").plugins is None
@@ -156,6 +157,70 @@ def test_what_a_plugin_file_imports_or_reads_counts(folder, monkeypatch, how):
     with pytest.raises(agmcc.InputError, match="other code, options or data"):
         solve("ban.py")
     sys.modules.pop("banned", None)
+
+
+@attrs.define
+class Slotted:
+    name, description, lazy = "ban", "Keeps out the edges that a file lists", True
+    holder: object
+    find: object
+
+    def separate(self, instance, point):
+        return [agmcc.Cut([e], 0) for e in json.loads(Path(self.find(self.holder)).read_text())]
+
+
+HOLDERS = {
+    "slot": (lambda year: f"{year}/data/ban.json", lambda held: held),
+    "bytes": (lambda year: os.fsencode(f"{year}/data/ban.json"), os.fsdecode),
+    "list": (lambda year: {"files": [f"{year}/data/ban.json"]}, lambda held: held["files"][0]),
+    "key": (lambda year: {f"{year}/data/ban.json": 1}, min),
+    "object": (
+        lambda year: types.SimpleNamespace(file=Path(year, "data", "ban.json")),
+        lambda held: held.file,
+    ),
+    "folder": (lambda year: Path(year, "data"), lambda held: held / "ban.json"),
+    "top folder": (lambda year: year, lambda held: f"{held}/data/ban.json"),
+    "pattern": (lambda year: f"{year}/data/*.json", lambda held: min(Path().glob(held))),
+    "closure": (lambda year: lambda: f"{year}/data/ban.json", lambda held: held()),
+}
+
+
+@pytest.mark.parametrize("later", ["2024", "2025"])
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_a_file_counts_wherever_the_plugin_keeps_its_name(holder, later):
+    def plugin(year, edges):
+        Path(year, "data").mkdir(parents=True, exist_ok=True)
+        Path(year, "data", "ban.json").write_text(str(edges))
+        hold, find = HOLDERS[holder]
+        return Slotted(hold(year), find)
+
+    solve(plugin("2024", best().edges[:2]), node_limit=1)
+    again = solve(plugin("2024", best().edges[:2]), node_limit=1)
+    assert again.statistics["earlier_nodes"] > 0 and again.warnings == []
+    with pytest.raises(agmcc.InputError, match="other code, options or data"):
+        solve(plugin(later, []))
+
+
+def test_the_order_of_a_dict_counts():
+    solve(Ban([], order={"a": 1, "b": 2}), node_limit=1)
+    with pytest.raises(agmcc.InputError, match="other code, options or data"):
+        solve(Ban([], order={"b": 2, "a": 1}))
+
+
+def test_the_folder_of_the_checkpoint_can_be_named_and_a_pipe_cannot():
+    for _ in range(2):
+        assert solve(Ban([], folder=Path()), node_limit=1).warnings == []
+    os.mkfifo("pipe")
+    assert "device or pipe" in solve(Ban([], folder=Path())).warnings[0]
+
+
+def test_a_plugin_that_differs_from_a_checkpoint_of_format_2_keeps_only_the_tree():
+    solve(Ban(best().edges[:2]))
+    old = Path("c").read_bytes()[:-32].replace(b"checkpoint 3", b"checkpoint 2", 1)
+    Path("c").write_bytes(old + hashlib.sha256(old).digest())
+    result = solve(Ban([]))
+    assert result.cost == best().cost and "only the tree" in result.warnings[0]
+    assert checkpoints.read("c.format2").version == 2
 
 
 def install(folder, text):

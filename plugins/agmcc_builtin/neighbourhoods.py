@@ -4,8 +4,6 @@ import threading
 
 from agmcc import FINISHED, Context, Instance, Verdict, kernel
 
-_STARTING = threading.Lock()
-
 
 class Neighbourhoods:
     """Keeps one neighbourhood search for a run, at the incumbent."""
@@ -18,12 +16,13 @@ class Neighbourhoods:
 
     def __init__(self) -> None:
         self._instance: Instance | None = None
+        self._starting = threading.Lock()
 
     def find_tree(self, context: Context) -> list[int] | None:
         if (incumbent := context.incumbent) is None:
             return None
         instance, rows = context.instance, len(context.rows)
-        with _STARTING:
+        with self._starting:
             if self._instance is not instance:
                 self._balls = kernel.Neighbourhoods(
                     instance, context.fixings, context.seed, context.rows

@@ -9,6 +9,10 @@
 
 #include "model/deadline.hpp"
 
+#ifndef _WIN32
+#include <pthread.h>
+#endif
+
 namespace agmcc {
 namespace {
 
@@ -29,10 +33,14 @@ struct Board {
 };
 
 // It is never destroyed, since a thread may still be waiting on it when the process exits.
-Board& board() {
-    static Board* const instance = new Board;
-    return *instance;
-}
+Board* current_board = new Board;
+Board& board() { return *current_board; }
+
+#ifndef _WIN32
+// The child of a fork has none of the other threads, whose loops and lock are on the old board.
+[[maybe_unused]] const int renewal =
+    pthread_atfork(nullptr, nullptr, [] { current_board = new Board; });
+#endif
 
 void run_next(Loop& loop, std::unique_lock<std::mutex>& lock) {
     std::vector<Loop*>& open = board().open;

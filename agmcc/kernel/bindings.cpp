@@ -150,6 +150,12 @@ void bind_basics(nb::module_& module) {
         .def("add", [](ConstraintPool& pool, Input<int> edges, Input<int> coefficients,
                        int64_t rhs) { pool.add(to_constraint(edges, coefficients, rhs)); });
 
+    module.def("throw_and_catch", [] {
+        try {
+            throw std::bad_alloc();
+        } catch (const std::bad_alloc&) {
+        }
+    });
     module.def("forest", [](int n, Input<int> ends, Input<int> order) {
         DisjointSets sets(n);
         Tree forest;

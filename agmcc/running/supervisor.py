@@ -11,6 +11,9 @@ import threading
 import time
 from collections.abc import Callable
 
+import numpy as np
+
+import _agmcc
 from agmcc.model.errors import AgmccError, EngineError, describe
 from agmcc.model.result import Result
 from agmcc.running.run import Run
@@ -31,6 +34,7 @@ def spawn(
 
     def guarded() -> None:
         try:
+            _claim_thread_storage()
             work()
         except BaseException as error:
             run.ledger.void(error)
@@ -39,8 +43,22 @@ def spawn(
                 done.set()
 
     thread = threading.Thread(target=guarded, name=THREAD_NAME, daemon=True)
-    thread.start()
+    try:
+        thread.start()
+    except RuntimeError as error:
+        raise EngineError(f"out of memory or of threads: {error}") from None
     return thread
+
+
+def _claim_thread_storage() -> None:
+    """Makes the compiled libraries allocate this thread's local storage now.
+
+    They do so at first use, which may be the exception that reports a lack of memory. If that
+    allocation fails, the C library ends the process, with no result.
+    """
+    bytearray(1 << 20)  # raises MemoryError if it is too late already
+    _agmcc.throw_and_catch()
+    repr(np.float64(0.5))
 
 
 def left_behind() -> bool:
@@ -64,7 +82,11 @@ def supervise(
 ) -> None:
     """Runs `work` until it ends or the run is over. `error_of` has what it raised, if anything."""
     done = threading.Event()
-    thread = spawn(run, work, done)
+    _claim_thread_storage()
+    try:
+        thread = spawn(run, work, done)
+    except EngineError as error:
+        return run.ledger.void(error)
     give_up = float("inf")
     next_report = time.monotonic() + _PROGRESS_EVERY
     prepared = False

@@ -36,3 +36,18 @@ thread.join()
 def test_a_child_that_is_forked_during_a_solve_can_solve():
     done = subprocess.run([sys.executable, "-P", "-c", FORKS], capture_output=True, text=True)
     assert done.stdout.split() == ["0"] * 6, done.stderr
+
+
+@pytest.mark.parametrize("started", [0, 1])
+def test_a_thread_that_cannot_start_ends_the_run_with_a_result(monkeypatch, started):
+    start, left = threading.Thread.start, iter(range(started))
+
+    def scarce(thread):
+        if next(left, None) is None:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", scarce)
+    with pytest.raises(agmcc.EngineError, match="out of memory or of threads") as caught:
+        agmcc.solve(medium(), threads=2)
+    assert caught.value.result.stopped == "error"

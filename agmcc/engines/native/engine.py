@@ -70,8 +70,10 @@ class Engine:
                 if checkpoint := run.checkpoint:
                     checkpoint.if_due(run.clock, partial(resuming.save_on_the_way, run, checkpoint))
 
-        helpers = [spawn(run, work) for _ in range(run.threads - 1)]
+        helpers = []
         try:
+            for _ in range(run.threads - 1):
+                helpers.append(spawn(run, work))
             work()
         finally:
             run.deadline.cancel()

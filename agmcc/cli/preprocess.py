@@ -57,7 +57,7 @@ def preprocess(
     for warning in reduction.warnings:
         warn(warning)
     saved = None
-    if output and (tabular or instance.limits) and reduction.status == "infeasible":
+    if output and (tabular or reduction.instance.limits) and reduction.status == "infeasible":
         warn(f"the instance is infeasible, so {output} is not written")
     elif output:
         comment = f"{instance.name} without the edges that agmcc preprocess ruled out"

@@ -12,6 +12,7 @@ from agmcc.hosting.calls import PluginHandle
 from agmcc.hosting.contract import FREE, Fix, Fixings
 from agmcc.model.errors import blame
 from agmcc.model.instance import Instance, restricted
+from agmcc.model.limits import Limit
 from agmcc.model.result import Status
 from agmcc.running import reasons
 from agmcc.running.run import Run
@@ -23,7 +24,8 @@ class Reduction:
     """The answer of `preprocess`.
 
     `instance` lacks the edges fixed to 0. It has the original's vertices and optimum, and each of
-    its trees is a tree of the original. If there is no tree, it has no edges.
+    its trees is a tree of the original. If there is no tree, it has no edges. A single vertex
+    needs none, so it then gets a limit that cannot be met.
     """
 
     status: Status
@@ -108,6 +110,8 @@ def reduction_of(run: Run) -> Reduction:
     instance, result = run.instance, result_of(run)
     kept = (run.search_pass.fixings != 0) & (not run.ledger.infeasible)
     smaller = restricted(instance, kept)
+    if run.ledger.infeasible and instance.n == 1:
+        smaller = attrs.evolve(smaller, limits=[Limit([], at_least=1, name="no tree")])
     return Reduction(
         result.status,
         smaller,

@@ -51,3 +51,8 @@ def test_the_command(folder):
     run_json("solve", "small.gcc", "-o", "tree.sol")
     assert run_json("verify", "t2.gcc", "tree.sol")["valid"]
     assert "bridgefix" in run("preprocess", "t2.gcc").stdout
+
+
+def test_an_infeasible_instance_of_one_vertex_stays_infeasible():
+    reduction = agmcc.preprocess(agmcc.Instance(1, [(0, 0)], [1], required=[0]))
+    assert reduction.status == agmcc.solve(reduction.instance).status == "infeasible"

@@ -18,6 +18,7 @@ from agmcc.hosting.identity import Identity
 from agmcc.hosting.selection import choose, choose_same
 from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance
+from agmcc.model.secrets import masked
 from agmcc.model.settings import Settings
 from agmcc.running import proving
 
@@ -89,7 +90,7 @@ class Request:
     def as_settings(self) -> dict[str, Any]:
         """What the caller chose, as a result's `settings` has it."""
         files = [plugin for plugin in self.plugins if isinstance(plugin, PluginFile)]
-        return attrs.asdict(self.settings) | {
+        return masked(attrs.asdict(self.settings)) | {
             "plugin_files": {file.path: file.digest for file in files},
             "start": self.start,
             "enable": list(self.settings.enable),

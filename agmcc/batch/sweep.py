@@ -41,7 +41,7 @@ def expand(configurations: list[Settings], sweeps: Sequence[str]) -> list[Settin
         ]
     for name in switched:
         configurations = [_switch(c, name, on) for c in configurations for on in (False, True)]
-    return list({repr(settings): settings for settings in configurations}.values())
+    return list({repr(attrs.astuple(settings)): settings for settings in configurations}.values())
 
 
 def _switch(settings: Settings, name: str, on: bool) -> Settings:

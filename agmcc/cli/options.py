@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable
 from inspect import Parameter
 from typing import Annotated, Any
@@ -10,6 +11,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from agmcc.model.errors import InputError
+from agmcc.model.secrets import is_secret
 
 InstancePath = Annotated[
     str, Argument(metavar="INSTANCE", help="A .gcc, .cms, CSV or .xlsx file; - is standard input.")
@@ -71,6 +73,8 @@ def assignments(values: list[str] | None, flag: str) -> dict[str, str]:
     for text in values or ():
         name, equals, value = text.partition("=")
         if not name or not equals:
-            raise InputError(f"{flag} takes NAME=VALUE, not '{text}'")
+            first = re.split(r"\W", text)[0]
+            shown = first if is_secret(first) else text
+            raise InputError(f"{flag} takes NAME=VALUE, not '{shown}'")
         found[name] = value
     return found

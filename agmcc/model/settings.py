@@ -46,7 +46,8 @@ def _names(names: str | Iterable[str] | None) -> tuple[str, ...]:
 def _dict(values: Mapping[str, Any] | None) -> dict[str, Any]:
     values = values or {}
     if not isinstance(values, Mapping) or not all(isinstance(key, str) for key in values):
-        raise InputError(f"options and parameters are a dict by name, not {values!r:.60}")
+        kind = "one with other keys" if isinstance(values, Mapping) else type(values).__name__
+        raise InputError(f"options and parameters are a dict by name, not {kind}")
     return dict(sorted(values.items()))
 
 
@@ -84,7 +85,7 @@ class Settings:
     enable: tuple[str, ...] = attrs.field(default=(), converter=_names)
     disable: tuple[str, ...] = attrs.field(default=(), converter=_names)
     options: dict[str, Any] = attrs.field(default=None, converter=_dict)
-    parameters: dict[str, Any] = attrs.field(default=None, converter=_dict)
+    parameters: dict[str, Any] = attrs.field(default=None, converter=_dict, repr=False)
 
     def __attrs_post_init__(self) -> None:
         if self.label is not None and not (isinstance(self.label, str) and self.label.strip()):

@@ -13,6 +13,7 @@ import attrs
 from agmcc.formats.files import text
 from agmcc.model.errors import InputError, located
 from agmcc.model.result import Result
+from agmcc.model.secrets import masked
 
 
 def find(paths: Iterable[str]) -> list[str]:
@@ -43,9 +44,11 @@ def _parse(source: text.Source) -> list[Result]:
     results = []
     for number, line in lines:
         try:
-            results.append(Result.from_json(line))
+            result = Result.from_json(line)
         except InputError as error:
             raise source.error(number, str(error)) from None
+        # Releases before 0.4.0 stored secret parameters as they were given.
+        results.append(attrs.evolve(result, settings=masked(result.settings)))
     return results
 
 

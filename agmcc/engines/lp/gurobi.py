@@ -16,6 +16,7 @@ from agmcc.engines.lp.engine import Ending, warm_up
 from agmcc.engines.lp.formulation import Constraint
 from agmcc.engines.lp.harmless import doubtful
 from agmcc.model.errors import EngineError, InputError
+from agmcc.model.secrets import scrubbed
 from agmcc.model.settings import convert
 
 _NO_LICENCE, _TOO_LARGE = 10009, 10010
@@ -37,15 +38,18 @@ _ENDINGS: dict[int, Ending] = {
 
 def optimise(loop: CutLoop) -> Ending:
     loop.run.statistics.record_versions(gurobi=".".join(map(str, gurobipy.gurobi.version())))
+    parameters = loop.run.settings.parameters
     try:
         with gurobipy.Env(empty=True) as environment:
             environment.setParam("OutputFlag", 0)
-            _set_before_start(environment, loop.run.settings.parameters)
+            _set_before_start(environment, parameters)
             environment.start()
             with gurobipy.Model(env=environment) as model:
                 return _Adapter(loop, model).solve()
     except gurobipy.GurobiError as error:
-        raise EngineError(_explain(error, loop)) from error
+        raise EngineError(scrubbed(_explain(error, loop), parameters)) from None
+    except InputError as error:
+        raise InputError(scrubbed(str(error), parameters)) from None
 
 
 def _set_before_start(environment: Any, parameters: Mapping[str, Any]) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import re
 import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -113,8 +115,48 @@ def _save(
             raise InputError(f"{positions}: the positions would get the same name")
         kind = kind_of(positions, "a table of positions", TABLES)
         rows = writer.position_rows(made.instance)
+        _protect_sites(positions, kind, rows, path)
         files[Path(positions)] = writer.table(rows, kind, "positions")
     check_outputs(files, inputs)
     write_files(files)
     if str(path) != "-":
         tell(f"wrote {printable(', '.join(map(str, files)))}")
+
+
+def _protect_sites(table: str, kind: str, rows: list[list[object]], instance: Path) -> None:
+    """Refuses to replace a table of positions, unless `generate` wrote it.
+
+    On every other command `--positions` is an input, so the file may be the user's own sites.
+    """
+    from agmcc.formats.files import text
+    from agmcc.formats.tables import sheet, workbook
+
+    if not os.path.isfile(table):
+        return
+    with contextlib.suppress(ValueError):
+        source = text.load(table)
+        for one in workbook.sheets(source) if kind == "xlsx" else sheet.from_text(source):
+            header, *sites = (cells for _, cells in one.records())
+            with contextlib.suppress(ValueError):
+                found = [header, *([name, float(x), float(y)] for name, x, y in sites)]
+                if found == rows or found == _earlier_positions(instance):
+                    return
+    raise InputError(
+        f"{table}: generate saves positions here, and it did not write this file: "
+        "name another, or delete it"
+    )
+
+
+def _earlier_positions(instance: Path) -> list[list[object]] | None:
+    """The positions of the generated instance that is about to be replaced, if there is one."""
+    from agmcc.api import generation
+    from agmcc.formats.files import text
+    from agmcc.formats.instances import writer
+
+    start = text.load(instance).data[:1000] if instance.is_file() else b""
+    command = re.match(rb"# agmcc generate (\w+) --vertices (\d+) .*--seed (\d+)", start)
+    if not command:
+        return None
+    family, vertices, seed = command[1].decode(), int(command[2]), int(command[3])
+    earlier = generation.generate(family, vertices=vertices, seed=seed).instance
+    return None if earlier.positions is None else writer.position_rows(earlier)

@@ -110,3 +110,19 @@ def test_a_set_with_its_planted_trees(folder):
 def test_the_command_in_a_bundled_instance_gives_the_same_bytes(path):
     command = shlex.split(path.read_text().splitlines()[0].removeprefix("# agmcc "))
     assert run(*command).stdout == path.read_text()
+
+
+@pytest.mark.parametrize("table", ["sites.csv", "sites.xlsx"])
+def test_generate_replaces_its_own_positions(folder, table):
+    command = ["generate", "cables", "--vertices", 9, "-o", "g.gcc", "--positions", table]
+    assert [run(*command, "--seed", seed).returncode for seed in (1, 1, 2)] == [0, 0, 0]
+    made = agmcc.generate("cables", vertices=9, seed=2).instance
+    assert (agmcc.read("g.gcc", positions=table).positions == made.positions).all()
+
+
+@pytest.mark.parametrize("sites", ["name,x,y\n0,1.0,2.0\n1,3.0,4.0\n", "site;east;north\n", ""])
+def test_generate_leaves_the_sites_of_a_user_alone(folder, sites):
+    (folder / "sites.csv").write_text(sites)
+    done = run("generate", "cables", "--vertices", 9, "-o", "g.gcc", "--positions", "sites.csv")
+    assert done.returncode == 2 and "did not write this file" in done.stderr
+    assert (folder / "sites.csv").read_text() == sites and not (folder / "g.gcc").exists()

@@ -50,7 +50,12 @@ NB_MODULE(_agmcc_check, module) {
         .def("__init__",
              [](Instance* self, int n, Pairs edges, Pairs conflicts, vector<string> costs,
                 vector<int> required, vector<int> forbidden) {
-                 new (self) Instance{n, copy(edges), copy(conflicts), costs, required, forbidden};
+                 new (self)
+                     Instance{n, copy(edges), copy(conflicts), costs, required, forbidden, {}};
+             })
+        .def("add_limit",
+             [](Instance& self, vector<int> edges, int64_t least, int64_t most) {
+                 self.limits.push_back({std::move(edges), least, most});
              })
         .def("digest", &digest)
         .def("check", &run);

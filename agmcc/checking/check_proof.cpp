@@ -1,7 +1,7 @@
 // Checks an agmcc proof. docs/proofs.md gives the format, and why each step is sound.
 //
 //     c++ -std=c++17 -O2 check_proof.cpp -o check_proof
-//     ./check_proof INSTANCE.gcc PROOF [MEGABYTES]
+//     ./check_proof INSTANCE.gcc PROOF [MEGABYTES] [--max-degree K] [--limits FILE]
 //
 // It exits with 0 if the proof holds, 1 if it fails, and 2 if a file cannot be read.
 #include <algorithm>
@@ -11,6 +11,7 @@
 #include <functional>
 #include <iostream>
 #include <map>
+#include <memory>
 #include <numeric>
 #include <optional>
 #include <set>
@@ -84,12 +85,19 @@ std::pair<Int, Int> scaled(const string& text, int exponent) {
 
 // ---- The instance, and the graphs that a proof derives from it.
 
+// A tree has from `least` to `most` of these edges, which are ascending and distinct.
+struct Limit {
+    vector<int> edges;
+    int64_t least, most;
+};
+
 // The instance as its file gives it, with the costs as decimal text.
 struct Instance {
     int n = 0;
     vector<std::pair<int, int>> edges, conflicts;
     vector<string> costs;
     vector<int> required, forbidden;
+    vector<Limit> limits;
 };
 
 // It only tells a user early that they have the wrong instance. No claim rests on it.
@@ -118,6 +126,39 @@ struct Row {
         return std::tie(rhs, terms) < std::tie(other.rhs, other.terms);
     }
     Int bytes() const { return 128 + 16 * Int(terms.size()); }
+};
+
+// Tells which assumed rows are true of every tree that obeys the limits.
+class LimitIndex {
+  public:
+    explicit LimitIndex(const vector<Limit>& limits) {
+        for (const Limit& limit : limits) {
+            auto& range = ranges_.try_emplace(limit.edges, limit.least, limit.most).first->second;
+            range = {std::max(range.first, limit.least), std::min(range.second, limit.most)};
+        }
+    }
+
+    // The row must be a multiple of the count of some limit's edges, and allow all that it allows.
+    bool implies(const Row& row) const {
+        std::map<int, Int> sums;
+        for (const auto& [e, coefficient] : row.terms) sums[e] += coefficient;
+        vector<int> edges;
+        std::set<Int> coefficients;
+        for (const auto& [e, sum] : sums)
+            if (sum != 0) {
+                edges.push_back(e);
+                coefficients.insert(sum);
+            }
+        const auto found = ranges_.find(edges);
+        if (found == ranges_.end() || coefficients.size() > 1) return false;
+        const auto [least, most] = found->second;
+        if (edges.empty()) return row.rhs >= 0 || least > 0;
+        const Int factor = *coefficients.begin();
+        return times(factor, factor > 0 ? most : least) <= row.rhs;
+    }
+
+  private:
+    std::map<vector<int>, std::pair<int64_t, int64_t>> ranges_;
 };
 
 // An edge of a graph, with its level.
@@ -151,8 +192,11 @@ struct Graph {
     std::map<Int, vector<Row>> lists;
     std::deque<Cover> covers;
     Int bound = 0;
+    bool is_part = false;  // of a DIVIDE. It has only a cover, whose nodes are the instance's.
 
     int m() const { return int(edges.size()); }
+    // In a directed node, the arc 2e + i enters end i of edge e.
+    int head(int arc) const { return arc % 2 ? edges[arc / 2].v : edges[arc / 2].u; }
     bool conflict(int e, int f) const {
         return std::binary_search(edges[e].rivals.begin(), edges[e].rivals.end(), f);
     }
@@ -178,6 +222,34 @@ struct Components {
 
 enum State : int8_t { Out, In, Free };
 
+// The sum of coefficient x arc is at most rhs.
+struct ArcRow {
+    vector<std::pair<int, int>> terms;
+    Int rhs = 0;
+};
+
+// The rows that one step has added to a node's list. The node's descendants share them.
+struct Batch {
+    size_t first;  // the place of its first row in the list
+    vector<ArcRow> rows;
+    Int bytes = 0;
+};
+
+// What DIRECT adds to a node.
+struct Direction {
+    int root = -1;         // until the node is directed
+    vector<char> removed;  // by arc
+    vector<char> counted;  // by vertex: whether its entering arc counts in the node's levels
+    vector<std::shared_ptr<const Batch>> list;
+
+    size_t rows() const { return list.empty() ? 0 : list.back()->first + list.back()->rows.size(); }
+    const ArcRow& row(size_t place) const {
+        const auto starts_by = [&](const auto& batch) { return batch->first <= place; };
+        const Batch& batch = *std::partition_point(list.begin(), list.end(), starts_by)[-1];
+        return batch.rows[place - batch.first];
+    }
+};
+
 // The feasible trees that have every edge that is In and none that is Out.
 struct Node {
     Graph* graph;
@@ -185,9 +257,14 @@ struct Node {
     vector<State> state;
     vector<int> left;  // in an oriented graph: by vertex, the entering arcs that are not Out
     Int bound = 0;     // kInfinite if it has no tree
+    Direction direction{};
 
     bool empty() const { return bound == kInfinite; }
-    Int bytes() const { return 160 + Int(state.size() + 4 * left.size()); }
+    bool is_directed() const { return direction.root >= 0; }
+    Int bytes() const {
+        const size_t directed = 2 * direction.removed.size() + 16 * direction.list.size();
+        return 256 + Int(state.size() + 4 * left.size() + directed);
+    }
 
     void fix(int edge, State value) {
         vector<int> thin;
@@ -351,6 +428,75 @@ class Pricing {
     vector<vector<int>> leaving_;
 };
 
+// ---- The arcs of a directed node.
+
+// The arcs that are left to enter each vertex, once all that the node implies is in its states.
+class LiveArcs {
+  public:
+    // `entering` has all arcs of the instance by their heads.
+    LiveArcs(Node& node, const vector<vector<int>>& entering)
+        : by_head(entering.size()), node_(node), graph_(*node.graph) {
+        for (int v = 0; v < graph_.n; ++v) {
+            for (int arc : entering[v])
+                if (is_live(arc)) by_head[v].push_back(arc);
+            queue_.push_back(v);
+        }
+        for (size_t i = 0; i < queue_.size() && !node.empty(); ++i) settle(queue_[i]);
+        for (int e = 0; e < graph_.m(); ++e)
+            if (node.state[e] == In && !is_live(2 * e) && !is_live(2 * e + 1))
+                node.bound = kInfinite;
+    }
+
+    bool is_live(int arc) const {
+        return !node_.direction.removed[arc] && node_.state[arc / 2] != Out;
+    }
+    // Calls `visit` with each term whose arc may or may not be used. Returns the right-hand side
+    // that is left once the arcs that are alone at their heads are taken as 1.
+    template <class Visit>
+    Int reduce(const ArcRow& row, Visit visit) const {
+        Int rhs = row.rhs;
+        for (const auto& [arc, coefficient] : row.terms) {
+            if (!is_live(arc)) continue;
+            if (by_head[graph_.head(arc)].size() == 1)
+                rhs = plus(rhs, -coefficient);
+            else
+                visit(arc, coefficient);
+        }
+        return rhs;
+    }
+
+    vector<vector<int>> by_head;
+
+  private:
+    void settle(int v) {
+        vector<int>& arcs = by_head[v];
+        const auto is_gone = [&](int arc) { return !is_live(arc); };
+        arcs.erase(std::remove_if(arcs.begin(), arcs.end(), is_gone), arcs.end());
+        if (arcs.empty() && v != node_.direction.root) node_.bound = kInfinite;
+        const auto used = std::find_if(arcs.begin(), arcs.end(), [&](int arc) {
+            return arcs.size() == 1 || (node_.state[arc / 2] == In && !is_live(arc ^ 1));
+        });
+        if (used == arcs.end()) return;
+        const int arc = *used;
+        for (int other : std::exchange(arcs, {arc}))
+            if (other != arc) remove(other);
+        remove(arc ^ 1);
+        if (node_.state[arc / 2] == In) return;
+        for (int rival : graph_.edges[arc / 2].rivals)
+            for (int other : {2 * rival, 2 * rival + 1}) remove(other);
+        node_.fix(arc / 2, In);
+    }
+
+    void remove(int arc) {
+        if (is_live(arc)) queue_.insert(queue_.end(), {graph_.head(arc), graph_.head(arc ^ 1)});
+        node_.direction.removed[arc] = true;
+    }
+
+    Node& node_;
+    const Graph& graph_;
+    vector<int> queue_;  // the vertices at an arc that has gone
+};
+
 // ---- The proof.
 
 // Reads a proof's numbers, and rejects those out of range.
@@ -387,6 +533,16 @@ class Reader {
         require(size < limit, "a number is out of range");
         return value % 2 ? -size : size;
     }
+    // Reads a count, and that many different numbers by their gaps.
+    vector<int> ascending_below(Int limit) {
+        vector<int> numbers;
+        for (int count = below(limit + 1), last = 0; count > 0; --count) {
+            last += below(limit - last);
+            require(numbers.empty() || last > numbers.back(), "a set repeats a member");
+            numbers.push_back(last);
+        }
+        return numbers;
+    }
 
   private:
     Source source_;
@@ -407,15 +563,16 @@ struct Claim {
 class Checker {
   public:
     Checker(const Instance& instance, Reader::Source source, Int memory)
-        : instance_(instance), in_(std::move(source)), memory_(memory) {}
+        : instance_(instance), limits_(instance.limits), in_(std::move(source)), memory_(memory) {}
 
     Claim run() {
         for (char expected : string("agmcc proof "))
             if (in_.at_end() || in_.byte() != expected) throw Unreadable("this is no agmcc proof");
         string where = "the header";
         try {
-            if (in_.byte() != '1' || in_.byte() != '\n')
-                throw Unreadable("this proof has a later version than 1, the one read here");
+            version_ = in_.byte() - '0';
+            if (version_ < 1 || version_ > 2 || in_.byte() != '\n')
+                throw Unreadable("this proof has a later version than 2, the last one read here");
             header();
             where = "step";
             while (step()) {
@@ -453,13 +610,17 @@ class Checker {
     }
 
     bool step() {
-        static const char* const names[] = {"END", "LOAD", "SAVE", "BRANCH", "CLOSE", "PRICE",
-                                            "FIX", "DROP", "FORK", "SPLIT",  "ORIENT"};
+        static const char* const names[] = {"END",    "LOAD",   "SAVE",         "BRANCH", "CLOSE",
+                                            "PRICE",  "FIX",    "DROP",         "FORK",   "SPLIT",
+                                            "ORIENT", "DIRECT", "ARBORESCENCE", "DIVIDE"};
         ++steps_, name_ = "unknown";
-        const int code = in_.below(11);
+        const int code = in_.below(version_ == 1 ? 11 : 14);
         name_ = names[code];
         const bool between = code == 0 || code == 1 || code == 8;
         require(between != node_.has_value(), between ? "a node is in hand" : "no node is in hand");
+        if (code >= 5 && !between)
+            require(node_->is_directed() == (code >= 12),
+                    code >= 12 ? "the node is not directed" : "the node is directed");
         if (code != 6) pricing_.reset();
         switch (code) {
             case 1:
@@ -491,6 +652,15 @@ class Checker {
                 break;
             case 10:
                 orient();
+                break;
+            case 11:
+                direct();
+                break;
+            case 12:
+                arborescence();
+                break;
+            case 13:
+                divide();
                 break;
         }
         return code != 0;
@@ -556,9 +726,13 @@ class Checker {
             require(&graph() == &graphs_[0], "an assumption is not about the instance itself");
             for (auto& term : row.terms) term.second = int(in_.signed_below(1 << 30));
             row.rhs = in_.signed_below(kInfinite);
-            if (claim_.assumptions.insert(row).second) charge(row.bytes());
+            assume(row);
         }
         return row;
+    }
+
+    void assume(const Row& row) {
+        if (!limits_.implies(row) && claim_.assumptions.insert(row).second) charge(row.bytes());
     }
 
     void fix() {
@@ -593,6 +767,7 @@ class Checker {
         const Int id = in_.number();
         Node node = fetch(id);
         require(node.cover->open == 1 && node.cover->splits.empty(), "the node is not alone");
+        require(!node.is_directed(), "the node is directed");
         store(id, node);
         charge(128);
         node.cover = &node.graph->covers.emplace_back(*node.cover);
@@ -614,7 +789,7 @@ class Checker {
             }
             store(in_.number(), first_node(derive(others, own, 1)));
         }
-        hand_over(count);
+        hand_over(count, level_of_taken_edges());
     }
 
     void orient() {
@@ -646,7 +821,236 @@ class Checker {
         for (int arc : arcs.entering[arcs.root]) node.set(arc, Out, thin);
         node.enter(thin);
         store(in_.number(), std::move(node));
-        hand_over(1);
+        hand_over(1, level_of_taken_edges());
+    }
+
+    void direct() {
+        require(&graph() == &graphs_[0], "the graph is not the instance");
+        const int root = in_.below(graph().n), arcs = 2 * graph().m();
+        node_->direction = {root, vector<char>(arcs), vector<char>(graph().n, true), {}};
+        node_->direction.counted[root] = false;
+        for (int arc = 0; arc < arcs; ++arc)
+            node_->direction.removed[arc] =
+                graph().head(arc) == root || graph().head(arc) == graph().head(arc ^ 1);
+        if (!entering_.empty()) return;
+        entering_.resize(graph().n);
+        for (int arc = 0; arc < arcs; ++arc) entering_[graph().head(arc)].push_back(arc);
+        sum_.resize(arcs);
+        weight_.resize(arcs);
+    }
+
+    void arborescence() {
+        Direction& direction = node_->direction;
+        const LiveArcs arcs(*node_, entering_);
+        append_rows(arcs);
+        const Int unit = Int(1) << in_.below(64);
+        for (int v = 0; v < graph().n; ++v)
+            for (int arc : arcs.by_head[v])
+                weight_[arc] = direction.counted[v] ? times(graph().edges[arc / 2].level, unit) : 0;
+        Int value = 0;
+        size_t place = 0;
+        for (Int count = in_.number(); count > 0; --count) {
+            place += in_.below(direction.rows() - place);
+            const Int multiplier = in_.number();
+            const Int rhs = arcs.reduce(direction.row(place), [&](int arc, int coefficient) {
+                weight_[arc] = plus(weight_[arc], times(multiplier, coefficient));
+            });
+            value = plus(value, -times(multiplier, rhs));
+        }
+        value = plus(value, price_dicuts(arcs));
+        const Int cutoff = read_bound();
+        if (node_->empty()) return;
+
+        // A tree has one arc into each vertex, and so weighs at least the lightest of each.
+        for (const vector<int>& entering : arcs.by_head) {
+            Int least = kInfinite;
+            for (int arc : entering) least = std::min(least, weight_[arc]);
+            for (int arc : entering) weight_[arc] -= least;
+            if (!entering.empty()) value = plus(value, least);
+        }
+        if (value > 0) node_->bound = std::max(node_->bound, (value - 1) / unit + 1);
+        if (cutoff == kInfinite) return;
+        const Int room = plus(times(cutoff - 1, unit), -value);
+        for (const vector<int>& entering : arcs.by_head)
+            for (int arc : entering) direction.removed[arc] = weight_[arc] > room;
+        node_->cover->closed = std::min(node_->cover->closed, cutoff);
+    }
+
+    // Reads a laminar family of vertex sets, and takes each one's multiplier off the arcs that
+    // enter it. Returns the sum of the multipliers. The number `count` stands for no set.
+    Int price_dicuts(const LiveArcs& arcs) {
+        const int count = in_.below(2 * Int(graph().n));
+        vector<int> parent(count), smallest(graph().n, count);
+        vector<char> has_vertex(count + 1);
+        vector<Int> multipliers;
+        Int sum = 0;
+        for (int set = 0; set < count; ++set) {
+            sum = plus(sum, multipliers.emplace_back(in_.number()));
+            const int gap = in_.below(count - set);
+            parent[set] = gap ? set + gap : count;
+            for (int v : read_vertices()) {
+                require(std::exchange(smallest[v], set) == count, "a vertex is listed twice");
+                has_vertex[set] = true;
+            }
+            require(has_vertex[set], "a dicut's set is empty");
+            has_vertex[parent[set]] = true;
+        }
+        for (int v = 0; v < graph().n; ++v)
+            for (int arc : arcs.by_head[v]) {
+                Int entered = 0;
+                for (int own = smallest[v], other = smallest[graph().head(arc ^ 1)]; own != other;)
+                    if (own < other)
+                        entered += multipliers[std::exchange(own, parent[own])];
+                    else
+                        other = parent[other];
+                weight_[arc] = plus(weight_[arc], -entered);
+            }
+        return sum;
+    }
+
+    vector<int> read_vertices() {
+        const vector<int> set = in_.ascending_below(graph().n);
+        require(!std::binary_search(set.begin(), set.end(), node_->direction.root),
+                "a set of vertices has the root");
+        return set;
+    }
+
+    void append_rows(const LiveArcs& arcs) {
+        Int count = in_.number();
+        if (count == 0) return;
+        const auto release = [this](Batch* batch) {
+            memory_ += batch->bytes;
+            delete batch;
+        };
+        const std::shared_ptr<Batch> batch(new Batch{node_->direction.rows(), {}}, release);
+        for (node_->direction.list.push_back(batch); count > 0; --count) {
+            ArcRow row;
+            row.rhs = arcs.reduce(arc_row(arcs), [&](int arc, int coefficient) {
+                row.terms.emplace_back(arc, coefficient);
+            });
+            row.terms.shrink_to_fit();
+            const Int bytes = 96 + 8 * Int(row.terms.size());
+            batch->bytes += bytes;
+            charge(bytes);
+            batch->rows.push_back(std::move(row));
+        }
+    }
+
+    ArcRow arc_row(const LiveArcs& arcs) {
+        switch (in_.below(6)) {
+            case 0:
+                return row_of_set(arcs, false);
+            case 1:
+                return row_of_set(arcs, true);
+            case 2:
+                return clique_of_arcs();
+            case 3:
+                return row_of_taken_edges();
+            case 4:
+                return assumed_over_arcs();
+        }
+        return derived_row(arcs);
+    }
+
+    // Some arc enters the set, so fewer arcs than vertices lie `inside` it.
+    ArcRow row_of_set(const LiveArcs& arcs, bool inside) {
+        const vector<int> set = read_vertices();
+        require(!set.empty(), "a dicut's set is empty");
+        ArcRow row{{}, inside ? Int(set.size()) - 1 : -1};
+        for (int v : set)
+            for (int arc : arcs.by_head[v])
+                if (std::binary_search(set.begin(), set.end(), graph().head(arc ^ 1)) == inside)
+                    row.terms.emplace_back(arc, inside ? 1 : -1);
+        return row;
+    }
+
+    ArcRow clique_of_arcs() {
+        ArcRow row{{}, 1};
+        for (int a : in_.ascending_below(2 * Int(graph().m()))) {
+            for (const auto& [b, coefficient] : row.terms)
+                require(graph().head(a) == graph().head(b) || a / 2 == b / 2 ||
+                            graph().conflict(a / 2, b / 2),
+                        "two arcs of a clique do not clash");
+            row.terms.emplace_back(a, 1);
+        }
+        return row;
+    }
+
+    ArcRow row_of_taken_edges() {
+        ArcRow row;
+        for (int e : in_.ascending_below(graph().m())) {
+            require(node_->state[e] == In || node_->empty(), "an edge is not taken");
+            row.terms.insert(row.terms.end(), {{2 * e, -1}, {2 * e + 1, -1}});
+            --row.rhs;
+        }
+        return row;
+    }
+
+    ArcRow assumed_over_arcs() {
+        Row given{Assumed, 0, {}};
+        ArcRow row;
+        for (int count = in_.below(graph().m() + 1); count > 0; --count) {
+            const int e = in_.below(graph().m()), coefficient = int(in_.signed_below(1 << 30));
+            given.terms.emplace_back(e, coefficient);
+            row.terms.insert(row.terms.end(), {{2 * e, coefficient}, {2 * e + 1, coefficient}});
+        }
+        row.rhs = given.rhs = in_.signed_below(kInfinite);
+        assume(given);
+        return row;
+    }
+
+    // No arc's value is negative, so rounding the coefficients down keeps the row true. The left
+    // side is then whole, so the right side may be rounded down too.
+    ArcRow derived_row(const LiveArcs& arcs) {
+        vector<int> touched;
+        Int rhs = 0;
+        const auto add = [&](const ArcRow& premise, Int weight) {
+            const Int own = arcs.reduce(premise, [&](int arc, int coefficient) {
+                if (sum_[arc] == 0) touched.push_back(arc);
+                sum_[arc] = plus(sum_[arc], times(weight, coefficient));
+            });
+            rhs = plus(rhs, times(weight, own));
+        };
+        for (int arc : in_.ascending_below(2 * Int(graph().m()))) add({{{arc, 1}}, 1}, 1);
+        const size_t rows = node_->direction.rows();
+        size_t place = rows;
+        for (int count = in_.below(rows + 1); count > 0; --count) {
+            const Int gap = in_.number();
+            require(gap <= Int(place) && place - size_t(gap) < rows, "a premise is no earlier row");
+            place -= size_t(gap);
+            add(node_->direction.row(place), in_.number());
+        }
+        const Int divisor = in_.number();
+        require(divisor > 0, "a divisor is 0");
+        const auto divided = [&](Int a) { return a / divisor - (a % divisor < 0); };
+        ArcRow row{{}, divided(rhs)};
+        for (int arc : touched) {
+            const Int coefficient = divided(std::exchange(sum_[arc], 0));
+            require(size_of(coefficient) < 1 << 30, "a number overflows");
+            if (coefficient != 0) row.terms.emplace_back(arc, int(coefficient));
+        }
+        return row;
+    }
+
+    // Each part counts the arcs into its own vertices, and no vertex is in two.
+    void divide() {
+        const int count = in_.below(graph().n + 1);
+        vector<char> unshared = node_->direction.counted;
+        for (int i = 0; i < count; ++i) {
+            Node part = *node_;
+            part.bound = 0;
+            part.direction.counted.assign(graph().n, false);
+            for (int v : read_vertices()) {
+                require(std::exchange(unshared[v], false),
+                        "a part takes a vertex that is not free");
+                part.direction.counted[v] = true;
+            }
+            charge(1024);
+            graphs_.emplace_back().is_part = true;
+            part.cover = &graphs_.back().covers.emplace_back();
+            store(in_.number(), std::move(part));
+        }
+        hand_over(count, 0);
     }
 
     // A new graph on these components, with `copies` of each of these edges.
@@ -671,12 +1075,16 @@ class Checker {
         return made;
     }
 
-    // The newest graphs answer for the node in hand.
-    void hand_over(size_t count) {
+    Int level_of_taken_edges() {
         require(!node_->empty(), "the node is empty");
-        Int base = 0;
+        Int level = 0;
         for (int e = 0; e < graph().m(); ++e)
-            if (node_->state[e] == In) base = plus(base, graph().edges[e].level);
+            if (node_->state[e] == In) level = plus(level, graph().edges[e].level);
+        return level;
+    }
+
+    // The newest graphs answer for the node in hand.
+    void hand_over(size_t count, Int base) {
         charge(128);
         node_->cover->splits.push_back(
             {node_->bound, base, graphs_.size() - count, graphs_.size()});
@@ -699,7 +1107,8 @@ class Checker {
             }
             Int dearest = 0;
             for (const Edge& edge : graph->edges) dearest = std::max(dearest, edge.level);
-            if (graph->bound > times(dearest, graph->n - 1)) graph->bound = kInfinite;
+            if (!graph->is_part && graph->bound > times(dearest, graph->n - 1))
+                graph->bound = kInfinite;
         }
         return graphs_[0].bound;
     }
@@ -729,6 +1138,11 @@ class Checker {
             require(!used[e] || !used[f], "its tree has a conflict");
         for (int e : instance_.required) require(used[e], "its tree lacks a required edge");
         for (int e : instance_.forbidden) require(!used[e], "its tree has a forbidden edge");
+        for (const Limit& limit : instance_.limits) {
+            int64_t count = 0;
+            for (int e : limit.edges) count += used[e];
+            require(limit.least <= count && count <= limit.most, "its tree breaks a limit");
+        }
         for (const Row& row : claim_.assumptions) {
             Int sum = 0;
             for (const auto& [e, coefficient] : row.terms) sum += used[e] * coefficient;
@@ -770,7 +1184,9 @@ class Checker {
     }
 
     const Instance& instance_;
+    const LimitIndex limits_;
     Reader in_;
+    int version_ = 0;
     Int memory_, low_ = 0, step_ = 0;
     int64_t steps_ = 0;
     const char* name_ = "";
@@ -779,7 +1195,9 @@ class Checker {
     std::optional<Node> node_;        // in hand
     std::optional<Pricing> pricing_;  // of the step before
     Node trial_{};
-    vector<int> number_;  // the newest graph's vertex for each component
+    vector<int> number_;            // the newest graph's vertex for each component
+    vector<vector<int>> entering_;  // the instance's arcs by their heads
+    vector<Int> weight_, sum_;      // by arc. The sums are 0 between rows.
     Claim claim_;
 };
 
@@ -794,60 +1212,117 @@ string decimal(Int number, int exponent) {
 
 // ---- The program. It reads plain .gcc and .cms files.
 
-Instance read_instance(std::istream& file) {
-    int line = 0;
-    const auto expect = [&](bool condition, const char* what) {
-        if (!condition) throw Unreadable("line " + std::to_string(line) + ": expected " + what);
-    };
-    const auto next = [&] {
+// The words of a text file, line by line, without its comments.
+class Lines {
+  public:
+    explicit Lines(std::istream& file) : file_(file) {}
+
+    vector<string> next() {
         vector<string> words;
-        for (string text; words.empty() && std::getline(file, text, '\n'); ++line) {
+        for (string text; words.empty() && std::getline(file_, text, '\n'); ++line_) {
             std::istringstream in(text.substr(0, text.find('#')));
             for (string word; in >> word;) words.push_back(word);
         }
         return words;
-    };
-    const auto is_whole = [](const string& word) {
-        return word.size() <= 9 && word.find_first_not_of("0123456789") == string::npos;
-    };
-    const auto whole = [&](const string& word) {
+    }
+    void expect(bool condition, const char* what) const {
+        if (!condition) throw Unreadable("line " + std::to_string(line_) + ": expected " + what);
+    }
+    static bool is_whole(const string& word) {
+        return !word.empty() && word.size() <= 9 &&
+               word.find_first_not_of("0123456789") == string::npos;
+    }
+    int whole(const string& word) const {
         expect(is_whole(word), "a whole number");
         return std::stoi(word);
-    };
-    vector<string> sizes = next(), words;
-    if (!std::all_of(sizes.begin(), sizes.end(), is_whole)) sizes.clear();  // it was the name
-    while (sizes.size() < 3 && !(words = next()).empty())
-        sizes.insert(sizes.end(), words.begin(), words.end());
-    expect(sizes.size() == 3, "the numbers of vertices, edges and conflicts");
-    Instance instance;
-    const int n = instance.n = whole(sizes[0]), m = whole(sizes[1]), p = whole(sizes[2]);
-    expect(1 <= n && n <= 10'000'000 && m <= 50'000'000, "sizes within the limits");
+    }
 
-    std::map<std::pair<int, int>, int> number;
+  private:
+    std::istream& file_;
+    int line_ = 0;
+};
+
+// How an instance's file names its vertices and edges.
+struct Naming {
+    int first_vertex = 0;
+    std::map<std::pair<int, int>, int> edges;
+
+    int edge(const Lines& lines, const string& u, const string& v) const {
+        const auto found = edges.find(std::minmax({lines.whole(u), lines.whole(v)}));
+        lines.expect(found != edges.end(), "edges of the graph");
+        return found->second;
+    }
+};
+
+Instance read_instance(Lines lines, Naming& naming) {
+    vector<string> sizes = lines.next(), words;
+    if (!std::all_of(sizes.begin(), sizes.end(), Lines::is_whole))
+        sizes.clear();  // it was the name
+    while (sizes.size() < 3 && !(words = lines.next()).empty())
+        sizes.insert(sizes.end(), words.begin(), words.end());
+    lines.expect(sizes.size() == 3, "the numbers of vertices, edges and conflicts");
+    Instance instance;
+    const int n = instance.n = lines.whole(sizes[0]), m = lines.whole(sizes[1]),
+              p = lines.whole(sizes[2]);
+    lines.expect(1 <= n && n <= 10'000'000 && m <= 50'000'000, "sizes within the limits");
+
     int least = 1, most = 0;
     for (int e = 0; e < m; ++e) {
-        expect((words = next()).size() == 3, "an edge: u v cost");
-        const auto [u, v] = instance.edges.emplace_back(whole(words[0]), whole(words[1]));
+        lines.expect((words = lines.next()).size() == 3, "an edge: u v cost");
+        const auto [u, v] =
+            instance.edges.emplace_back(lines.whole(words[0]), lines.whole(words[1]));
         least = std::min({least, u, v}), most = std::max({most, u, v});
-        expect(most < n + least, "vertices from 0 to n - 1, or from 1 to n");
-        expect(number.emplace(std::minmax(u, v), e).second, "an edge that is not there already");
+        lines.expect(most < n + least, "vertices from 0 to n - 1, or from 1 to n");
+        lines.expect(naming.edges.emplace(std::minmax(u, v), e).second,
+                     "an edge that is not there already");
         scaled(instance.costs.emplace_back(words[2]), 0);
     }
-    for (auto& [u, v] : instance.edges) u -= most == n, v -= most == n;
-    const auto edge = [&](const string& u, const string& v) {
-        const auto found = number.find(std::minmax({whole(u), whole(v)}));
-        expect(found != number.end(), "a conflict between edges of the graph");
-        return found->second;
-    };
+    naming.first_vertex = most == n;
+    for (auto& [u, v] : instance.edges) {
+        u -= naming.first_vertex;
+        v -= naming.first_vertex;
+    }
     std::set<std::pair<int, int>> conflicts;
     int64_t count = 0;
-    for (; !(words = next()).empty(); ++count) {
-        expect(words.size() == 4, "a conflict: u v x y");
-        conflicts.insert(std::minmax({edge(words[0], words[1]), edge(words[2], words[3])}));
+    for (; !(words = lines.next()).empty(); ++count) {
+        lines.expect(words.size() == 4, "a conflict: u v x y");
+        conflicts.insert(std::minmax(
+            {naming.edge(lines, words[0], words[1]), naming.edge(lines, words[2], words[3])}));
     }
-    expect(count == p || count == 2 * p, "as many conflicts as the header says");
+    lines.expect(count == p || count == 2 * p, "as many conflicts as the header says");
     instance.conflicts.assign(conflicts.begin(), conflicts.end());
     return instance;
+}
+
+// The edges at each vertex, without loops.
+vector<vector<int>> stars(const Instance& instance) {
+    vector<vector<int>> at(instance.n);
+    for (int e = 0; e < int(instance.edges.size()); ++e)
+        if (const auto [u, v] = instance.edges[e]; u != v)
+            for (int end : {u, v}) at[end].push_back(e);
+    return at;
+}
+
+// Each line is "LEAST MOST vertex V" or "LEAST MOST edges U V U V ...", with - for no count.
+void read_limits(Lines lines, const Naming& naming, Instance& instance) {
+    const vector<vector<int>> at = stars(instance);
+    for (vector<string> words; !(words = lines.next()).empty();) {
+        const bool is_degree = words.size() == 4 && words[2] == "vertex";
+        lines.expect(
+            is_degree || (words.size() % 2 == 1 && words.size() > 1 && words[2] == "edges"),
+            "LEAST MOST vertex V, or LEAST MOST edges U V ...");
+        std::set<int> edges;
+        for (size_t i = 3; i + 1 < words.size(); i += 2)
+            edges.insert(naming.edge(lines, words[i], words[i + 1]));
+        if (is_degree) {
+            const int vertex = lines.whole(words[3]) - naming.first_vertex;
+            lines.expect(0 <= vertex && vertex < instance.n, "a vertex of the graph");
+            edges.insert(at[vertex].begin(), at[vertex].end());
+        }
+        instance.limits.push_back({{edges.begin(), edges.end()},
+                                   words[0] == "-" ? 0 : lines.whole(words[0]),
+                                   words[1] == "-" ? int(edges.size()) : lines.whole(words[1])});
+    }
 }
 
 void print(const Claim& claim) {
@@ -877,16 +1352,34 @@ int main(int count, char** arguments) {
         return file;
     };
     try {
-        if (count != 3 && count != 4)
-            throw check::Unreadable("check_proof INSTANCE PROOF [MEGABYTES]");
+        const check::Unreadable usage(
+            "check_proof INSTANCE PROOF [MEGABYTES] [--max-degree K] [--limits FILE]");
+        if (count < 3) throw usage;
         std::ifstream file = open(arguments[1]);
-        const check::Instance instance = check::read_instance(file);
+        check::Naming naming;
+        check::Instance instance = check::read_instance(check::Lines(file), naming);
+        check::Int megabytes = 2048;
+        for (int i = 3; i < count; ++i) {
+            const std::string word = arguments[i], value = i + 1 < count ? arguments[i + 1] : "";
+            path = "usage";
+            if (word == "--limits" && !value.empty()) {
+                file = open(arguments[++i]);
+                check::read_limits(check::Lines(file), naming, instance);
+            } else if (word == "--max-degree" && check::Lines::is_whole(value)) {
+                for (const std::vector<int>& edges : check::stars(instance))
+                    instance.limits.push_back({edges, 0, std::stoi(value)});
+                ++i;
+            } else if (check::Lines::is_whole(word)) {
+                megabytes = std::stoi(word);
+            } else {
+                throw usage;
+            }
+        }
         file = open(arguments[2]);
         const auto source = [&] {
             std::string bytes(1 << 16, 0);
             return bytes.erase(file.read(bytes.data(), 1 << 16).gcount());
         };
-        const check::Int megabytes = count == 4 ? std::atoll(arguments[3]) : 2048;
         check::print(check::Checker(instance, source, megabytes * (1 << 20)).run());
     } catch (const check::Rejected& failure) {
         std::cout << "invalid: " << failure.what() << '\n';

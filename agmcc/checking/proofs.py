@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from agmcc.checking.verifier import Verification, broken_limits
+from agmcc.checking.verifier import Verification
 from agmcc.model.costs import PRECISION, as_bound, as_number
 from agmcc.model.errors import EngineError, located
 from agmcc.model.instance import Instance, scale_of
@@ -40,17 +39,17 @@ def verify_proof(
     checked = as_checked(instance)
     from _agmcc_check import Rejected, Unreadable
 
+    # A count is cut down to what its edges can show, so that it fits in 64 bits.
+    for limit in instance.limits:
+        size = len(limit.edges)
+        most = size if limit.at_most is None else min(limit.at_most, size)
+        checked.add_limit(limit.edges, min(limit.at_least or 0, size + 1), most)
     try:
         proved, tree, rows = checked.check(read, int(memory * 2**20))
     except Rejected as failure:
         return Verification(None, [f"the proof fails at {failure}"])
     except Unreadable as error:
         raise located(name, None, str(error)) from None
-    if tree is not None and (broken := broken_limits(instance, tree)):
-        limit = instance.limits[min(broken)]
-        return Verification(None, [f"the proof's tree breaks the limit '{limit.name}'"])
-    stated = _rows_of_limits(instance)
-    rows = [(t, rhs) for t, rhs in rows if stated.get(tuple(sorted(t)), math.inf) > int(rhs)]
     bound = None if proved is None else Fraction(proved)
     cost = None if tree is None else Fraction(instance.cost_of(tree))
     status: Status = "infeasible" if bound is None else "unknown"
@@ -74,17 +73,3 @@ def verify_proof(
             for terms, rhs in rows
         ],
     )
-
-
-def _rows_of_limits(instance: Instance) -> dict[tuple[tuple[int, int], ...], int]:
-    """The least right-hand side that the limits give each left-hand side.
-
-    A row that a proof assumes is true of the instance if it is one of these, or weaker.
-    """
-    rows: dict[tuple[tuple[int, int], ...], int] = {}
-    for limit in instance.limits:
-        for sign, count in ((1, limit.at_most), (-1, limit.at_least)):
-            if count is not None:
-                terms = tuple((edge, sign) for edge in limit.edges)
-                rows[terms] = min(rows.get(terms, sign * count), sign * count)
-    return rows

@@ -33,7 +33,7 @@ def verify(
     proof: Annotated[str | None, typer.Option(metavar="FILE", help="Check this proof.")] = None,
     memory: Annotated[float, typer.Option(metavar="MB", help="Budget for checking it.")] = 2048,
     strict: Annotated[
-        bool, typer.Option("--strict", help="Fail a proof that assumes rows of lazy plugins.")
+        bool, typer.Option("--strict", help="Fail a proof that assumes any row.")
     ] = False,
     plugin: options.PluginFiles = None,
     enable: options.Enable = None,
@@ -114,7 +114,13 @@ def _established(instance: Instance, found: Verification) -> Iterator[str]:
     condition = ", but only if the rows that it assumes hold" if rows else ""
     yield f"valid: the proof shows that {claim}{condition}"
     if rows:
-        yield f"assuming these rows from lazy plugins ({len(rows)}; --json lists all):"
+        origin = " from lazy plugins"
+        if all(set(row["coefficients"]) in ({1}, {-1}) for row in rows):
+            origin = (
+                ", which look like limits that were not given here with --max-degree or --limits,"
+                " unless they are from lazy plugins"
+            )
+        yield f"assuming these rows{origin} ({len(rows)}; --json lists all):"
     for row in rows[:_MAX_SHOWN]:
         pairs = zip(row["coefficients"], row["edges"], strict=True)
         terms = [f"{a:+} {names_of(instance).spell(e)}" for a, e in pairs]

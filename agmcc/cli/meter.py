@@ -58,5 +58,5 @@ class Meter:
         if result.cost != before.cost:
             return f"tree by {result.found_by}"
         if result.bound != before.bound and since >= before.seconds / 5:
-            return "bound by search"
+            return "better bound"
         return "" if not self._live and since >= max(_QUIET_SPELL, before.seconds / 5) else None

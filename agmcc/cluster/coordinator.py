@@ -14,9 +14,9 @@ from typing import NamedTuple
 import _agmcc
 from agmcc.cluster.messages import Reply, Unit
 from agmcc.engines.native.engine import Engine
+from agmcc.engines.native.lookahead import look_ahead_weight
 from agmcc.model.errors import EngineError
 from agmcc.running.run import Run
-from agmcc.running.schedule import look_ahead_weight
 
 SHORTEST, LONGEST = 0.1, 5.0  # seconds for a unit
 # These limits let this process and the scheduler keep up with many workers.

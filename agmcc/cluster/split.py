@@ -14,10 +14,12 @@ from agmcc.cluster.connection import PATIENCE, Connection
 from agmcc.cluster.coordinator import Assignment, Coordinator
 from agmcc.cluster.messages import Job
 from agmcc.cluster.pool import Lost, Slot, WorkerPool
+from agmcc.engines.native.bounding import Bounding
 from agmcc.engines.native.engine import Engine
+from agmcc.engines.native.lookahead import LookAhead
 from agmcc.model.errors import EngineError
 from agmcc.running.run import Run
-from agmcc.running.schedule import Schedule
+from agmcc.running.schedule import Account
 from agmcc.running.supervisor import spawn
 
 _POLL = 0.25  # seconds between looks at the list of workers
@@ -43,19 +45,32 @@ def over(
 def _search(run: Run, connection: Connection, pool: WorkerPool) -> None:
     engine = Engine(run, run.settings.parameters)
     split = _Split(run, engine, connection, pool)
-    look_ahead = split if engine.looking else None
+    look_ahead = engine.looking and _LookingAlone(engine.looking, split)
     spawn(run, split.watch_workers)
     try:
-        engine.drive(Schedule(run, split.bound, look_ahead, engine.bounding.update, remote=True))
+        engine.drive(split, look_ahead, remote=True)
     finally:
         split.coordinator.close()
 
 
-class _Split:
-    """Stands in for branch-and-cut and the look-ahead search in `Schedule`.
+class _LookingAlone:
+    """The look-ahead search, which runs in this process only while there is no worker."""
 
-    It sends their nodes to the workers, and branches here only while there is no worker.
+    def __init__(self, looking: LookAhead, split: _Split) -> None:
+        self._looking, self._split = looking, split
+        self.name, self.weight, self.run = looking.name, looking.weight, looking.run
+
+    def ready(self, own: Account, elapsed: float) -> bool:
+        return self._split.alone and self._looking.ready(own, elapsed)
+
+
+class _Split:
+    """Stands in for branch-and-cut in the schedule.
+
+    It sends the nodes to the workers, and branches here only while there is no worker.
     """
+
+    name = Bounding.name
 
     def __init__(self, run: Run, engine: Engine, connection: Connection, pool: WorkerPool) -> None:
         self._connection = connection
@@ -71,24 +86,24 @@ class _Split:
         self._new_nodes = threading.Event()
 
     @property
-    def _alone(self) -> bool:
+    def alone(self) -> bool:
         if self._ready:
             self._last_ready = time.monotonic()
         return time.monotonic() > self._last_ready + PATIENCE
 
-    def bound(self, effort: float) -> float:
-        spent = self._engine.bounding.run(effort, branching=self._alone)
+    def ready(self, own: Account, elapsed: float) -> bool:
+        return True
+
+    def weight(self, own: Account) -> float:
+        return self._engine.bounding.weight(own)
+
+    def run(self, effort: float) -> float:
+        spent = self._engine.bounding.run(effort, branching=self.alone)
         if spent:
             self._new_nodes.set()
         elif not self._deadline.expired():
             time.sleep(min(effort, 0.05))
         return spent + min(self.coordinator.take_spent(), _MOST_SPENT)
-
-    def run(self, effort: float) -> float:
-        return self._engine.looking.run(effort) if self._engine.looking else 0.0
-
-    def progress(self) -> float | None:
-        return self._engine.looking.progress() if self._engine.looking and self._alone else None
 
     def watch_workers(self) -> None:
         threads: dict[Slot, threading.Thread] = {}
@@ -99,7 +114,7 @@ class _Split:
                 return self._fail(str(error))
             self._present = {Slot(worker, i) for worker in usable for i in range(usable[worker])}
             self._finishing = busy
-            if self._alone and not usable:
+            if self.alone and not usable:
                 if left_out and not self._most_slots:
                     return self._fail(f"no worker can take part: {min(left_out.values())}")
                 where = f"the scheduler at {self._connection.address}"

@@ -29,7 +29,7 @@ _NAME = SIGNATURES["checkpoint"]
 VERSION = 3
 _MAGIC = _NAME + b"%d\n" % VERSION
 _READABLE = tuple(_NAME + b"%d\n" % version for version in range(1, VERSION + 1))
-_BLOCKS = ("fixings", "search", "look_ahead")
+_BLOCKS = ("fixings", "search", "look_ahead", "arcs")
 _COUNT: Any = and_(instance_of(int), ge(-1), lt(2**62))
 _COUNTS = optional(deep_iterable(_COUNT, instance_of(list)))
 _TABLE: Any = optional(deep_mapping(instance_of(str), instance_of(dict), instance_of(dict)))
@@ -60,6 +60,7 @@ class Saved:
     fixings: bytes
     search: bytes
     look_ahead: bytes
+    arcs: bytes
 
 
 def write(path: PathLike, saved: Saved, final: bool = True) -> None:
@@ -91,9 +92,11 @@ def read(path: PathLike) -> Saved | None:
     try:
         start = data.index(b"\n", len(_MAGIC)) + 1
         facts = json.loads(data[len(_MAGIC) : start])
+        version = int(data[len(_NAME) : len(_MAGIC)])
+        if version < 3:
+            facts["arcs"] = 0
         for name in _BLOCKS:
             facts[name], start = data[start : start + facts[name]], start + facts[name]
-        version = int(data[len(_NAME) : len(_MAGIC)])
         if ("plugins" in facts) != (version > 1):
             raise KeyError("plugins")
         return Saved(version=version, **facts)

@@ -24,7 +24,9 @@ from agmcc.model.costs import Scale
 from agmcc.model.errors import InputError, located
 from agmcc.model.instance import Instance, scale_of
 
+# A draft says that it is in format 1, and so do its checksums. `finish` writes the true version.
 _MAGIC = SIGNATURES["proof"] + b"1\n"
+_VERSION_AT = len(SIGNATURES["proof"])
 _LARGEST = 2**116  # of any sum of costs in a proof
 _LONGEST = 17  # bytes of one number
 _CHUNK = 1 << 16
@@ -75,19 +77,23 @@ class ProofWriter:
     def mark(self) -> list[int]:
         """Puts the steps so far on the disk, and returns what `resume` needs beside `token`."""
         with self._lock, explained(self.path):
-            size = self._sync()
+            assert self._file
+            self.drain()
+            self._put_on_disk()
+            size = self._file.tell()
             sync_folder(self._draft.parent)
             self._disposable.discard(self._draft)
-            return [size, self._checksum, self.buffer.next_node, self.buffer.next_list]
+            buffer = self.buffer
+            return [size, self._checksum, buffer.next_node, buffer.next_list, buffer.version]
 
     def resume(self, mark: list[int], token: str | None) -> bool:
         """Goes on from a mark, in its draft or in a copy of the finished proof.
 
         Returns False, and changes no file, if neither has those steps.
         """
-        if len(mark) != 4:
+        if mark[4:] not in ([], [1], [2]) or len(mark) < 4:
             return False
-        size, self._checksum, next_node, next_list = mark
+        size, self._checksum, next_node, next_list, version, *_ = *mark, 1
         self.token = token or os.urandom(4).hex()
         with explained(self.path):
             if not _starts_with(self._draft, size, self._checksum):
@@ -99,6 +105,7 @@ class ProofWriter:
             self._file.seek(size)
             self._file.truncate()
         self.buffer = _agmcc.ProofBuffer(next_node, next_list)
+        self.buffer.version = version
         return True
 
     def drain(self) -> None:
@@ -119,7 +126,10 @@ class ProofWriter:
             assert self._file
             self.drain()
             self._write(_encode(numbers))
-            size = self._sync()
+            size = self._file.tell()
+            self._file.seek(_VERSION_AT)
+            self._file.write(b"%d" % self.buffer.version)
+            self._put_on_disk()
             self._file.close()
             self._file = None
             self._disposable = (self._disposable | self._superseded) - {self._draft}
@@ -146,12 +156,14 @@ class ProofWriter:
             self._file.write(data)
             self._checksum = zlib.crc32(data, self._checksum)
 
-    def _sync(self) -> int:
+    def _put_on_disk(self) -> None:
         assert self._file
-        self.drain()
         self._file.flush()
         os.fsync(self._file.fileno())
-        return self._file.tell()
+
+
+def _has_magic(file: BinaryIO) -> bool:
+    return file.read(len(_MAGIC)) in (_MAGIC, _MAGIC.replace(b"1", b"2"))
 
 
 def _starts_with(path: Path, size: int, checksum: int) -> bool:
@@ -159,7 +171,9 @@ def _starts_with(path: Path, size: int, checksum: int) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        found = 0
+        if not _has_magic(file):
+            return False
+        found = zlib.crc32(_MAGIC)
         while data := file.read(max(0, min(1 << 20, size - file.tell()))):
             found = zlib.crc32(data, found)
         return (file.tell(), found) == (size, checksum)
@@ -178,7 +192,7 @@ def _claim(path: Path, instance: Instance) -> tuple[int, float]:
     """A proof's digest and bound, from its two ends. Raises ValueError if it has no claim."""
     n = instance.n
     with path.open("rb") as file:
-        if file.read(len(_MAGIC)) != _MAGIC:
+        if not _has_magic(file):
             raise ValueError("no proof")
         _, digest, low, step, *_ = _decode(file.read(4 * _LONGEST))
         file.seek(max(0, path.stat().st_size - (n + 3) * _LONGEST))

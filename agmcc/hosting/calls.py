@@ -33,7 +33,6 @@ class PluginHandle:
         self.name = entry.name
         self.calls = 0
         self.produced = 0
-        self.gained = 0.0  # by how much its trees beat the incumbent
         self.seconds = 0.0
         self.verdict: Verdict | None = None  # once it has one, it is not called again
         self._instance = instance
@@ -51,13 +50,12 @@ class PluginHandle:
             "seconds": round(self.seconds, 6),
         }
 
-    def add(self, calls: int = 0, produced: int = 0, seconds: float = 0, gain: float = 0) -> None:
+    def add(self, calls: int = 0, produced: int = 0, seconds: float = 0) -> None:
         """Adds to the counters, for an answer that was used or for work in another process."""
         with self._counting:
             self.calls += calls
             self.produced += produced
             self.seconds += seconds
-            self.gained += gain
 
     def next_seed(self, seed: int) -> int:
         """The run's seed for the first call, then a stream of this plugin's own."""

@@ -1,9 +1,9 @@
 """A digest of a Python object as it is in memory: its data, and all the code that it can reach.
 
 It follows attributes, containers, classes, closures, and the globals and imports that each function
-names. It holds no line number or address, so the same plugin has the same digest in another process.
-It also notes each string and path that it meets, since any of them may name a file that the code
-reads. docs/long-runs.md says what it cannot see.
+names. It holds no line number or address, so the same plugin has the same digest in another
+process. It also notes each string and path that it meets, since any of them may name a file that
+the code reads. docs/long-runs.md says what it cannot see.
 """
 
 from __future__ import annotations

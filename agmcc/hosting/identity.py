@@ -21,7 +21,7 @@ _ORIGINAL: dict[str, str] = {}
 class Identity:
     """Digests of a plugin's code (with its version and globals) and of its options and data.
 
-    `files` is a digest of the files and folders that any of those name.
+    `files` has digests of the files and folders that any of those name.
 
     `unseen` describes something in it that no digest covers. Then it equals no other plugin.
     """
@@ -29,11 +29,11 @@ class Identity:
     code: str
     data: str
     unseen: str | None = None
-    files: str | None = None
+    files: tuple[str, ...] = ()
     present_code: str = attrs.field(default="", eq=False)  # with the changes of its own runs
 
     def as_dict(self) -> dict[str, Any]:
-        files = {"files": self.files} if self.files else {}
+        files = {"files": list(self.files)} if self.files else {}
         return {"code": self.code, "data": self.data, "unseen": self.unseen, **files}
 
 
@@ -46,9 +46,9 @@ def _identity(entry: Entry) -> Identity:
     from agmcc.hosting import named_files
 
     code, data, fingerprint = _digests(entry)
-    files, unseen = None, fingerprint.unseen
+    files, unseen = tuple[str, ...](), fingerprint.unseen
     try:
-        files = named_files.digest_of(fingerprint.texts, fingerprint.paths)
+        files = named_files.digests_of(fingerprint.texts, fingerprint.paths)
     except named_files.Unhashable as error:
         unseen = unseen or str(error)
     if entry.role == "heuristic":
@@ -78,7 +78,8 @@ def difference(entry: Entry, here: Identity, sender: Identity) -> str | None:
         return f"its plugin '{entry.name}' has other code, or another version"
     if entry.role == "heuristic":  # its data shapes no bound
         return None
-    if here.files != sender.files:
+    # A file that the sender lacked is no input, and may be one that the plugin has since written.
+    if not set(sender.files) <= set(here.files):
         return f"its plugin '{entry.name}' names files that are missing or different there"
     if entry.origin == "the caller":  # the object was sent with its data
         return None

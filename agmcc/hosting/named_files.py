@@ -1,4 +1,4 @@
-"""A digest of the files and folders that a plugin's strings and paths name."""
+"""Digests of the files and folders that a plugin's strings and paths name."""
 
 from __future__ import annotations
 
@@ -22,8 +22,8 @@ class Unhashable(Exception):
     """Its message describes a file or folder that has no digest."""
 
 
-def digest_of(texts: Collection[str], paths: Collection[str]) -> str | None:
-    """It is None if they name nothing. A path that leads nowhere counts by its spelling."""
+def digests_of(texts: Collection[str], paths: Collection[str]) -> tuple[str, ...]:
+    """One for each text that names something, and for each path, even if that leads nowhere."""
     facts: list[object] = []
     room = [_MOST_FILES, _MOST_BYTES]
     for name in sorted({*texts, *paths}):
@@ -33,7 +33,7 @@ def digest_of(texts: Collection[str], paths: Collection[str]) -> str | None:
             raise Unhashable(f"the path {name!r:.80} ({error.strerror})") from None
         if found or name in paths:
             facts.append((name if name in texts or not found else None, found))
-    return hashlib.sha256(ascii(facts).encode()).hexdigest() if facts else None
+    return tuple(hashlib.sha256(ascii(fact).encode()).hexdigest() for fact in facts)
 
 
 def _matches(name: str) -> list[str]:

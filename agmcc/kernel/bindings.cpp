@@ -2,8 +2,11 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "arcs/diver.hpp"
+#include "arcs/guide.hpp"
 #include "bounds/probing.hpp"
 #include "heuristics/annealer.hpp"
 #include "heuristics/beliefs.hpp"
@@ -121,6 +124,9 @@ void bind_basics(nb::module_& module) {
              })
         .def_prop_ro("next_node", [](const ProofBuffer& buffer) { return buffer.next_node.load(); })
         .def_prop_ro("next_list", [](const ProofBuffer& buffer) { return buffer.next_list.load(); })
+        .def_prop_rw(
+            "version", [](const ProofBuffer& buffer) { return buffer.version.load(); },
+            [](ProofBuffer& buffer, int version) { buffer.version = version; })
         .def("take", [](ProofBuffer& buffer) { return to_bytes(buffer.take()); })
         .def("refute", [](ProofBuffer& buffer) {
             ProofLogger logger(&buffer);
@@ -140,7 +146,8 @@ void bind_basics(nb::module_& module) {
                      new (self) Problem(n, copy(ends), copy(costs), copy(pairs),
                                         to_constraints(rows, edges, coefficients));
                  });
-             });
+             })
+        .def_prop_ro("above_all_trees", &Problem::above_all_trees);
 
     nb::class_<ConstraintPool>(module, "ConstraintPool")
         .def("__init__",
@@ -270,18 +277,26 @@ nb::class_<AnySearch> bind_common(nb::module_& module, const char* name) {
                  search.add_cut(std::move(cut));
              })
         .def_prop_ro("finished", &AnySearch::finished)
-        .def_prop_ro("root_bound", &AnySearch::root_bound)
         .def_prop_ro("nodes", [](const AnySearch& s) { return s.totals().nodes.load(); });
 }
 
 void bind_search(nb::module_& module) {
+    nb::list switches;
+    for (const Family& family : kFamilies)
+        if (family.parameter) switches.append(family.parameter);
+    module.attr("ROW_SWITCHES") = nb::tuple(switches);
+
     nb::class_<SearchOptions>(module, "SearchOptions")
         .def(nb::init<>())
         .def_rw("threads", &SearchOptions::threads)
         .def_rw("node_limit", &SearchOptions::node_limit)
         .def_rw("memory", &SearchOptions::memory)
-        .def_rw("odd_cycles", &SearchOptions::odd_cycles)
-        .def_rw("stars", &SearchOptions::stars)
+        .def("switch_rows",
+             [](SearchOptions& options, std::string_view parameter, bool is_on) {
+                 for (size_t i = 0; i < kFamilies.size(); ++i)
+                     if (kFamilies[i].parameter && kFamilies[i].parameter == parameter)
+                         options.is_off[i] = !is_on;
+             })
         .def_rw("fixing", &SearchOptions::fixing)
         .def_rw("strong_branching", &SearchOptions::strong_branching)
         .def_rw("plunging", &SearchOptions::plunging)
@@ -299,6 +314,7 @@ void bind_search(nb::module_& module) {
                 });
             },
             nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+        .def_prop_ro("root_bound", &UnitSearch::root_bound)
         .def("run",
              [](UnitSearch& unit, double effort, nb::callable on_tree, nb::callable on_point) {
                  return without_gil([&] { return unit.run(effort, with_gil(on_tree, on_point)); });
@@ -325,12 +341,9 @@ void bind_search(nb::module_& module) {
                 return without_gil([&] { return search.run(effort, callbacks, branching); });
             },
             "effort"_a, "on_tree"_a, "on_point"_a, "branching"_a = true)
-        .def(
-            "run_windows", [](Search& search, double effort) { return search.run_windows(effort); },
-            nb::call_guard<nb::gil_scoped_release>())
-        .def_prop_ro("windows_ready", &Search::windows_ready)
-        .def_prop_ro("window_bound", &Search::window_bound)
-        .def_prop_ro("window_lead", &Search::window_lead)
+        .def_prop_ro("root_bound", &Search::root_bound)
+        .def("narrow_to",
+             [](Search& search, arcs::ArcSearch& other) { search.narrow(other.fixings()); })
         .def("dispatch", &dispatching<Search>)
         .def("collect",
              [](Search& search, const WorkUnit& unit, nb::bytes reply, nb::callable on_tree) {
@@ -349,9 +362,61 @@ void bind_search(nb::module_& module) {
                      [](const Search& s) { return double(s.totals().work) / kWorkPerSecond; })
         .def_prop_ro("parts", [](const Search& s) { return s.totals().parts.load(); })
         .def_prop_ro("peak_bytes", &Search::peak_bytes)
-        .def_prop_ro("cliques", [](const Search& s) { return s.totals().cliques.load(); })
-        .def_prop_ro("odd_cycles", [](const Search& s) { return s.totals().odd_cycles.load(); })
-        .def_prop_ro("stars", [](const Search& s) { return s.totals().stars.load(); });
+        .def_prop_ro("cuts", [](const Search& search) {
+            nb::dict counts;
+            for (size_t i = 0; i < kFamilies.size(); ++i)
+                if (kFamilies[i].name) counts[kFamilies[i].name] = search.totals().rows[i].load();
+            return counts;
+        });
+}
+
+void bind_arcs(nb::module_& module) {
+    using arcs::ArcSearch;
+    bind_common<ArcSearch>(module, "ArcSearch")
+        .def(
+            "__init__",
+            [](ArcSearch* self, const Problem& problem, const Deadline& deadline,
+               Input<int8_t> fixings, SearchOptions options, ProofBuffer* buffer, Search& partner,
+               nb::bytes saved) {
+                options.buffer = buffer;
+                loading(saved, [&](Deserializer* in) {
+                    new (self)
+                        ArcSearch(problem, copy(fixings), deadline, options, partner.totals(), in);
+                });
+            },
+            "problem"_a, "deadline"_a, "fixings"_a, "options"_a, "buffer"_a.none(), "partner"_a,
+            "saved"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 6>(),
+            nb::keep_alive<1, 7>())
+        .def(
+            "run",
+            [](ArcSearch& search, double effort, nb::callable on_tree, nb::callable on_point) {
+                return without_gil([&] { return search.run(effort, with_gil(on_tree, on_point)); });
+            })
+        .def("release_steps", &ArcSearch::release_steps)
+        .def_prop_ro("root_bound", [](const ArcSearch&) { return 0; })
+        .def_prop_ro("has_work", &ArcSearch::has_work)
+        .def_prop_ro("bound", &ArcSearch::bound)
+        .def_prop_ro("estimate", &ArcSearch::estimate)
+        .def_prop_ro("cutoff", &ArcSearch::cutoff)
+        .def_prop_ro("rounds", &ArcSearch::rounds)
+        .def_prop_ro("free_edges", [](ArcSearch& search) {
+            const Fixings fixings = search.fixings();
+            return std::count(fixings.begin(), fixings.end(), Free);
+        });
+
+    nb::class_<arcs::Diver>(module, "Diver")
+        .def(nb::init<ArcSearch&, uint64_t>(), nb::keep_alive<1, 2>())
+        .def("run", &arcs::Diver::run, nb::call_guard<nb::gil_scoped_release>())
+        .def_prop_ro("spent", &arcs::Diver::spent);
+
+    nb::class_<arcs::Guide>(module, "Guide")
+        .def(
+            "__init__",
+            [](arcs::Guide* self, ArcSearch& search, Input<int8_t> fixings, uint64_t seed) {
+                new (self) arcs::Guide(search, copy(fixings), seed);
+            },
+            nb::keep_alive<1, 2>())
+        .def("run", &arcs::Guide::run, nb::call_guard<nb::gil_scoped_release>());
 }
 
 }  // namespace
@@ -362,4 +427,5 @@ NB_MODULE(_agmcc, module) {
     bind_routines(module);
     bind_look_ahead(module);
     bind_search(module);
+    bind_arcs(module);
 }

@@ -28,7 +28,7 @@ class Checkpoint:
         self.saved = checkpoints.read(path)
         self.tree = self.saved.tree if self.saved else None  # of use even if the rest is not
         self.earlier_nodes = self.saved.nodes if self.saved else 0
-        self._states: Callable[[], tuple[bytes, bytes]] | None = None
+        self._states: Callable[[], tuple[bytes, bytes, bytes]] | None = None
         self._due = 2.0  # in the run's seconds
         self._changed = threading.Condition()
         self._running = 0
@@ -38,12 +38,12 @@ class Checkpoint:
     def has_searches(self) -> bool:
         return self._states is not None
 
-    def track(self, states: Callable[[], tuple[bytes, bytes]]) -> None:
-        """Takes the engine's function that serialises its two searches."""
+    def track(self, states: Callable[[], tuple[bytes, bytes, bytes]]) -> None:
+        """Takes the engine's function that serialises its three searches."""
         self._states = states
 
-    def states(self) -> tuple[bytes, bytes]:
-        return self._states() if self._states else (b"", b"")
+    def states(self) -> tuple[bytes, bytes, bytes]:
+        return self._states() if self._states else (b"", b"", b"")
 
     def forget_searches(self) -> None:
         """Drops the saved and the tracked searches, when this pass cannot use them."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import threading
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 import attrs
@@ -48,6 +50,8 @@ class Ledger:
         self._gap_limit = gap_limit
         self.found_by: str | None = None
         self.incumbent_node: int | None = None
+        # By how much each search has raised the bound, and each finder has lowered the cost.
+        self.gains: defaultdict[str, float] = defaultdict(float)
         self._lock = threading.RLock()
         self._tree: tuple[int, ...] | None = None
         self._lowest: tuple[int, ...] | None = None
@@ -130,6 +134,7 @@ class Ledger:
             level = self._scale.level_of(tree)
             better = self._cost is None or exact < self._cost
             if better:
+                self.gains[finder] += float((exact if self._cost is None else self._cost) - exact)
                 self._tree, self._cost = tree, exact
                 self.found_by, self.incumbent_node = finder, node
             elif self._cutoff is not None and level >= self._cutoff:
@@ -146,6 +151,15 @@ class Ledger:
         """Records that no tree which beats the incumbent lies below this level."""
         if level > self._bound_level:
             self._raise_to_level(level)
+
+    @contextlib.contextmanager
+    def crediting(self, name: str) -> Iterator[None]:
+        """Adds what the bound rises by within it to `gains`. No other thread gets in meanwhile."""
+        with self._lock:
+            before = self.bound
+            yield
+            if before is not None and (after := self.bound) is not None and after > before:
+                self.gains[name] += float(after - before)
 
     def raise_root_bound(self, level: float) -> None:
         """Like `raise_bound`, for a bound proved with no branching."""

@@ -110,7 +110,7 @@ def save(run: Run, checkpoint: Checkpoint, final: bool = True) -> None:
             return
         if not at_rest:
             return run.statistics.warn(f"{checkpoint.path} is out of date: a plugin did not return")
-        search, look_ahead = (b"", b"") if decided else checkpoint.states()
+        search, look_ahead, arcs = (b"", b"", b"") if decided else checkpoint.states()
         # The ledger is read after the searches, so that it has every tree that they pruned with.
         level, claims = run.ledger.bound_level, run.ledger.claims()
         saved = checkpoints.Saved(
@@ -128,6 +128,7 @@ def save(run: Run, checkpoint: Checkpoint, final: bool = True) -> None:
             fixings=run.search_pass.fixings.tobytes(),
             search=search,
             look_ahead=look_ahead,
+            arcs=arcs,
         )
         checkpoints.write(checkpoint.path, saved, final)
 

@@ -135,10 +135,10 @@ class Run:
             raise EngineError(f"the engine proposed an invalid tree: {problems[0]}")
         if self.plugins.lazy and (rows := self.plugins.judge(edges, incidence(edges, instance.m))):
             return rows
-        before, cost = ledger.cost, instance.cost_of(edges)
+        cost = instance.cost_of(edges)
         finder = source.name if source else finder
         if ledger.accept(edges, cost, finder, self.statistics.nodes) and source:
-            source.add(produced=1, gain=0 if before is None else float(before - Fraction(cost)))
+            source.add(produced=1)
         return []
 
     def try_look_ahead_tree(self, tree: list[int]) -> None:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import attrs
 import pytest
 
 import agmcc
@@ -208,7 +209,7 @@ def test_the_commands_and_their_exit_codes():
         (whole[:-1], 1, "cut short"),
         (gzip.compress(whole)[:-30], 1, "cut short"),
         (whole + b"\0", 1, "more bytes"),
-        (whole.replace(b"proof 1", b"proof 2"), 2, "later version"),
+        (whole.replace(b"proof 1", b"proof 3"), 2, "later version"),
         (b"", 2, "no agmcc proof"),
         (Path("t.sol").read_bytes(), 2, "q: this is no agmcc proof"),
     ]:
@@ -257,6 +258,23 @@ def test_the_checker_builds_and_runs_alone():
     Path("one.gcc").write_text("3 3 1\r\n2 1 -1.50\r\n2 3 25e-1\r\n1 3 4 # dear\r\n3 2 1 2\r\n")
     agmcc.solve("one.gcc", proof="p.proof")
     assert alone("one.gcc", "p.proof")[1][2:] == ["optimal", "cost", "2.50", "bound", "2.50"]
+
+    grid = agmcc.generate("grid", vertices=25, seed=1).instance
+    agmcc.write(grid, "grid.gcc")
+    limit = agmcc.Limit(range(20, 33), at_least=5)
+    limited = attrs.evolve(grid, max_degree=3, limits=[limit])
+    cost = f"{agmcc.solve(limited, proof='p.proof').cost:d}"
+    ends = " ".join(str(v) for edge in grid.named(limit.edges) for v in edge)
+    Path("one").write_text(f"5 - edges {ends}\n")
+    Path("all").write_text(f"5 13 edges {ends}\n" + "".join(f"- 3 vertex {v}\n" for v in range(25)))
+    expected = ["valid", "status", "optimal", "cost", cost, "bound", cost]
+    for flags in (["--limits", "all"], ["100", "--max-degree", "3", "--limits", "one"]):
+        assert alone("grid.gcc", "p.proof", *flags) == (0, expected)
+    for flags in ([], ["--max-degree", "3"], ["--limits", "one"]):
+        assert "assuming" in alone("grid.gcc", "p.proof", *flags)[1]
+    assert alone("grid.gcc", "p.proof", "--max-degree", "2")[0] == 1
+    Path("bad").write_text("# a comment\n- 3 vertex 25\n")
+    assert alone("grid.gcc", "p.proof", "--limits", "bad")[1][:3] == ["bad:", "line", "2:"]
 
 
 def test_a_build_without_the_checker_refuses_before_the_search(monkeypatch):

@@ -250,3 +250,10 @@ def test_with_no_workers_and_then_a_plugin_that_fails_on_one(dask, spy):
     Path("fail").touch()
     errors = process.communicate(timeout=60)[1]
     assert process.returncode == 3 and "plugin 'spy' raised AssertionError: as planned" in errors
+
+
+def test_the_command_itself_works_over_arcs(flaky):
+    instance = agmcc.generate("turns", vertices=400, seed=3).instance
+    result = agmcc.solve(instance, cluster="nowhere", split=True, proof="p")
+    assert result.statistics["gained.arcs"] > 0
+    assert result.cost == agmcc.verify(instance, proof="p").bound == agmcc.solve(instance).cost

@@ -29,7 +29,7 @@ def test_samples_foretell_the_effort_and_change_nothing():
         estimates, spent = [search.sample(9, seed) for seed in range(samples)], search.spent
         assert search.sample(1e-9, 0) is None
         search.run(99, print, lambda point: None)
-        ends.append((search.nodes, search.cliques))
+        ends.append((search.nodes, search.cuts))
     assert ends[0] == ends[1] and search.nodes > 100
     assert 0.5 < fmean(estimates) / (search.spent - spent) < 2
 

@@ -4,6 +4,7 @@
 #include <set>
 #include <thread>
 
+#include "arcs/search.hpp"
 #include "fixtures.hpp"
 #include "search/search.hpp"
 
@@ -79,9 +80,8 @@ class Ranking {
     Tree tree_;
 };
 
-std::set<Tree> trees_shown(const Problem& problem, Cost cutoff, const SearchOptions& options) {
-    const Deadline deadline(1e9);
-    Search search(problem, Fixings(problem.m, Free), deadline, options);
+template <class AnySearch>
+std::set<Tree> trees_shown(AnySearch search, const Problem& problem, Cost cutoff, int threads) {
     search.improve(cutoff);
     std::mutex mutex;
     std::set<Tree> shown;
@@ -95,9 +95,9 @@ std::set<Tree> trees_shown(const Problem& problem, Cost cutoff, const SearchOpti
     const auto work = [&] {
         while (!search.finished()) search.run(1e-3, callbacks);
     };
-    std::vector<std::thread> threads;
-    for (int i = 0; i < options.threads; ++i) threads.emplace_back(work);
-    for (std::thread& thread : threads) thread.join();
+    std::vector<std::thread> workers;
+    for (int i = 0; i < threads; ++i) workers.emplace_back(work);
+    for (std::thread& worker : workers) worker.join();
     return shown;
 }
 
@@ -107,9 +107,10 @@ std::vector<SearchOptions> variants() {
     all[2].memory = current_seed % 2 * 6000;
     all[3].threads = 2, all[3].region_size = 2 + current_seed % 4;
     for (bool SearchOptions::* technique :
-         {&SearchOptions::odd_cycles, &SearchOptions::stars, &SearchOptions::fixing,
-          &SearchOptions::strong_branching, &SearchOptions::plunging})
+         {&SearchOptions::fixing, &SearchOptions::strong_branching, &SearchOptions::plunging})
         all.emplace_back().*technique = false;
+    for (size_t family = 0; family < kFamilies.size(); ++family)
+        if (kFamilies[family].parameter) all.emplace_back().is_off[family] = true;
     for (SearchOptions& options : all) options.parts = false;  // a part keeps only its best tree
     return all;
 }
@@ -123,9 +124,17 @@ void check_every_tree() {
     std::set<Tree> cheaper;
     for (const auto& [cost, tree] : ranking.trees)
         if (cost < ranking.cutoff()) cheaper.insert(tree);
+    const Deadline deadline(1e9);
+    const Fixings free(problem.m, Free);
     for (const SearchOptions& options : variants())
-        expect(trees_shown(problem, ranking.cutoff(), options) == cheaper,
+        expect(trees_shown(Search(problem, free, deadline, options), problem, ranking.cutoff(),
+                           options.threads) == cheaper,
                "the search shows every tree below the cutoff");
+    if (problem.max_cost > 1000 || cheaper.size() > 25) return;
+    Totals totals;
+    expect(trees_shown(arcs::ArcSearch(problem, free, deadline, variants()[0], totals), problem,
+                       ranking.cutoff(), 1 + current_seed % 2) == cheaper,
+           "and so does the search over arcs");
 }
 
 }  // namespace agmcc

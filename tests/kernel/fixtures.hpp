@@ -4,16 +4,27 @@
 #include <cstdio>
 #include <cstdlib>
 #include <limits>
+#include <set>
 
 #include "model/disjoint_sets.hpp"
 #include "model/problem.hpp"
 #include "model/random.hpp"
 #include "model/subproblem.hpp"
+#include "proof/buffer.hpp"
+#include "rows/families.hpp"
 
 namespace agmcc {
 
 constexpr Cost kNone = std::numeric_limits<Cost>::max();
 inline int current_seed = 0;
+
+// How often the sample has reached each technique.
+struct Coverage {
+    int64_t parts = 0, gaining_balls = 0;
+    int64_t arc_rows[6] = {}, cuts_from_cuts = 0, arcs_removed = 0, arc_nodes = 0, arc_parts = 0;
+    int64_t family_rows[kFamilies.size()] = {};
+};
+inline Coverage seen;
 
 inline void expect(bool condition, const char* claim) {
     if (condition) return;
@@ -51,10 +62,31 @@ inline Cost tree_cost(const Problem& problem, const Tree& tree) {
     return cost;
 }
 
+// Has `use` read these bytes with a few of them changed. It may only refuse them.
+template <class Use>
+void fuzz(const std::string& saved, Random& random, Use use) {
+    std::string bytes = saved;
+    for (int count = random.below(3); count >= 0; --count) {
+        const int at = random.below(int(bytes.size()));
+        bytes.replace(at, random.below(2), 1,
+                      char(random.below(2) ? bytes[at] ^ 2 : random.below(256)));
+    }
+    try {
+        Deserializer in(bytes);
+        use(&in);
+    } catch (const std::invalid_argument&) {
+    }
+}
+
 // The search loses no tree below its cutoff. In every_tree.cpp.
 void check_every_tree();
-// Returns whether the windows raised the bound. In windows.cpp.
-bool check_windows(const Problem& problem, Cost optimum);
+// These three are in arcs.cpp. `trees` has all conflict-free trees.
+void check_arc_rounds(const Problem& problem, const std::set<Tree>& trees);
+void check_lazy_row_over_arcs(const Problem& problem, const std::set<Tree>& trees);
+Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer = nullptr);
+// Each family's rows hold for every tree, and are those that the checker makes of their witnesses.
+// In proofs.cpp.
+void check_families(const Problem& problem, const std::set<Tree>& trees);
 // Work by regions is right, and the same on any number of threads. In regions.cpp.
 void check_region_kruskal(Subproblem sub, Random& random);
 void check_annealing_by_regions();
@@ -62,6 +94,6 @@ void check_annealing_by_regions();
 Cost solve_in_steps(const Problem& problem);
 // Solves with a proof, checks it and then that many damaged copies, and returns the optimum. In
 // proofs.cpp.
-Cost check_proof(const Problem& problem, int mutations);
+Cost check_proof(const Problem& problem, int mutations, bool over_arcs = false);
 
 }  // namespace agmcc

@@ -95,8 +95,6 @@ Cost enumerate(const Problem& problem, Tree& tree, int next, std::set<Tree>& tre
     return best;
 }
 
-int64_t parts_seen = 0, balls_gained = 0, windows_gained = 0;
-
 // Searches to the end, and checks on the way that no bound passes the optimum.
 Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& options) {
     const Deadline deadline(1e9);
@@ -125,7 +123,7 @@ Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& 
     std::vector<std::thread> threads;
     for (int i = 0; i < options.threads; ++i) threads.emplace_back(work);
     for (std::thread& thread : threads) thread.join();
-    parts_seen += search.totals().parts;
+    seen.parts += search.totals().parts;
     expect(highest_bound <= best, "no bound passes the optimum");
     return best;
 }
@@ -175,7 +173,7 @@ void check_heuristics(const Problem& problem, const Fixings& free, Cost optimum)
         const Tree tree = balls.run(5e-4, deadline);
         helper.join();
         expect(other.empty() || tree_cost(problem, other) >= optimum, "threads share the balls");
-        balls_gained += !tree.empty();
+        seen.gaining_balls += !tree.empty();
         expect(tree.empty() || tree_cost(problem, tree) < tree_cost(problem, forest),
                "a neighbourhood gives a cheaper tree or none");
     }
@@ -197,8 +195,11 @@ void check(const Problem& problem, Cost optimum) {
     expect((fixings ? solve(problem, *fixings, {}) : kNone) == optimum, "probing keeps it");
     expect(check_proof(problem, problem.n < 20 ? 40 : 4) == optimum, "and with a proof");
     expect(solve_in_steps(problem) == optimum, "and when it is saved and loaded");
-    windows_gained += check_windows(problem, optimum);
     check_heuristics(problem, free, optimum);
+    // First-order steps cannot resolve small costs beside huge ones, so the search is then slow.
+    if (problem.n > 12 && problem.max_cost > 1000) return;
+    expect(solve_over_arcs(problem) == optimum, "and over arcs");
+    expect(check_proof(problem, problem.n < 20 ? 40 : 4, true) == optimum, "with a proof too");
 }
 
 void check_look_ahead(const Problem& problem, const std::set<Tree>& trees) {
@@ -278,7 +279,30 @@ void check_strip(Random& random) {
         }
     const Problem plain(n, ends, costs, pairs);
     for (const Problem& problem : {plain, with_limits(plain, random)})
-        windows_gained += check_windows(problem, solve(problem, Fixings(problem.m, Free), {}));
+        expect(check_proof(problem, 4, true) == solve(problem, Fixings(problem.m, Free), {}),
+               "the two searches agree on a strip");
+}
+
+// Problems that can just be enumerated, with enough conflicts to need cuts.
+void check_rows(Random& random) {
+    const int n = 8 + random.below(3);
+    const Problem plain = random_problem(random, n, 2 * n + 4, 0.12 + 0.1 * random.uniform());
+    Tree tree;
+    std::set<Tree> trees;
+    enumerate(plain, tree, 0, trees);
+    const Problem problem = current_seed % 2 ? with_limits(plain, random) : plain;
+    check_families(problem, trees);
+    check_arc_rounds(problem, trees);
+    check_lazy_row_over_arcs(problem, trees);
+}
+
+void check_coverage(int small) {
+    expect(seen.parts > small / 4 && seen.gaining_balls > small / 10,
+           "the sample splits and gains");
+    for (int64_t count : seen.family_rows) expect(count > 0, "the sample has every family of rows");
+    for (int64_t count : seen.arc_rows) expect(count > 0, "the sample has every row over arcs");
+    expect(seen.cuts_from_cuts && seen.arcs_removed && seen.arc_nodes && seen.arc_parts,
+           "the search over arcs uses every technique");
 }
 
 void check_scanner(Random& random) {
@@ -295,8 +319,11 @@ void check_scanner(Random& random) {
 // Its argument is the number of small problems, or "proofs" to check with no other oracle.
 int main(int count, char** arguments) {
     if (count > 1 && arguments[1] == std::string("proofs")) {
-        for (Random random(0); current_seed < 60; ++current_seed)
-            check_proof(random_problem(random, 22, 90, 0.08), 0);
+        for (Random random(0); current_seed < 60; ++current_seed) {
+            const Problem problem = random_problem(random, 22, 90, 0.08);
+            check_proof(problem, 0);
+            if (problem.max_cost < 1000) check_proof(problem, 0, true);
+        }
         return 0;
     }
     check_cycle_of_arcs();
@@ -313,6 +340,7 @@ int main(int count, char** arguments) {
         if (current_seed < small / 4) check_parts(random);
         if (current_seed < larger) check_annealing_by_regions();
         if (Random own(current_seed); current_seed < small / 2) check_strip(own);
+        if (Random own(current_seed); current_seed < small / 2) check_rows(own);
         if (current_seed < small) {
             const int n = 1 + random.below(9), m = n - 1 + random.below(2 * n);
             const Problem problem = random_problem(random, n, m, 0.25 * random.uniform());
@@ -330,10 +358,11 @@ int main(int count, char** arguments) {
             wide ? random_problem(random, 310, 1200, 0.0001) : random_problem(random, 22, 75, 0.1);
         SearchOptions plain;
         plain.fixing = wide;
-        plain.odd_cycles = plain.stars = plain.strong_branching = plain.parts = false;
+        plain.strong_branching = plain.parts = false;
+        for (size_t family = 0; family < kFamilies.size(); ++family)
+            plain.is_off[family] = kFamilies[family].is_slow;
         check(problem, solve(problem, Fixings(problem.m, Free), plain));
     }
-    expect(parts_seen > small / 4 && balls_gained > small / 10, "the sample uses every technique");
-    expect(windows_gained > small / 15, "the windows often gain");
+    check_coverage(small);
     std::printf("kernel: %d passed, 0 failed\n", small + larger);
 }

@@ -19,6 +19,15 @@ EDITS = [
     ("rows/odd_cycle_rows.cpp", "int(cycle_.size()) / 2", "int(cycle_.size()) / 2 - 1"),
     ("rows/star_rows.cpp", "assign({{e, 1}})", "assign({{e, 2}})"),
     ("rows/clique_rows.cpp", "clique_.begin() + 2", "clique_.end()"),
+    ("arcs/zero_half.cpp", "(number - (number & 1)) / 2", "(number + (number & 1)) / 2"),
+    ("arcs/zero_half.cpp", "++cut.rhs;", ""),
+    ("arcs/dicuts.cpp", "{Kind::Dicut, {}, -1}", "{Kind::Dicut, {}, -2}"),
+    ("arcs/dicuts.cpp", "int64_t(set.size()) - 1}", "int64_t(set.size()) - 2}"),
+    ("arcs/cliques.cpp", "if (fits(arc, clique.size()))", "if (cost >= 0)"),
+    ("arcs/certifier.hpp", "> (cutoff - 1) * unit", "> (cutoff - 3) * unit"),
+    ("arcs/certifier.hpp", "(value_ - 1) / unit + 1", "(value_ - 1) / unit + 2"),
+    ("arcs/certifier.cpp", "if (least <= lp.rhs[r]) continue;", "if (least < lp.rhs[r]) continue;"),
+    ("arcs/arborescence.cpp", "add_to_heap(top, old.pending);", ""),
     ("rows/pool_rows.cpp", "if (e == kTaken) rhs", "if (e < 0) rhs"),
     ("search/queue/dfs_stack.cpp", "trail_.resize(entry.depth);", ""),
     ("search/queue/packed.cpp", "put(row.rhs);", "put(std::min<int64_t>(row.rhs, 1));"),
@@ -27,15 +36,10 @@ EDITS = [
     ("model/constraints.hpp", "if (most > part.rhs)", "if (most > part.rhs + 1)"),
     ("search/parts.cpp", "{ return -excess[row]; }", "{ return -excess[row] - 1; }"),
     ("search/parts.cpp", "(bound_ - part->bound)", "bound_"),
-    ("windows/pricing.cpp", "if (dual_.in_tree[e]) offset", "if (prices.back() < 0) offset"),
-    (
-        "windows/pricing.cpp",
-        "offset += dual_.multipliers[r] * root_",
-        "offset += 2 * dual_.multipliers[r] * root_",
-    ),
-    ("windows/pricing.cpp", "root_.rows[r].rhs, float(", "root_.rows[r].rhs - 1, float("),
-    ("windows/window_search.cpp", "window_->gain(bound)", "window_->gain(search_->cutoff())"),
-    ("windows/packing.hpp", "total_ += gain - lost;", "total_ += gain;"),
+    ("arcs/parts.cpp", "    unite_strong_components(lp, sets);", "(void)unite_strong_components;"),
+    ("arcs/parts.cpp", "row.rhs = lp.rhs[r];", "row.rhs = lp.rhs[r] - 1;"),
+    ("arcs/search.cpp", "settled_cost_ += part.cost;", "settled_cost_ += part.cost + 1;"),
+    ("arcs/bounder.cpp", "left[v] == 1 && a <", "left[v] <= 2 && a <"),
     ("bounds/region_kruskal.cpp", "if (std::min(anchor[a],", "if (std::min(-1 + 0 * anchor[a],"),
     ("search/queue/node_queue.cpp", "least = std::min(least, sent.bound);", "(void)sent;"),
     ("lookahead/brancher.cpp", "return above != head;", "return true;"),
@@ -45,7 +49,7 @@ EDITS = [
         "std::max(before, sub.bound);\nreturn open;",
     ),
 ]
-CHECKED = 8
+CHECKED = 17
 PATIENCE = 90  # seconds. An edit that keeps the tests from ending counts as not caught.
 
 

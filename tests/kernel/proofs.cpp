@@ -4,6 +4,7 @@
 
 #include <thread>
 
+#include "bounds/certifier.hpp"
 #include "bounds/probing.hpp"
 #include "fixtures.hpp"
 #include "lookahead/look_ahead.hpp"
@@ -83,17 +84,38 @@ Cost search(const Problem& problem, ProofBuffer& buffer) {
     return best;
 }
 
+std::string header(const Problem& problem, int version) {
+    std::string bytes = "agmcc proof " + std::to_string(version) + "\n";
+    const uint64_t digest = check::digest(describe(problem), 0);
+    for (uint64_t number : {uint64_t(0), digest, uint64_t(0), uint64_t(1)})
+        put_unsigned(bytes, number);
+    for (Cost level : problem.cost) put_unsigned(bytes, level);
+    return bytes;
+}
+
 std::string claim(Cost bound) {
     std::string bytes(1, 0);
     put_unsigned(bytes, bound == kNone ? 0 : bound + 1);
     return bytes + '\0';
 }
 
-// The bound that is established, or -1.
-check::Int verdict(const check::Instance& instance, std::string proof, bool loud) {
+bool is_among(const check::Row& row, const Constraints& limits) {
+    for (int r = 0; r < limits.size(); ++r) {
+        std::vector<std::pair<int, int>> terms;
+        for (const auto [e, coefficient] : limits[r].terms) terms.emplace_back(e, coefficient);
+        if (row.terms == terms && row.rhs == limits[r].rhs) return true;
+    }
+    return false;
+}
+
+// The bound that is established for the problem under its own rows, or -1.
+check::Int verdict(const Problem& problem, std::string proof, bool loud) {
     try {
         const auto source = [&] { return std::exchange(proof, {}); };
-        return check::Checker(instance, source, 1 << 26).run().bound.value_or(kNone);
+        const check::Claim claim = check::Checker(describe(problem), source, 1 << 26).run();
+        for (const check::Row& row : claim.assumptions)
+            if (!is_among(row, *problem.limits)) return -1;
+        return claim.bound.value_or(kNone);
     } catch (const std::runtime_error& failure) {
         if (loud) std::fprintf(stderr, "the checker rejects it at %s\n", failure.what());
         return -1;
@@ -111,7 +133,7 @@ void mutate(std::string& bytes, Random& random) {
             bytes[at] = char(bytes[at] + random.below(5) - 2);
             break;
         case 2:
-            bytes.replace(at, length, 1, char(random.below(11)));
+            bytes.replace(at, length, 1, char(random.below(14)));
             break;
         case 3:
             bytes.insert(at, piece);
@@ -121,28 +143,64 @@ void mutate(std::string& bytes, Random& random) {
             break;
         default:
             bytes.insert(at,
-                         {char(random.below(11)), char(random.below(4)), char(random.below(4))});
+                         {char(random.below(14)), char(random.below(4)), char(random.below(4))});
     }
 }
 
 }  // namespace
 
-Cost check_proof(const Problem& problem, int mutations) {
-    const check::Instance instance = describe(problem);
-    std::string proof = "agmcc proof 1\n";
-    for (uint64_t number : {uint64_t(0), check::digest(instance, 0), uint64_t(0), uint64_t(1)})
-        put_unsigned(proof, number);
-    for (Cost level : problem.cost) put_unsigned(proof, level);
+void check_families(const Problem& problem, const std::set<Tree>& trees) {
+    const ConstraintPool pool(problem.m, problem.limits);
+    Random random(current_seed);
+    for (size_t trial = 0; trial < 8 * kFamilies.size(); ++trial) {
+        const size_t family = trial % kFamilies.size();
+        Subproblem sub;
+        if (!reduce(problem, Fixings(problem.m, Free), sub)) return;
+        sub.node = 0;
+        for (FreeEdge& edge : sub.edges)
+            edge.primal = random.below(3) ? 0 : float(random.uniform());
+        Support support(problem);
+        support.build(sub, 0);
+        RowIndex rows;
+        rows.open(sub);
+        seen.family_rows[family] +=
+            kFamilies[family].make(problem, pool)->separate(sub, support, rows);
+        for (const Tree& tree : trees)
+            for (const Row& row : sub.rows) {
+                int64_t activity = 0;
+                for (const auto [e, coefficient] : sub.terms_of(row))
+                    activity += coefficient * std::count(tree.begin(), tree.end(), sub.edges[e].id);
+                expect(activity <= row.rhs || !obeys_limits(problem, tree), "a family's row holds");
+            }
+        // Under random multipliers, only the same rows give the very same bound.
+        for (Row& row : sub.rows) row.multiplier = float(5 * random.uniform());
+        Certifier certifier(problem);
+        if (!certifier.bound(sub, problem.max_cost * (problem.n - 1))) continue;
+        ProofBuffer buffer;
+        ProofLogger logger(&buffer);
+        logger.load(0);
+        logger.price(sub, certifier.multipliers());
+        logger.save();
+        const std::string proof = header(problem, 1) + logger.take();
+        expect(verdict(problem, proof + claim(sub.bound), true) == sub.bound &&
+                   verdict(problem, proof + claim(sub.bound + 1), false) < 0,
+               "the checker has the same rows");
+    }
+}
+
+Cost check_proof(const Problem& problem, int mutations, bool over_arcs) {
     ProofBuffer buffer;
-    const Cost optimum = search(problem, buffer);
-    proof += buffer.take();
-    expect(verdict(instance, proof + claim(optimum), true) == optimum, "the proof checks");
+    const Cost optimum = over_arcs ? solve_over_arcs(problem, &buffer) : search(problem, buffer);
+    expect(buffer.version == 1 + over_arcs, "only the steps over arcs need format 2");
+    const std::string proof = header(problem, buffer.version) + buffer.take();
+    expect(verdict(problem, proof + claim(optimum), true) == optimum, "the proof checks");
 
     Random random(current_seed);
     for (int i = 0; i < mutations; ++i) {
         std::string changed = proof + claim(optimum + (optimum != kNone && i % 2));
         for (int count = random.below(4); count >= 0; --count) mutate(changed, random);
-        expect(verdict(instance, changed, false) <= optimum, "no changed proof shows too much");
+        const check::Int shown = verdict(problem, changed, false);
+        expect(optimum == kNone || shown <= optimum, "no changed proof shows too much");
     }
     return optimum;
 }

@@ -14,21 +14,6 @@ std::string bytes_of(AnySearch& search) {
     return out.bytes;
 }
 
-template <class Use>
-void fuzz(const std::string& saved, Random& random, Use use) {
-    std::string bytes = saved;
-    for (int count = random.below(3); count >= 0; --count) {
-        const int at = random.below(int(bytes.size()));
-        bytes.replace(at, random.below(2), 1,
-                      char(random.below(2) ? bytes[at] ^ 2 : random.below(256)));
-    }
-    try {
-        Deserializer in(bytes);
-        use(&in);
-    } catch (const std::invalid_argument&) {
-    }
-}
-
 }  // namespace
 
 Cost solve_in_steps(const Problem& problem) {

@@ -129,7 +129,7 @@ def test_a_file_that_does_not_fit_is_refused_and_left():
     start = ["solve", "medium.gcc", "--node-limit", 2, "--checkpoint", "c"]
     run(*start)
     whole = Path("c").read_bytes()
-    later = whole[:-32].replace(b"checkpoint 2", b"checkpoint 3")
+    later = whole[:-32].replace(b"checkpoint 3", b"checkpoint 4")
     lazy = ["--plugin", ROOT / "plugins/example/agmcc_example.py", "--enable", "degree"]
     for data, command, message in [
         (whole[:-1], start, "damaged"),

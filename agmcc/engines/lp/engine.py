@@ -9,8 +9,8 @@ from agmcc.engines.lp.cutloop import CutLoop
 from agmcc.engines.lp.formulation import Formulation
 from agmcc.engines.native import engine as native
 from agmcc.engines.native.lookahead import LookAhead
+from agmcc.running.activities import schedule_of
 from agmcc.running.run import Run
-from agmcc.running.schedule import Schedule
 
 # "solver" is a limit that the user set, and "trouble" is anything unforeseen.
 Ending = Literal["optimal", "infeasible", "nodes", "time", "solver", "trouble"]
@@ -53,8 +53,7 @@ def _seek_trees(run: Run, loop: CutLoop, optimise: Callable[[CutLoop], Ending]) 
 
 def warm_up(run: Run) -> None:
     """Runs the heuristics that need no point. Adapters call it once they know the model is fine."""
-    look_ahead = None if run.settings.preset else LookAhead(run)
-    schedule = Schedule(run, None, look_ahead)
+    schedule = schedule_of(run, None, [] if run.settings.preset else [LookAhead(run)])
     effort = min(
         _EFFORT_PER_CELL * run.search_pass.instance.n * run.search_pass.instance.m, _MAX_EFFORT
     )

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import _agmcc
 from agmcc.engines.native.bridge import PluginBridge
 from agmcc.kernel.graph import problem_of
-from agmcc.model.instance import scale_of
 from agmcc.running.run import Run
+from agmcc.running.schedule import Account
+
+SEARCH_SWITCHES = ("fixing", "strong_branching", "plunging", "parts")  # fields of SearchOptions
 
 
 def options_for(run: Run, switches: Mapping[str, bool]) -> _agmcc.SearchOptions:
@@ -19,7 +20,8 @@ def options_for(run: Run, switches: Mapping[str, bool]) -> _agmcc.SearchOptions:
     if run.settings.node_limit is not None:
         options.node_limit = max(0, run.settings.node_limit - run.statistics.nodes)
     for name, value in switches.items():
-        if name not in ("look_ahead", "windows"):
+        options.switch_rows(name, value)
+        if name in SEARCH_SWITCHES:
             setattr(options, name, value)
     # A lazy row that is yet to come may tie any two parts together.
     options.parts &= not run.plugins.lazy
@@ -27,14 +29,19 @@ def options_for(run: Run, switches: Mapping[str, bool]) -> _agmcc.SearchOptions:
 
 
 class Bounding:
-    """Runs the kernel's branch-and-cut in slices, and reports its bounds to the ledger."""
+    """Runs the kernel's branch-and-cut in slices, and reports its bounds to the ledger.
+
+    `claim` gives its weight in the schedule.
+    """
+
+    name = "search"
 
     def __init__(self, run: Run, switches: Mapping[str, bool]) -> None:
         options = options_for(run, switches)
         self._run, self._node_limit = run, options.node_limit
         # These bounds are still to be reported. After an LP solver's search, its own stand.
         self._roots = ["first_bound", "root_bound"] if run.settings.engine == "native" else []
-        self._cuts = {"clique": 0, "oddcycle": 0, "star": 0}  # the counts reported so far
+        self._cuts: dict[str, int] = {}  # the counts reported so far
         self.search = _start(run, options)
         self._bridge = PluginBridge(run, self.search)
         self.update, self.save = self._bridge.update, self._bridge.save
@@ -43,8 +50,14 @@ class Bounding:
             from agmcc.engines.native.refutation import Refutation
 
             self._refutation = Refutation(run, run.proof.buffer)
-        self._lock = threading.Lock()
+        self.claim: Callable[[], float] = lambda: 1.0
         self.review()
+
+    def ready(self, own: Account, elapsed: float) -> bool:
+        return True
+
+    def weight(self, own: Account) -> float:
+        return self.claim()
 
     @property
     def nodes_left(self) -> int:
@@ -77,12 +90,11 @@ class Bounding:
     def review(self) -> None:
         """Brings the run's counts and bounds up to date."""
         run, search = self._run, self.search
-        with self._lock:
+        with run.ledger.crediting(self.name):
             self._bridge.count_nodes()
             run.statistics.record(queue_bytes=search.peak_bytes, parts=search.parts)
-            cuts = search.cliques, search.odd_cycles, search.stars
-            for kind, count in zip(self._cuts, cuts, strict=True):
-                run.statistics.add_cuts(f"native-{kind}", count - self._cuts[kind])
+            for kind, count in search.cuts.items():
+                run.statistics.add_cuts(f"native-{kind}", count - self._cuts.get(kind, 0))
                 self._cuts[kind] = count
             while self._roots and (root := getattr(search, self._roots[0])) is not None:
                 run.ledger.raise_root_bound(min(root, search.bound))
@@ -93,8 +105,10 @@ class Bounding:
                 run.exhaust("the search proved that no tree is feasible")
             else:
                 run.ledger.raise_bound(bound)
-            if self._roots and not search.nodes and run.ledger.bound_level == run.ledger.cutoff:
-                run.ledger.raise_root_bound(run.ledger.bound_level)  # closed within the root
+            # The run may end before the root does, and all that is proved is then the root's.
+            if self._roots and not search.nodes and run.ledger.bound_level >= 0:
+                closed = run.ledger.bound_level == run.ledger.cutoff
+                run.ledger.raise_root_bound(run.ledger.bound_level if closed else bound)
 
     def _after_slice(self) -> None:
         if self._run.proof:
@@ -103,17 +117,24 @@ class Bounding:
             self._run.clock.stop("nodes")
 
 
+def is_reusable(run: Run, search: _agmcc.Search | _agmcc.ArcSearch) -> bool:
+    """A saved search has pruned at its cutoff, so it counts only if the incumbent is that good."""
+    cutoff = run.ledger.cutoff
+    if cutoff is None:
+        cutoff = problem_of(run.search_pass.instance).above_all_trees
+    if search.cutoff < cutoff:
+        run.statistics.warn(
+            "the checkpoint lacks the tree that its search went by, so that starts anew"
+        )
+    return search.cutoff >= cutoff
+
+
 def _start(run: Run, options: _agmcc.SearchOptions) -> _agmcc.Search:
     instance, buffer = run.search_pass.instance, run.proof.buffer if run.proof else None
     arguments = problem_of(instance), run.deadline, run.search_pass.fixings, options, buffer
     if run.saved and run.saved.search:
         with run.loading():
             search = _agmcc.Search(*arguments, run.saved.search)
-        past_all = int(scale_of(instance).levels.max(initial=0)) * (instance.n - 1) + 1
-        # The saved search pruned at its cutoff. Reuse it only if our incumbent is that good.
-        if search.cutoff >= (past_all if run.ledger.cutoff is None else run.ledger.cutoff):
+        if is_reusable(run, search):
             return search
-        run.statistics.warn(
-            "the checkpoint lacks the tree that its search went by, so that starts anew"
-        )
     return _agmcc.Search(*arguments)

@@ -12,9 +12,9 @@ from agmcc.running.run import Run
 class PluginBridge:
     """The callbacks of one kernel search."""
 
-    def __init__(self, run: Run, search: _agmcc.AnySearch) -> None:
-        self._run, self._search = run, search
-        self._earlier_nodes = run.statistics.nodes
+    def __init__(self, run: Run, search: _agmcc.AnySearch, name: str = "search") -> None:
+        self._run, self._search, self._name = run, search, name
+        self._earlier_nodes = run.statistics.nodes - search.nodes
         self._cutoff: int | None = None
         self._passed = {True: 0, False: 0}  # how many lazy rows and user cuts the search has
         self._points = self._next_separation = self._pause = 0
@@ -42,7 +42,7 @@ class PluginBridge:
 
     def on_tree(self, tree: list[int]) -> None:
         self.count_nodes()
-        self._run.try_solution(tree)
+        self._run.try_solution(tree, finder=self._name)
         self.update()
 
     def on_point(self, point: Point) -> None:

@@ -8,21 +8,46 @@ from collections.abc import Callable
 import _agmcc
 from agmcc.kernel.graph import problem_of
 from agmcc.running.run import Run
+from agmcc.running.schedule import MOST, Account
+
+_WITHIN_REACH = 20_000  # seconds
+
+
+def look_ahead_weight(spent: float, done: float) -> float:
+    """The scheduling weight of the look-ahead search.
+
+    It is high if the estimated total time, `spent / done`, is short. It grows with the time spent,
+    so that the heuristics get their turns first.
+    """
+    if spent < 20 * done:
+        return 4 * MOST
+    return min(1 + spent, 10 * MOST) if spent < _WITHIN_REACH * done else 0.3
 
 
 class LookAhead:
-    """Runs the kernel's look-ahead search in slices. It is built when its first turn comes.
+    """Runs the kernel's look-ahead search in slices. It is built at its first turn, after `delay`.
 
     It ends at its first tree. If a limit or a lazy row rejects that one, it could only go on by
     trying every tree in turn.
     """
 
-    def __init__(self, run: Run, after_tree: Callable[[], None] = lambda: None) -> None:
-        self._run, self._after_tree = run, after_tree
+    name = "look-ahead"
+
+    def __init__(
+        self, run: Run, after_tree: Callable[[], None] = lambda: None, delay: float = 0.0
+    ) -> None:
+        self._run, self._after_tree, self._delay = run, after_tree, delay
         self._search: _agmcc.LookAhead | None = None
         self._saved = run.saved.look_ahead if run.saved else b""
         self._met_tree = False
         self._lock = threading.Lock()
+
+    def ready(self, own: Account, elapsed: float) -> bool:
+        is_wanted = self._run.ledger.tree is None and elapsed >= self._delay
+        return is_wanted and self.progress() is not None
+
+    def weight(self, own: Account) -> float:
+        return look_ahead_weight(own.spent, self.progress() or 0)
 
     def run(self, effort: float) -> float:
         with self._run.slice():
@@ -51,6 +76,7 @@ class LookAhead:
         return self._search.save() if self._search else self._saved
 
     def progress(self) -> float | None:
+        """The share that is done, by estimate, or None if it cannot go on."""
         if self._search is None:
             return 0.0
         going = self._search.usable and not self._met_tree

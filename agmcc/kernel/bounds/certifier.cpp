@@ -53,17 +53,6 @@ bool Certifier::span(const Subproblem& sub, Cost& value) {
     return true;
 }
 
-ExactDual Certifier::exact_dual(const Subproblem& sub) {
-    Cost value = sub.taken_cost * unit_ - price(sub, 0);
-    if (!span(sub, value)) throw std::logic_error("a disconnected subproblem has no dual");
-    link_components(sub);
-    ExactDual dual{unit_, value, multipliers_.values, weight_, {}, std::vector<char>(sub.m())};
-    for (const FreeEdge& edge : sub.edges)
-        dual.joined_at.push_back(heaviest_between(edge.u, edge.v));
-    for (int e : tree_) dual.in_tree[e] = true;
-    return dual;
-}
-
 bool Certifier::bound(Subproblem& sub, Cost cutoff, double noise) {
     multipliers_.values.clear();
     if (sub.bound >= cutoff || sub.m() < sub.n - 1) return false;

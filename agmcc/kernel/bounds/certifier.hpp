@@ -11,15 +11,6 @@
 
 namespace agmcc {
 
-// A Lagrangian bound with all that it was computed from, in fixed point.
-struct ExactDual {
-    Cost unit = 1, value = 0;
-    std::vector<Cost> multipliers;  // by row
-    // By edge: its weight, and the weight at which Kruskal's algorithm joins its ends.
-    std::vector<Cost> weights, joined_at;
-    std::vector<char> in_tree;
-};
-
 // Computes the exact Lagrangian bound of a subproblem, and reduced-cost fixings from it.
 class Certifier {
   public:
@@ -29,9 +20,6 @@ class Certifier {
     // The multipliers are rounded to few digits, at the risk of about `noise` to the bound.
     bool bound(Subproblem& sub, Cost cutoff, double noise = 0);
     const Multipliers& multipliers() const { return multipliers_; }
-
-    // The subproblem must be connected.
-    ExactDual exact_dual(const Subproblem& sub);
 
     // The rest is about the last subproblem for which `bound` returned true.
 

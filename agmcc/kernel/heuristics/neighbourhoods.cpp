@@ -51,6 +51,12 @@ void Neighbourhoods::follow(const Tree& tree) {
     if (cost < start_cost_) start_ = tree, start_cost_ = cost;
 }
 
+void Neighbourhoods::confine(Fixings fixings) {
+    problem_.check(fixings);
+    const Lock lock(mutex_);
+    fixings_ = std::move(fixings);
+}
+
 void Neighbourhoods::take_tree(const Tree& tree) {
     problem_.check(tree);
     ++stamp_;

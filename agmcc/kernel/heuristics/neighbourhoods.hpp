@@ -25,6 +25,8 @@ class Neighbourhoods {
     void restart_from(const Tree& tree);
     // Takes the best feasible tree that is known, and goes on from it if it beats the current one.
     void follow(const Tree& tree);
+    // From now on, it frees only the edges that these fixings leave free.
+    void confine(Fixings fixings);
     // Works for about `effort` seconds, counted in work done. Returns the tree if it got cheaper,
     // or else an empty one. If new rows cut off its tree, it mends that first and returns it at
     // once.
@@ -57,7 +59,7 @@ class Neighbourhoods {
     void replace(const std::vector<FreeEdge>& chosen, int n);
 
     const Problem& problem_;
-    const Fixings fixings_;
+    Fixings fixings_;
     const ConstraintPool* const pool_;
     SharedConstraints rows_;
     std::mutex mutex_;  // held except while a ball is being solved for a cheaper tree

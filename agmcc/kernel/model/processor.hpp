@@ -15,11 +15,11 @@ namespace agmcc {
 inline int count_bits(uint32_t bits) { return int(std::bitset<32>(bits).count()); }
 
 // `bits` is not 0.
-inline int lowest_bit(uint32_t bits) {
+inline int lowest_bit(uint64_t bits) {
 #ifdef __GNUC__
-    return __builtin_ctz(bits);
+    return __builtin_ctzll(bits);
 #else
-    return count_bits(~bits & (bits - 1));
+    return int(std::bitset<64>(~bits & (bits - 1)).count());
 #endif
 }
 

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
+#include <vector>
 
 namespace agmcc {
 
@@ -19,6 +21,15 @@ class Random {
     int below(int limit) { return int((next() >> 32) * uint64_t(limit) >> 32); }
     // Returns a number strictly between 0 and 1.
     double uniform() { return (double(next() >> 12) + 0.5) * 0x1p-52; }
+    // Returns the numbers below `count` in a random order.
+    std::vector<int> permutation(int count) {
+        std::vector<int> order(count);
+        for (int i = 0; i < count; ++i) {
+            order[i] = i;
+            std::swap(order[i], order[below(i + 1)]);
+        }
+        return order;
+    }
 
   private:
     uint64_t state_;

@@ -3,9 +3,8 @@
 namespace agmcc {
 
 size_t Subproblem::bytes() const {
-    return sizeof(*this) + edges.capacity() * sizeof(FreeEdge) +
-           (taken.capacity() + witnesses.capacity()) * sizeof(int) + rows.capacity() * sizeof(Row) +
-           terms.capacity() * sizeof(Term);
+    return sizeof(*this) + edges.capacity() * sizeof(FreeEdge) + taken.capacity() * sizeof(int) +
+           witnesses.size() + rows.capacity() * sizeof(Row) + terms.capacity() * sizeof(Term);
 }
 
 bool reduce(const Problem& problem, const Fixings& fixings, Subproblem& sub) {
@@ -98,8 +97,8 @@ bool Restrictor::contract(const Subproblem& from, const Fixings& fixings, Subpro
 bool Restrictor::copy_rows(const Subproblem& from, const Fixings& fixings, Subproblem& to) {
     to.rows.resize(from.rows.size());
     to.terms.resize(from.terms.size());
-    to.witnesses.resize(from.witnesses.size());
-    int rows = 0, terms = 0, witnesses = 0;
+    to.witnesses.clear();
+    int rows = 0, terms = 0;
     for (const Row& row : from.rows) {
         if (row.multiplier <= 0) continue;
         int end = terms;
@@ -118,15 +117,13 @@ bool Restrictor::copy_rows(const Subproblem& from, const Fixings& fixings, Subpr
             return false;
         }
         const bool binding = most > rhs;
-        to.rows[rows] = {terms, end, rhs, row.multiplier, witnesses};
-        if (from.node != kNoNode && binding)
-            for (int number : from.witness_of(row)) to.witnesses[witnesses++] = number;
+        to.rows[rows] = {terms, end, rhs, row.multiplier};
+        if (from.node != kNoNode && binding) to.set_witness(to.rows[rows], from.witness_of(row));
         rows += binding;
         terms = binding ? end : terms;
     }
     to.rows.resize(rows);
     to.terms.resize(terms);
-    to.witnesses.resize(witnesses);
     return true;
 }
 

@@ -2,6 +2,10 @@
 // edges fixed to 0 are gone, and the dualised rows speak of the free edges alone.
 #pragma once
 
+#include <cstring>
+#include <string>
+#include <string_view>
+
 #include "model/disjoint_sets.hpp"
 #include "model/problem.hpp"
 
@@ -19,16 +23,6 @@ struct Row {
 using NodeId = int64_t;
 constexpr NodeId kNoNode = -1;
 
-// A witness shows why a row is valid, in the problem's own edges. It is 4 size + kind, and then
-// `size` numbers:
-enum RowKind {
-    Clique,   // its edges
-    Cycle,    // its edges in order
-    Star,     // its edge, and its vertex as 2 f for the u of some edge f, or 2 f + 1 for the v
-    Assumed,  // its edges, their coefficients, and the right-hand side as two digits
-};
-constexpr int64_t kRhsBase = int64_t(1) << 30;
-
 // An edge that is not fixed in a subproblem.
 struct FreeEdge {
     int id;        // in the problem
@@ -45,8 +39,9 @@ struct Subproblem {
     std::vector<Row> rows;
     std::vector<Term> terms;
     NodeId node = kNoNode;
-    std::vector<int> witnesses;  // kept only if it has a `node`
-    Cost bound = 0;              // proved, for every tree here that beats the cutoff
+    // Each row's witness, after its length. They are kept only if it has a `node`.
+    std::string witnesses;
+    Cost bound = 0;  // proved, for every tree here that beats the cutoff
     // the dual value in floating point; it guides the search and proves nothing
     double estimate = 0;
     double parent_estimate = 0;
@@ -56,9 +51,16 @@ struct Subproblem {
     Span<Term> terms_of(const Row& row) const {
         return {terms.data() + row.begin, terms.data() + row.end};
     }
-    Span<int> witness_of(const Row& row) const {
-        const int* first = witnesses.data() + row.witness;
-        return {first, first + 1 + *first / 4};
+    // See proof/witness.hpp.
+    std::string_view witness_of(const Row& row) const {
+        uint32_t length;
+        std::memcpy(&length, &witnesses[row.witness], sizeof length);
+        return {witnesses.data() + row.witness + sizeof length, length};
+    }
+    void set_witness(Row& row, std::string_view witness) {
+        const uint32_t length = uint32_t(witness.size());
+        row.witness = int(witnesses.size());
+        witnesses.append(reinterpret_cast<const char*>(&length), sizeof length).append(witness);
     }
     size_t bytes() const;
 };

@@ -35,6 +35,8 @@ class ProofBuffer {
 
     // The next id for a node, and for a list of rows. Node 0 is the instance itself.
     std::atomic<int64_t> next_node{1}, next_list{1};
+    // The version of the format that the steps so far need.
+    std::atomic<int> version{1};
 
   private:
     static constexpr int64_t kIdsPerUnit = 1 << 21;  // a unit reuses the ids of closed nodes

@@ -9,15 +9,6 @@ namespace {
 // between the rows in use would cost more bytes than defining them again.
 constexpr size_t kListGrowth = 24;
 
-uint64_t hash_of(Span<int> witness) {
-    uint64_t hash = 0;
-    for (int number : witness) {
-        hash = (hash + uint32_t(number) + 1) * 0x9e3779b97f4a7c15;
-        hash ^= hash >> 29;
-    }
-    return hash;
-}
-
 }  // namespace
 
 void ProofLogger::put(std::initializer_list<int64_t> numbers) {
@@ -52,16 +43,6 @@ NodeId ProofLogger::branch(int id, Fixing value) {
     return other;
 }
 
-void ProofLogger::define(const int* witness, std::string& into) const {
-    const auto [kind, size] = std::pair(witness[0] % 4, witness[0] / 4);
-    const int count = kind == Star ? 1 : kind == Assumed ? size / 2 - 1 : size;
-    put_unsigned(into, 4 * count + kind);
-    for (int i = 1; i <= count + (kind == Star); ++i) put_unsigned(into, witness[i]);
-    if (kind != Assumed) return;
-    for (int i = 1; i <= count; ++i) put_signed(into, witness[count + i]);
-    put_signed(into, witness[size - 1] * kRhsBase + witness[size]);
-}
-
 void ProofLogger::price(const Subproblem& sub, const Multipliers& multipliers) {
     if (!holding_) return;
     // List 0 stays empty.
@@ -73,9 +54,10 @@ void ProofLogger::price(const Subproblem& sub, const Multipliers& multipliers) {
     picks_.clear();
     for (size_t r = 0; r < multipliers.values.size(); ++r) {
         if (multipliers.values[r] == 0) continue;
-        const Span<int> witness = sub.witness_of(sub.rows[r]);
-        const auto [entry, fresh] = listed_.try_emplace(hash_of(witness), int(listed_.size()));
-        if (fresh) define(witness.begin(), definitions_);
+        const std::string_view witness = sub.witness_of(sub.rows[r]);
+        const uint64_t hash = std::hash<std::string_view>()(witness);
+        const auto [entry, fresh] = listed_.try_emplace(hash, int(listed_.size()));
+        if (fresh) definitions_ += witness;
         picks_.emplace_back(entry->second, multipliers.values[r]);
     }
     std::sort(picks_.begin(), picks_.end());

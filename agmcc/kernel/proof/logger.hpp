@@ -42,17 +42,35 @@ class ProofLogger {
     NodeId orient(NodeId node, int end);
 
     void flush();
+    // In place of `flush`, for a caller that passes the steps on itself.
+    std::string take() { return std::exchange(steps_, {}); }
 
-  private:
-    enum Step { Load = 1, Save, Branch, Close, Price, Fix, Drop, Fork, Split, Orient };
+  protected:
+    enum Step {
+        Load = 1,
+        Save,
+        Branch,
+        Close,
+        Price,
+        Fix,
+        Drop,
+        Fork,
+        Split,
+        Orient,
+        Direct,
+        Arborescence,
+        Divide
+    };
 
     void put(std::initializer_list<int64_t> numbers);
     NodeId new_id();
-    void define(const int* witness, std::string& into) const;
 
     ProofBuffer* const buffer_;
-    std::string steps_, definitions_;
+    std::string steps_;
     bool holding_ = false;
+
+  private:
+    std::string definitions_;
     std::vector<NodeId> spare_ids_;
     int64_t list_ = -1;
     std::unordered_map<uint64_t, int> listed_;  // a row's place in the list, by its witness's hash

@@ -42,6 +42,7 @@ void CliqueRows::lift(const Subproblem& sub) {
 }
 
 int CliqueRows::separate(const Subproblem& sub, const Support& support, RowIndex& rows) {
+    position_.resize(problem_.m, -1);
     for (int e = 0; e < sub.m(); ++e) position_[sub.edges[e].id] = e;
     const auto primal = [&](int e) { return sub.edges[e].primal; };
     const float needed = 1 + kCliqueViolation;
@@ -69,7 +70,7 @@ int CliqueRows::separate(const Subproblem& sub, const Support& support, RowIndex
             clique_.assign({{e, 1}, {f, 1}});
             if (primal(e) + primal(f) + grow(sub) < needed || rows.covers(clique_, 1)) continue;
             lift(sub);
-            rows.add(clique_, 1, Clique);
+            rows.add(clique_, 1, [&] { return witness::of_clique(rows.ids_of(clique_)); });
             ++added;
             if (++starts == kMaxStarts) break;
         }

@@ -75,9 +75,10 @@ int OddCycleRows::separate(const Subproblem& sub, const Support& support, RowInd
     for (int e : support.edges) {
         const float primal = sub.edges[e].primal;
         if (done_[e] || primal < kCyclePrimal || primal > 1 - kCyclePrimal) continue;
-        if (!search_from(e, sub, support) ||
-            !rows.add_if_new(cycle_, int(cycle_.size()) / 2, Cycle))
-            continue;
+        if (!search_from(e, sub, support)) continue;
+        const int rhs = int(cycle_.size()) / 2;
+        if (rows.covers(cycle_, rhs)) continue;
+        rows.add(cycle_, rhs, [&] { return witness::of_cycle(rows.ids_of(cycle_)); });
         ++added;
         for (const Term& term : cycle_) done_[term.edge] = true;
     }

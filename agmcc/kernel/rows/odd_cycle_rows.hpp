@@ -2,17 +2,16 @@
 // used.
 #pragma once
 
-#include "rows/row_index.hpp"
-#include "rows/support.hpp"
+#include "rows/separator.hpp"
 
 namespace agmcc {
 
 // A quick search for short cycles, which are the ones that pay as dualised rows. It may miss some.
-class OddCycleRows {
+class OddCycleRows : public Separator {
   public:
-    int separate(const Subproblem& sub, const Support& support, RowIndex& rows);
+    using Separator::Separator;
 
-    int64_t work = 0;
+    int separate(const Subproblem& sub, const Support& support, RowIndex& rows) override;
 
   private:
     struct Label {

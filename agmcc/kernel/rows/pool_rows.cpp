@@ -8,7 +8,7 @@ constexpr double kViolation = 0.02;
 
 }  // namespace
 
-int PoolRows::separate(const Subproblem& sub, RowIndex& rows) {
+int PoolRows::separate(const Subproblem& sub, const Support&, RowIndex& rows) {
     const SharedConstraints pool = pool_.current();
     if (pool->size() == 0) return 0;
     position_.resize(problem_.m, kGone);
@@ -29,13 +29,13 @@ int PoolRows::separate(const Subproblem& sub, RowIndex& rows) {
     work += pool->size();
     int added = 0;
     for (int r = 0; r < pool->size(); ++r)
-        if (activity_[r] > double((*pool)[r].rhs) + kViolation) added += add(sub, (*pool)[r], rows);
+        if (activity_[r] > double((*pool)[r].rhs) + kViolation) added += add((*pool)[r], rows);
     for (int id : sub.taken) position_[id] = kGone;
     for (const FreeEdge& edge : sub.edges) position_[edge.id] = kGone;
     return added;
 }
 
-bool PoolRows::add(const Subproblem& sub, const Constraint& row, RowIndex& rows) {
+bool PoolRows::add(const Constraint& row, RowIndex& rows) {
     int64_t rhs = row.rhs;
     terms_.clear();
     for (const Term& term : row.terms) {
@@ -45,13 +45,7 @@ bool PoolRows::add(const Subproblem& sub, const Constraint& row, RowIndex& rows)
     }
     work += int64_t(row.terms.size());
     if (rows.has(terms_, rhs)) return false;
-    witness_.clear();
-    if (sub.node != kNoNode) {
-        for (const Term& term : row.terms) witness_.push_back(term.edge);
-        for (const Term& term : row.terms) witness_.push_back(term.coefficient);
-        witness_.insert(witness_.end(), {int(row.rhs / kRhsBase), int(row.rhs % kRhsBase)});
-    }
-    rows.add(terms_, rhs, Assumed, {witness_.data(), witness_.data() + witness_.size()});
+    rows.add(terms_, rhs, [&] { return witness::of_assumed(row); });
     return true;
 }
 

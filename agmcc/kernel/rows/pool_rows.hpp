@@ -1,27 +1,23 @@
 // Separates the rows of a search's pool: the problem's limits, and the rows of plugins.
 #pragma once
 
-#include "rows/row_index.hpp"
+#include "rows/separator.hpp"
 
 namespace agmcc {
 
 // Finds the violated rows through the columns of the edges in use, and not by reading every row.
-class PoolRows {
+class PoolRows : public Separator {
   public:
-    PoolRows(const Problem& problem, const ConstraintPool& pool) : problem_(problem), pool_(pool) {}
+    using Separator::Separator;
 
     // Adds the rows that the primal estimate violates, restricted to the subproblem.
-    int separate(const Subproblem& sub, RowIndex& rows);
-
-    int64_t work = 0;
+    int separate(const Subproblem& sub, const Support& support, RowIndex& rows) override;
 
   private:
-    bool add(const Subproblem& sub, const Constraint& row, RowIndex& rows);
+    bool add(const Constraint& row, RowIndex& rows);
 
-    const Problem& problem_;
-    const ConstraintPool& pool_;
     std::vector<double> activity_;
-    std::vector<int> position_, witness_;
+    std::vector<int> position_;
     std::vector<Term> terms_;
 };
 

@@ -16,7 +16,8 @@ class RowIndex {
         for (int r = 0; r < int(sub.rows.size()); ++r) index(r);
     }
 
-    // Whether a row with this right-hand side has all of these terms' edges.
+    // Whether a row with this right-hand side has all of these terms' edges. It ignores
+    // coefficients, so it suits only a family whose edges all but settle them. Others use `has`.
     bool covers(const std::vector<Term>& terms, int64_t rhs) {
         if (terms.empty()) return false;
         for (const Term& term : terms) marked_[term.edge] = true;
@@ -48,41 +49,27 @@ class RowIndex {
         return false;
     }
 
-    // The terms are the witness of a clique or cycle. Any other row has its own in `extra`.
-    void add(const std::vector<Term>& terms, int64_t rhs, RowKind kind, Span<int> extra = {}) {
+    // `witness` makes the row's witness, and is called only if the search writes a proof.
+    template <class Witness>
+    void add(const std::vector<Term>& terms, int64_t rhs, Witness witness) {
         const int begin = int(sub_->terms.size());
         sub_->terms.insert(sub_->terms.end(), terms.begin(), terms.end());
-        sub_->rows.push_back(
-            {begin, int(sub_->terms.size()), rhs, 0.0f, int(sub_->witnesses.size())});
-        if (sub_->node != kNoNode) witness(terms, kind, extra);
+        sub_->rows.push_back({begin, int(sub_->terms.size()), rhs, 0.0f});
+        if (sub_->node != kNoNode) sub_->set_witness(sub_->rows.back(), witness());
         index(int(sub_->rows.size()) - 1);
     }
 
-    bool add_if_new(const std::vector<Term>& terms, int64_t rhs, RowKind kind,
-                    Span<int> extra = {}) {
-        if (covers(terms, rhs)) return false;
-        add(terms, rhs, kind, extra);
-        return true;
+    // The problem's own numbers for these terms' edges.
+    std::vector<int> ids_of(const std::vector<Term>& terms) const {
+        std::vector<int> ids;
+        for (const Term& term : terms) ids.push_back(sub_->edges[term.edge].id);
+        return ids;
     }
 
   private:
     struct Link {
         int row, next;
     };
-
-    void witness(const std::vector<Term>& terms, RowKind kind, Span<int> extra) {
-        std::vector<int>& all = sub_->witnesses;
-        const int size = kind <= Cycle ? int(terms.size()) : extra.size();
-        all.push_back(4 * size + kind);
-        for (int i = 0; i < size; ++i)
-            all.push_back(kind <= Cycle ? sub_->edges[terms[i].edge].id : extra[i]);
-        // A canonical order lets the proof logger recognise a row that is separated twice.
-        const auto first = all.end() - size;
-        if (kind == Clique) std::sort(first, all.end());
-        if (kind != Cycle) return;
-        std::rotate(first, std::min_element(first, all.end()), all.end());
-        if (first[1] > all.back()) std::reverse(first + 1, all.end());
-    }
 
     void index(int r) {
         const Row& row = sub_->rows[r];

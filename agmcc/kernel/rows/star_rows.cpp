@@ -32,8 +32,10 @@ int StarRows::separate(const Subproblem& sub, const Support& support, RowIndex& 
                 terms_.assign({{e, 1}});
                 for (int g : incident_[a])
                     if (!problem_.conflict(edge.id, sub.edges[g].id)) terms_.push_back({g, -1});
-                const int witness[] = {edge.id, 2 * sub.edges[f].id + (a == sub.edges[f].v)};
-                added += rows.add_if_new(terms_, 0, RowKind::Star, {witness, witness + 2});
+                if (rows.covers(terms_, 0)) continue;
+                const int end = 2 * sub.edges[f].id + (a == sub.edges[f].v);
+                rows.add(terms_, 0, [&] { return witness::of_star(edge.id, end); });
+                ++added;
             }
     }
     return added;

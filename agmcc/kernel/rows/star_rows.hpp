@@ -2,17 +2,16 @@
 // reach the vertex, which may be a whole contracted component.
 #pragma once
 
-#include "rows/row_index.hpp"
-#include "rows/support.hpp"
+#include "rows/separator.hpp"
 
 namespace agmcc {
 
 // A separator of star rows.
-class StarRows {
+class StarRows : public Separator {
   public:
-    explicit StarRows(const Problem& problem) : problem_(problem) {}
+    using Separator::Separator;
 
-    int separate(const Subproblem& sub, const Support& support, RowIndex& rows);
+    int separate(const Subproblem& sub, const Support& support, RowIndex& rows) override;
 
   private:
     struct Star {
@@ -20,7 +19,6 @@ class StarRows {
         int rivals = 0;
     };
 
-    const Problem& problem_;
     std::vector<Star> stars_;
     std::vector<Term> terms_;
     Adjacency incident_;

@@ -56,35 +56,18 @@ BranchAndCut::BranchAndCut(const Problem& problem, const Fixings& fixings, const
 
 BranchAndCut::~BranchAndCut() = default;
 
-void BranchAndCut::warm_start(const Subproblem& start) {
-    ThreadState& state = *states_[0];
-    if (!state.root || state.root->sub.m() != start.m()) return;
-    Root& root = *state.root;
-    root.sub.rows = start.rows, root.sub.terms = start.terms;
-    for (int e = 0; e < start.m(); ++e) root.sub.edges[e].primal = start.edges[e].primal;
-    state.bounder.certify(root.sub);
-    root.sub.estimate = double(root.sub.bound);
-    // The multipliers are nearly right, so the first steps are short.
-    root.params.target_gap = 1 + 0.01 * (root.sub.estimate - root.first_value);
-    root.params.factor = 1;
-}
-
-void BranchAndCut::improve(Cost cost) {
-    cost = std::max<Cost>(cost, 0);
-    Cost known = shared_.cutoff;
-    while (cost < known && !shared_.cutoff.compare_exchange_weak(known, cost)) {
-    }
-}
-
 void BranchAndCut::raise_floor(Cost bound) {
     Cost known = root_floor_;
     while (bound > known && !root_floor_.compare_exchange_weak(known, bound)) {
     }
 }
 
-std::optional<Subproblem> BranchAndCut::bounded_root() {
+void BranchAndCut::narrow(Fixings fixings) {
+    shared_.problem.check(fixings);
+    if (shared_.options.buffer) throw std::logic_error("a proof needs reasons for fixings");
     const std::lock_guard lock(states_mutex_);
-    return suspended_root_ ? std::optional(suspended_root_->sub) : std::nullopt;
+    narrowed_ = std::move(fixings);
+    if (suspended_root_) suspended_root_->cutoff = kNoBound;  // so that it is visited again
 }
 
 Cost BranchAndCut::bound() const {
@@ -157,14 +140,6 @@ double BranchAndCut::run(double effort, const Callbacks& callbacks, bool branchi
     return total;
 }
 
-bool BranchAndCut::count_node() {
-    std::atomic<int64_t>& nodes = shared_.totals.nodes;
-    int64_t seen = nodes;
-    while (seen < shared_.options.node_limit)
-        if (nodes.compare_exchange_weak(seen, seen + 1)) return true;
-    return false;
-}
-
 // Processes one node or one round of the root. Returns false if there was nothing to do.
 bool BranchAndCut::step(ThreadState& state, bool branching) {
     if (state.root) {
@@ -178,7 +153,7 @@ bool BranchAndCut::step(ThreadState& state, bool branching) {
     if (state.stack.empty()) {
         std::optional<Packed> node = queue_.pop(state.index, shared_.cutoff);
         if (!node) return false;
-        if (!count_node()) {
+        if (!shared_.count_node()) {
             queue_.push(std::move(*node));
             return false;
         }
@@ -191,7 +166,7 @@ bool BranchAndCut::step(ThreadState& state, bool branching) {
     } else {
         if (queue_.has_idle_threads() && !queue_.full())
             if (const auto shared = state.stack.take_oldest()) queue_.push(Packed(*shared));
-        if (!count_node()) return false;
+        if (!shared_.count_node()) return false;
         if (!state.stack.pop(state.sub)) return true;
     }
     expand(state);
@@ -211,7 +186,9 @@ void BranchAndCut::step_root(ThreadState& state) {
     const int64_t start = state.bounder.work();
     root.cutoff = shared_.cutoff;
     state.logger.load(root.sub.node);
-    const bool open = state.bounder.bound_root(root.sub, root.params);
+    Fixings narrowed;
+    if (const std::lock_guard lock(states_mutex_); !narrowed_.empty()) narrowed.swap(narrowed_);
+    const bool open = state.bounder.bound_root(root.sub, root.params, narrowed);
     root.sub.node = state.logger.save();
     state.logger.flush();
     if (!open) return suspend_root(state, false);

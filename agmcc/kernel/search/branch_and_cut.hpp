@@ -19,11 +19,6 @@ class BranchAndCut {
                  Totals& totals);
     ~BranchAndCut();
 
-    // Before the first slice, gives the root the rows, multipliers and primal estimate of `start`,
-    // which has the problem's edges in order. The search then covers only the trees that obey these
-    // rows. It does nothing if the root has lost an edge, and it is not for a search with a proof.
-    void warm_start(const Subproblem& start);
-
     // Call it only while no slice is running and the cutoff does not change. The constructor
     // resumes from these bytes, on any number of threads.
     void save(Serializer& out);
@@ -47,21 +42,17 @@ class BranchAndCut {
     // gives up when that runs out. In sampling.cpp.
     std::optional<double> sample(double& effort, Random& random);
 
-    // Takes a bound on the trees below the cutoff that was proved elsewhere.
-    void raise_floor(Cost bound);
-    // A copy of the root, if it is bounded and open, and no thread is working on it.
-    std::optional<Subproblem> bounded_root();
-    SharedConstraints rows() const { return shared_.pool.current(); }
+    // Takes fixings that hold for every tree below the cutoff, and were proved elsewhere. The root
+    // gets them at its next visit. It is not for a search with a proof.
+    void narrow(Fixings fixings);
 
     // Says that a tree of this cost is known.
-    void improve(Cost cost);
+    void improve(Cost cost) { shared_.lower_cutoff(cost); }
     void add_cut(Constraint cut) { shared_.pool.add(std::move(cut)); }
 
     // No tree costs less than the cutoff, which starts above the cost of any tree.
     bool finished() const { return std::max<Cost>(queue_.bound(), root_floor_) >= shared_.cutoff; }
     Cost bound() const;
-    // The least bound of an open node, whatever has been proved of the root since.
-    Cost nodes_bound() const { return queue_.bound(); }
     std::optional<Cost> first_bound() const;
     std::optional<Cost> root_bound() const;
     Cost cutoff() const { return shared_.cutoff; }
@@ -85,7 +76,7 @@ class BranchAndCut {
     void expand(ThreadState& state);
     void write_branching(ThreadState& state);
     void try_diving(ThreadState& state, const Subproblem& from);
-    bool count_node();
+    void raise_floor(Cost bound);
 
     Shared shared_;
     NodeQueue queue_;
@@ -97,6 +88,7 @@ class BranchAndCut {
     std::optional<BranchingHistory> unit_history_;
     int64_t workers_diving_work_ = 0, unit_list_ = 0;
     std::optional<Subproblem> reduced_root_;
+    Fixings narrowed_;                      // for the root's next visit
     std::unique_ptr<Root> suspended_root_;  // the root, until a better tree calls for another visit
     std::atomic<Cost> first_bound_{-1}, root_bound_{-1};
     std::atomic<Cost> root_floor_{0};  // the bound of the root, which may pass those of its nodes

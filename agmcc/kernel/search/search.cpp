@@ -10,13 +10,6 @@ namespace {
 constexpr double kLargestPart = 0.9, kShrunk = 0.6;
 constexpr int kWorthRestarting = 600;  // edges
 
-bool is_connected(const Subproblem& sub) {
-    DisjointSets sets(sub.n);
-    int joined = 1;
-    for (const FreeEdge& edge : sub.edges) joined += sets.unite(edge.u, edge.v);
-    return joined == sub.n;
-}
-
 }  // namespace
 
 Search::Search(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
@@ -57,41 +50,6 @@ void Search::consider_parts() {
         std::make_unique<Parts>(problem_, *root, pieces, deadline_, options_, totals_, whole_);
     owned_parts_->share(incumbent_);
     parts_ = owned_parts_.get();
-}
-
-double Search::run_windows(double effort, WindowOptions options) {
-    if (options_.buffer) throw std::logic_error("a proof has no step for the window bound");
-    if (const std::lock_guard lock(windows_mutex_); !windows_) {
-        std::optional<Subproblem> root = whole_.bounded_root();
-        if (!root || !is_connected(*root)) return 0;
-        const auto incumbent = [this] {
-            const std::lock_guard lock(mutex_);
-            return incumbent_;
-        };
-        owned_windows_ = std::make_unique<WindowBound>(problem_, std::move(*root), whole_.rows(),
-                                                       incumbent, deadline_, options);
-        windows_ = owned_windows_.get();
-    }
-    const double spent = owned_windows_->run(effort);
-    whole_.raise_floor(owned_windows_->bound());
-    return spent;
-}
-
-bool Search::windows_ready() {
-    const WindowBound* windows = windows_;
-    return windows ? !windows->exhausted() : whole_.root_bound() && !parts_;
-}
-
-Cost Search::window_bound() const {
-    const WindowBound* windows = windows_;
-    return windows ? windows->bound() : 0;
-}
-
-double Search::window_lead() const {
-    const Parts* parts = parts_;
-    const Cost windows = window_bound(), root = whole_.root_bound().value_or(windows);
-    const Cost branching = std::max({root, whole_.nodes_bound(), parts ? parts->bound() : 0});
-    return windows > branching ? double(windows - branching) / double(windows - root) : 0;
 }
 
 void Search::improve(Cost cost, const Tree& tree) {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "search/transfer/unit_search.hpp"
-#include "windows/window_bound.hpp"
 
 namespace agmcc {
 
@@ -26,16 +25,7 @@ class Search {
     // With the tree itself, if it is known, the parts can each start from their share of it.
     void improve(Cost cost, const Tree& tree = {});
     void add_cut(Constraint cut) { whole_.add_cut(std::move(cut)); }
-
-    // Runs a slice of the window bound, and returns the effort spent. It must not be called with a
-    // proof.
-    double run_windows(double effort, WindowOptions options = {});
-    // Whether such a slice has anything to do.
-    bool windows_ready();
-    // What the windows have proved, or 0.
-    Cost window_bound() const;
-    // The share of their gain over the root's bound that branching has yet to reach, from 0 to 1.
-    double window_lead() const;
+    void narrow(Fixings fixings) { whole_.narrow(std::move(fixings)); }
 
     bool finished() const { return bound() >= whole_.cutoff(); }
     Cost bound() const;
@@ -43,7 +33,7 @@ class Search {
     std::optional<Cost> first_bound() const { return whole_.first_bound(); }
     std::optional<Cost> root_bound() const;
     size_t peak_bytes() const;
-    const Totals& totals() const { return totals_; }
+    Totals& totals() const { return totals_; }
 
   private:
     friend class Parts;
@@ -63,9 +53,6 @@ class Search {
     int branched_edges_ = 0;  // free at the root when the branching began
     std::unique_ptr<Parts> owned_parts_;
     std::atomic<Parts*> parts_{nullptr};
-    std::mutex windows_mutex_;  // for their construction
-    std::unique_ptr<WindowBound> owned_windows_;
-    std::atomic<WindowBound*> windows_{nullptr};
 };
 
 }  // namespace agmcc

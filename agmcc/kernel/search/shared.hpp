@@ -8,6 +8,7 @@
 #include "model/deadline.hpp"
 #include "model/subproblem.hpp"
 #include "proof/buffer.hpp"
+#include "rows/families.hpp"
 
 namespace agmcc {
 
@@ -15,9 +16,8 @@ namespace agmcc {
 struct SearchOptions {
     int threads = 1;  // threads that may search at once
     int64_t node_limit = std::numeric_limits<int64_t>::max();
-    size_t memory = size_t(512) << 20;  // bytes, for waiting nodes
-    bool odd_cycles = true;
-    bool stars = true;
+    size_t memory = size_t(512) << 20;            // bytes, for waiting nodes
+    std::array<bool, kFamilies.size()> is_off{};  // by family of rows
     bool fixing = true;
     bool strong_branching = true;
     bool plunging = true;
@@ -35,8 +35,8 @@ struct SearchOptions {
 
 // Counts for a search and all of its parts.
 struct Totals {
-    std::atomic<int64_t> nodes{0}, cliques{0}, odd_cycles{0}, stars{0}, parts{0};
-    std::atomic<int64_t> work{0};
+    std::atomic<int64_t> nodes{0}, parts{0}, work{0};
+    std::array<std::atomic<int64_t>, kFamilies.size()> rows{};  // by family
 };
 
 constexpr double kWorkPerSecond = 1.2e8;
@@ -61,6 +61,20 @@ struct Shared {
     std::atomic<Cost> cutoff;           // only cheaper trees are of interest
     std::atomic<double> target_gap{1};  // the scale of subgradient steps, measured at the root
     ConstraintPool pool{problem.m, problem.limits};
+
+    void lower_cutoff(Cost cost) {
+        cost = std::max<Cost>(cost, 0);
+        Cost known = cutoff;
+        while (cost < known && !cutoff.compare_exchange_weak(known, cost)) {
+        }
+    }
+    // Returns false, and counts nothing, once the node limit is reached.
+    bool count_node() {
+        int64_t seen = totals.nodes;
+        while (seen < options.node_limit)
+            if (totals.nodes.compare_exchange_weak(seen, seen + 1)) return true;
+        return false;
+    }
 };
 
 }  // namespace agmcc

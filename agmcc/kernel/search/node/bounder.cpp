@@ -153,8 +153,9 @@ bool Bounder::restrict(Subproblem& sub, int& fixed) {
     return true;
 }
 
-bool Bounder::bound_root(Subproblem& sub, StepParams& params) {
+bool Bounder::bound_root(Subproblem& sub, StepParams& params, const Fixings& known) {
     fixings_.assign(sub.m(), Free);  // restricting drops the rows that have no multiplier
+    for (int e = 0; e < sub.m() && !known.empty(); ++e) fixings_[e] = known[sub.edges[e].id];
     int fixed = 0;
     return restrict(sub, fixed) && relax(sub, params, true, true) && tighten(sub, fixed);
 }

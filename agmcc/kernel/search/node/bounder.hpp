@@ -15,8 +15,9 @@ class Bounder {
   public:
     Bounder(Shared& shared, Reporter& reporter, ProofLogger& logger);
 
-    // Runs one round of subgradient steps and separation at the root.
-    bool bound_root(Subproblem& sub, StepParams& params);
+    // Runs one round of subgradient steps and separation at the root. It first applies `known`,
+    // which has a fixing for each edge of the problem, or is empty.
+    bool bound_root(Subproblem& sub, StepParams& params, const Fixings& known);
     bool bound(Subproblem& sub, bool thorough);
     // Takes a few steps with no new rows, to estimate the bound of a candidate child.
     bool strong_branch(Subproblem& sub, int steps);

@@ -3,6 +3,8 @@
 #include <cstring>
 #include <memory>
 
+#include "proof/witness.hpp"
+
 namespace agmcc {
 namespace {
 
@@ -22,6 +24,10 @@ class UncheckedReader {
         for (int shift = 14; at_[-1] >= 128; shift += 7) bits |= uint64_t(*at_++ & 127) << shift;
         return int64_t(bits >> 1) ^ -int64_t(bits & 1);
     }
+    std::string_view text() {
+        const size_t size = size_t(number(0, 0));
+        return {reinterpret_cast<const char*>(std::exchange(at_, at_ + size)), size};
+    }
 
   private:
     const uint8_t *at_, *end_;
@@ -30,13 +36,24 @@ class UncheckedReader {
 constexpr int32_t kLargestMultiplier = 0x68000000;  // the bits of a float of about 2e24
 constexpr float kPrimalLevels = 63;
 
+// A witness is saved as 0 and its bytes. Any other first number marks one of an earlier format.
+template <class Source>
+void read_witness(Source& in, const Problem& problem, Subproblem& sub, Row& row) {
+    const int head = int(in.number(0, 8 * problem.m + 11));
+    if (head == 0) return sub.set_witness(row, in.text());
+    in.require(head >= 8);
+    std::vector<int> numbers(head / 4);
+    for (int& number : numbers) number = int(in.number(-witness::kOldBase, witness::kOldBase));
+    sub.set_witness(row, witness::of_old_numbers(head, numbers));
+}
+
 }  // namespace
 
 Packed::Packed(const Subproblem& sub)
     : bound(sub.bound), estimate(sub.estimate), parent_estimate(sub.parent_estimate) {
-    const size_t numbers = 5 + sub.taken.size() + 2 * sub.edges.size() + 3 * sub.rows.size() +
-                           2 * sub.terms.size() + sub.witnesses.size();
-    const std::unique_ptr<char[]> buffer(new char[numbers * kMaxVarint]);
+    const size_t numbers =
+        5 + sub.taken.size() + 2 * sub.edges.size() + 5 * sub.rows.size() + 2 * sub.terms.size();
+    const std::unique_ptr<char[]> buffer(new char[numbers * kMaxVarint + sub.witnesses.size()]);
     char* end = buffer.get();
     const auto put = [&](int64_t number) { end = write_varint(end, folded(number)); };
     put(sub.node);
@@ -64,8 +81,11 @@ Packed::Packed(const Subproblem& sub)
             put(same ? term.edge : ~term.edge);
             if (!same) put(coefficient = term.coefficient);
         }
-        if (sub.node != kNoNode)
-            for (int number : sub.witness_of(row)) put(number);
+        if (sub.node == kNoNode) continue;
+        const std::string_view witness = sub.witness_of(row);
+        put(0);
+        put(int64_t(witness.size()));
+        end = std::copy(witness.begin(), witness.end(), end);
     }
     data_.assign(buffer.get(), end);
 }
@@ -120,11 +140,7 @@ Subproblem Packed::read(Source in, const Problem& problem) const {
             if (edge < 0) coefficient = int(in.number(-kMaxCoefficient, kMaxCoefficient));
             sub.terms.push_back({edge < 0 ? ~edge : edge, coefficient});
         }
-        if (sub.node == kNoNode) continue;
-        row.witness = int(sub.witnesses.size());
-        const int head = sub.witnesses.emplace_back(int(in.number(8, 8 * problem.m + 11)));
-        for (int size = head / 4; size > 0; --size)
-            sub.witnesses.push_back(int(in.number(-kRhsBase, kRhsBase)));
+        if (sub.node != kNoNode) read_witness(in, problem, sub, row);
     }
     return sub;
 }

@@ -27,7 +27,9 @@ SearchOptions alone(SearchOptions options, ProofBuffer* buffer) {
 }
 
 auto counts(Totals& totals) {
-    return std::vector{&totals.nodes, &totals.cliques, &totals.odd_cycles, &totals.stars};
+    std::vector all{&totals.nodes};
+    for (std::atomic<int64_t>& count : totals.rows) all.push_back(&count);
+    return all;
 }
 
 }  // namespace

@@ -1,0 +1,110 @@
+// A node of the search over arcs. The tree is directed away from vertex 0, so that exactly one arc
+// enters each other vertex. Edge e gives the arc 2e, which enters its end u, and 2e + 1, which
+// enters its end v.
+#pragma once
+
+#include <memory>
+#include <unordered_map>
+#include <utility>
+
+#include "model/subproblem.hpp"
+
+namespace agmcc::arcs {
+
+constexpr int kRoot = 0;
+
+inline int head_of(const Problem& problem, int arc) {
+    return (arc & 1 ? problem.v : problem.u)[arc / 2];
+}
+inline int tail_of(const Problem& problem, int arc) { return head_of(problem, arc ^ 1); }
+
+// Why a row is valid. These are also the codes of docs/proofs.md, and each says what the `numbers`
+// of its derivation are.
+enum class Kind {
+    Dicut,     // the vertices of a set without the root, which at least one arc enters
+    Subtour,   // the same set, which then holds fewer arcs than vertices
+    Clique,    // arcs that clash in pairs, of which at most one is used
+    Taken,     // an edge that the node has taken, one of whose arcs is used
+    Given,     // a limit or a plugin's row: its right-hand side, then each edge and coefficient
+    ZeroHalf,  // arcs whose bound of 1 is added to the premises, before the sum is halved
+};
+
+// All that a proof checker needs to work a row out again.
+struct Derivation {
+    Kind kind;
+    std::vector<int64_t> numbers;
+    std::vector<std::shared_ptr<const Derivation>> premises;
+    uint64_t hash;  // by which a proof recognises a row that it has already
+};
+using SharedDerivation = std::shared_ptr<const Derivation>;
+
+// One nonzero of a row over arcs.
+struct ArcTerm {
+    int arc;
+    int coefficient;
+};
+
+// The sum of the terms is at most `rhs`, for each tree of the node where the row was found.
+struct ArcRow {
+    Kind kind;
+    std::vector<ArcTerm> terms;
+    int64_t rhs = 0;
+    int rank = 0;  // the longest chain of zero-half steps behind it
+    // Whether it says which trees are feasible, and so does more than strengthen the bound.
+    bool required = false;
+    SharedDerivation derivation{};  // kept only if the search writes a proof
+
+    bool is_dicut() const { return kind == Kind::Dicut || kind == Kind::Subtour; }
+};
+
+// A row with its multiplier in one node. Nodes share the row itself.
+struct DualisedRow {
+    std::shared_ptr<const ArcRow> row;
+    double multiplier = 0;
+    int idle = 0;  // rounds since the multiplier was last positive
+};
+
+// What a proof knows of a node: its id, and the place in its list of each derivation, by hash.
+struct ProofState {
+    using Places = std::unordered_map<uint64_t, int64_t>;
+
+    NodeId id = kNoNode;
+    int64_t listed = 0;
+    std::vector<std::shared_ptr<const Places>> inherited;
+    Places own;
+
+    // Makes copies of this state cheap.
+    void seal() {
+        if (!own.empty()) inherited.push_back(std::make_shared<Places>(std::exchange(own, {})));
+    }
+};
+
+// Some vertices, and the arcs that may still enter them. Its costs count those arcs alone. An arc
+// is *forced* if no other is left to enter its head, and is *free* otherwise.
+struct Node {
+    std::vector<int> vertices;
+    std::vector<int> arcs;      // grouped by head, in the order of `vertices`
+    std::vector<float> values;  // of the arcs, in the relaxation
+    std::vector<int> taken;     // edges that its trees all use, in one direction or the other
+    std::vector<DualisedRow> rows;
+    int pool_rows = 0;  // how many of the pool's rows it has been given
+    Cost bound = 0;     // proved, for each tree here that the search has not set aside
+    ProofState proof;
+    // The rest guides the search, and proves nothing.
+    double estimate = 0;        // the last dual value, before it was rounded up
+    double primal_weight = 0;   // see `Pdhg`
+    double core = 0;            // the reduced cost up to which an arc takes part in its steps
+    int rounds = 0;             // of separation, here and in its ancestors
+    int next_review = 0;        // the round at which branching is next considered
+    int next_record = 0;        // the round from which a better bound is worth a step in the proof
+    bool is_root = true;        // of its part
+    double peak = 0;            // the highest estimate so far
+    double earlier_peaks[2]{};  // at the last two reviews
+    double branching_gain = 0;  // of the branching that made it
+
+    size_t bytes() const {
+        return sizeof(Node) + 4 * vertices.size() + 8 * arcs.size() + 48 * rows.size();
+    }
+};
+
+}  // namespace agmcc::arcs

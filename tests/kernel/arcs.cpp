@@ -1,0 +1,170 @@
+// The relaxation over arcs: its rows hold for every tree, its bound and its fixings lose none, and
+// its search finds the optimum.
+#include <thread>
+
+#include "arcs/diver.hpp"
+#include "arcs/guide.hpp"
+#include "arcs/trees.hpp"
+#include "fixtures.hpp"
+
+namespace agmcc {
+namespace {
+
+using arcs::ArcSearch;
+
+// A feasible tree, as a flag for each arc.
+struct Directed {
+    Cost cost;
+    std::vector<char> has;
+};
+
+std::vector<Directed> directed(const Problem& problem, const std::set<Tree>& trees) {
+    std::vector<Directed> all;
+    for (const Tree& tree : trees) {
+        if (!obeys_limits(problem, tree)) continue;
+        Directed& one = all.emplace_back();
+        one = {tree_cost(problem, tree), std::vector<char>(2 * problem.m)};
+        for (int arc : arcs::entering_arcs(problem, tree))
+            if (arc >= 0) one.has[arc] = true;
+    }
+    return all;
+}
+
+void expect_in_node(const Directed& tree, const arcs::Node& node) {
+    size_t kept = 0;
+    for (int arc : node.arcs) kept += tree.has[arc];
+    expect(kept == node.vertices.size(), "a tree below the cutoff keeps its arcs");
+    for (const arcs::DualisedRow& dualised : node.rows) {
+        int64_t activity = 0;
+        for (const auto [arc, coefficient] : dualised.row->terms)
+            activity += tree.has[arc] * coefficient;
+        expect(activity <= dualised.row->rhs, "each row over arcs holds for every tree");
+    }
+}
+
+template <class Unwanted>
+void drop_trees(std::vector<Directed>& trees, Unwanted unwanted) {
+    trees.erase(std::remove_if(trees.begin(), trees.end(), unwanted), trees.end());
+}
+
+// A row on some edges that about half of all trees obey, as a lazy plugin might have it.
+Constraint secret_row(const Problem& problem, Random& random) {
+    Constraint row;
+    for (int e = 0; e < problem.m; ++e)
+        if (random.below(2)) row.terms.push_back({e, random.below(2000) - 500});
+    row.rhs = 250 * (problem.n - 1);
+    return row;
+}
+
+}  // namespace
+
+void check_arc_rounds(const Problem& problem, const std::set<Tree>& all) {
+    const Deadline deadline(1e9);
+    Random random(current_seed);
+    std::vector<Directed> trees = directed(problem, all);
+    arcs::ArcBounder bounder(problem, deadline, current_seed % 2);
+    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free));
+    for (int round = 0; round < 14; ++round) {
+        bool is_open = bounder.open(node);
+        if (is_open) bounder.add_pool_rows(*problem.limits);
+        if (!is_open || !bounder.optimise(40))
+            return expect(trees.empty(), "a node that is found empty has no tree");
+        bounder.separate();
+        for (const Directed& tree : trees) {
+            expect(bounder.certifier.bound() <= tree.cost, "no tree is below the bound over arcs");
+            expect_in_node(tree, node);
+        }
+        for (const arcs::DualisedRow& row : node.rows) {
+            ++seen.arc_rows[int(row.row->kind)];
+            seen.cuts_from_cuts += row.row->rank > 1;
+        }
+        if (round < 8 || trees.empty()) continue;
+        if (const int e = random.below(problem.m); round % 2) {
+            node.taken.push_back(e);
+            drop_trees(trees,
+                       [&](const Directed& t) { return !t.has[2 * e] && !t.has[2 * e + 1]; });
+        } else {
+            const Cost cutoff = trees[random.below(int(trees.size()))].cost + 1;
+            seen.arcs_removed += bounder.count_excluded(cutoff);
+            bounder.remove_excluded(cutoff);
+            drop_trees(trees, [&](const Directed& tree) { return tree.cost >= cutoff; });
+        }
+    }
+}
+
+Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer) {
+    const Deadline deadline(1e9);
+    const Fixings free(problem.m, Free);
+    Random random(current_seed);
+    SearchOptions options;
+    options.buffer = buffer;
+    if (current_seed % 5 == 0) options.memory = 0;
+    Totals totals;
+    std::mutex mutex;
+    Tree best;
+    Cost cost = kNone, highest_bound = 0;
+    std::string saved;
+    for (double effort = current_seed % 3 ? 1e9 : 1e-4;; effort *= 1.5) {
+        Deserializer in(saved);
+        ArcSearch search(problem, free, deadline, options, totals, saved.empty() ? nullptr : &in);
+        if (cost != kNone) search.improve(cost, best);
+        const auto keep = [&](const Tree& tree) {
+            const std::lock_guard lock(mutex);
+            if (tree_cost(problem, tree) < cost) cost = tree_cost(problem, best = tree);
+            search.improve(cost, best);
+        };
+        const auto work = [&](bool is_helper) {
+            arcs::Guide guide(search, free, current_seed);
+            arcs::Diver diver(search, current_seed);
+            for (double spent = 0; spent < effort && !search.finished();) {
+                spent += search.run(1e-4, {keep, {}}) + 1e-6;
+                for (const Tree& tree : {is_helper ? diver.run(1e-4) : Tree(), guide.run(1e-5)})
+                    if (!tree.empty()) keep(tree);
+                const Cost bound = search.bound();
+                const std::lock_guard lock(mutex);
+                highest_bound = std::max(highest_bound, bound);
+            }
+        };
+        std::thread helper([&] { current_seed % 2 ? work(true) : void(); });
+        work(false);
+        helper.join();
+        if (search.finished() || random.below(2)) search.release_steps();
+        if (search.finished()) break;
+        Serializer out;
+        search.save(out);
+        saved = out.bytes;
+        if (buffer) continue;
+        fuzz(saved, random, [&](Deserializer* damaged) {
+            Totals own;
+            ArcSearch(problem, free, deadline, options, own, damaged)
+                .run(1e-5, {[](const Tree&) {}, {}});
+        });
+    }
+    expect(highest_bound <= cost, "no bound over arcs passes the optimum");
+    seen.arc_nodes += totals.nodes;
+    seen.arc_parts += totals.parts;
+    return cost;
+}
+
+void check_lazy_row_over_arcs(const Problem& problem, const std::set<Tree>& trees) {
+    const Deadline deadline(1e9);
+    Random random(current_seed);
+    const Constraint row = secret_row(problem, random);
+    const Constraints rule(problem.m, {row});
+    Cost optimum = kNone, found = kNone;
+    for (const Tree& tree : trees)
+        if (obeys_limits(problem, tree) && rule.allow(tree))
+            optimum = std::min(optimum, tree_cost(problem, tree));
+    SearchOptions options;
+    options.parts = false;
+    Totals totals;
+    ArcSearch search(problem, Fixings(problem.m, Free), deadline, options, totals);
+    const auto judge = [&](const Tree& tree) {
+        if (!rule.allow(tree)) return search.add_cut(row);
+        search.improve(found = tree_cost(problem, tree), tree);
+    };
+    while (!search.finished()) search.run(1, {judge, {}});
+    expect(found == optimum, "the search over arcs obeys a lazy row");
+}
+
+}  // namespace agmcc

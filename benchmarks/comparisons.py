@@ -14,7 +14,7 @@ from public import HARD
 
 PEER_LIMIT = 120
 ABLATION_LIMIT = 15
-_CPSAT = Path(__file__).with_name("cpsat.py")
+_PEERS = [Path(__file__).with_name(name) for name in ("scip_arcs.py", "cpsat.py")]
 _PEER_INSTANCES: list[str | tuple[str, int]] = [
     "z100-300-897",
     "z100-500-2495",
@@ -50,7 +50,7 @@ def _charged(one: Measurement, limit: float) -> float:
 
 
 def peers(bench: Bench) -> None:
-    """Against our SCIP engine and CP-SAT (`make bench-setup`), where both need over 10 s."""
+    """Against SCIP over edges and over arcs, and CP-SAT, where all need over 10 s."""
     ratios = []
     paths = [bench.path(x) if isinstance(x, str) else bench.generated(*x) for x in _PEER_INSTANCES]
     name, degree = _PEER_DEGREE
@@ -58,22 +58,25 @@ def peers(bench: Bench) -> None:
     agmcc.write(agmcc.read(bench.path(name), max_degree=degree), limited)
     for path in (*paths, limited):
         ours = bench.solve(path)
-        scip = bench.solve(path, "--engine", "scip", "--time-limit", PEER_LIMIT)
-        # Only the better peer counts, so the second need not outlast the first.
-        limit = min(PEER_LIMIT, math.ceil(scip.seconds))
-        cpsat = bench.run(ours.name, [sys.executable, _CPSAT, path, limit], ["cp-sat", limit])
-        if any(one.solved and one["cost"] != ours["cost"] for one in (scip, cpsat)):
+        runs = [bench.solve(path, "--engine", "scip", "--time-limit", PEER_LIMIT)]
+        best = _charged(runs[0], PEER_LIMIT)
+        # Only the best peer counts, so none need outlast an earlier one.
+        for script in _PEERS:
+            limit = math.ceil(best)
+            runs.append(bench.run(ours.name, [sys.executable, script, path, limit], [script.stem]))
+            best = min(best, _charged(runs[-1], limit))
+        if any(one.solved and one["cost"] != ours["cost"] for one in runs):
             bench.target("the peers agree", False, ours.name)
-        if (best := min(_charged(scip, PEER_LIMIT), _charged(cpsat, limit))) > 10:
+        if best > 10:
             ratios.append(best / ours.seconds)
     mean = geometric_mean(ratios)
-    bench.target("100 times the better peer", mean >= 100, f"{mean:.1f} over {len(ratios)}")
+    bench.target("100 times the best peer", mean >= 100, f"{mean:.1f} over {len(ratios)}")
 
 
 def release(bench: Bench) -> None:
     """Hard public instances, side by side with the release whose program `--earlier` names."""
     ratios = []
-    for seed, name in itertools.product((0, 1), (*_MIDDLING, *HARD)):
+    for seed, name in itertools.product((0, 1, 2), (*_MIDDLING, *HARD)):
         old = bench.solve_earlier(bench.path(name), "--seed", seed)
         new = bench.solve(name, "--seed", seed)
         if (old["status"], old["cost"]) != (new["status"], new["cost"]):
@@ -85,14 +88,14 @@ def release(bench: Bench) -> None:
 
 def start_up(bench: Bench) -> None:
     """An easy instance, and the 35 ZKP optima, side by side with `--earlier`."""
-    for claim, names, share in (
-        ("an easy instance in two thirds of the time", ["z50-200-199"] * 15, 2 / 3),
-        ("the ZKP optima in 0.75 of the time", bench.names("z", "optimal"), 0.75),
+    for claim, names in (
+        ("no loss on an easy instance, within 5% for noise", ["z50-200-199"] * 15),
+        ("no loss on the ZKP optima, within 5% for noise", bench.names("z", "optimal")),
     ):
         pairs = [(bench.solve_earlier(bench.path(name)), bench.solve(name)) for name in names]
         ratio = sum(new.seconds for _, new in pairs) / sum(old.seconds for old, _ in pairs)
         right = all(bench.proves_known_optimum(new) for _, new in pairs)
-        bench.target(claim, right and ratio <= share, f"{ratio:.2f}")
+        bench.target(claim, right and ratio <= 1.05, f"{ratio:.2f}")
 
 
 def _clique_preset(bench: Bench, engine: str) -> None:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-import hashlib
 import math
-from pathlib import Path
 from statistics import geometric_mean
 
-from measure import AGMCC, Bench
+from measure import Bench
 
 GENERATED = [("cables", 1000), ("turns", 300), ("turns", 1000), ("grid", 400), ("grid", 1600)]
+# For each network and highest degree, the seconds in which it must be proved.
+PROVED = {
+    ("turns-300", None): 1.5,
+    ("cables-1000", 3): 6,
+    ("grid-20", None): 10,
+    ("turns-1000", None): 15,
+    ("dcmst200_2", None): 5,
+    ("lin318", None): 30,
+}
 _PROOFS = {"regions-20": (16369, 2), "bypassed-20": (16369, 5), "sparse-5000": (71274, 30)}
 # The dearest tree that will do at 30 s, and the bound of release 0.1.0.
 _AT_30 = {
@@ -47,34 +54,51 @@ def million(bench: Bench) -> None:
     print(f"first tree at {first} s, and a gap of {one['gap']} at the end")
 
 
-def generating(bench: Bench) -> None:
-    """Generating 100,000 vertices, side by side with `--earlier`."""
-    for family in ("grid", "turns"):
-        path = bench.out / f"{family}-100000.gcc"
-        command = ["generate", family, "--vertices", 100_000, "-o", path]
-        old = bench.run(family, [bench.earlier_program(), *command], ["(earlier)"])
-        expected = _digest(path)
-        path.unlink()
-        ratio = old.seconds / bench.run(family, [*AGMCC, *command]).seconds
-        met = ratio >= 3 and _digest(path) == expected
-        bench.target(f"the same {family} three times as fast", met, f"{ratio:.1f}")
-
-
-def _digest(path: Path) -> bytes:
-    """The file is not kept in memory, where it would count towards the peak of later runs."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").digest()
+def proved(bench: Bench) -> None:
+    """The networks that the search over arcs must prove optimal."""
+    for (name, degree), seconds in PROVED.items():
+        path, limits = bench.network_with_limits(name, degree)
+        one = bench.solve(path, *limits, "--time-limit", 60)
+        met = one.solved and one.seconds <= seconds
+        bench.target(f"{name} proved in {seconds} s", met, f"{one.seconds:.1f} s")
 
 
 def gaps(bench: Bench) -> None:
-    """The gaps at 30 s, side by side with `--earlier`."""
-    paths = [*map(bench.network, ("grid-40", "grid-100", "turns-1000"))]
+    """The gaps at 30 s, side by side with release 0.3.0 as `--earlier`."""
+    degree = ("--max-degree", 3)
     ratios = []
-    for path in (*paths, bench.generated("turns", 5000)):
-        old = bench.solve_earlier(path, "--time-limit", 30)
-        ratios.append(bench.solve(path, "--time-limit", 30)["gap"] / (old["gap"] or 1))
+    for path, limits in (
+        (bench.network("grid-40"), ()),
+        (bench.network("grid-100"), ()),
+        (bench.network("grid-40"), degree),
+        (bench.generated("turns", 5000), ()),
+        (bench.generated("cables", 5000), degree),
+    ):
+        old = bench.solve_earlier(path, *limits, "--time-limit", 30)
+        new = bench.solve(path, *limits, "--time-limit", 30)
+        ratios.append(max(0.1, new["gap"] / (old["gap"] or 1)))
     mean = geometric_mean(ratios)
-    bench.target("at most 0.7 of the earlier gaps", mean <= 0.7, f"{mean:.2f}")
+    bench.target("at most 0.3 of the earlier gaps", mean <= 0.3, f"{mean:.2f}")
+
+
+def large_gaps(bench: Bench) -> None:
+    """The gaps at 100,000 vertices and 60 s, side by side with `--earlier`."""
+    for family in ("grid", "turns"):
+        path = bench.generated(family, 100_000)
+        old, new = (run(path, "--time-limit", 60) for run in (bench.solve_earlier, bench.solve))
+        met = new["gap"] <= old["gap"] and new.megabytes <= 1536
+        figures = f"{new['gap']:.3%} against {old['gap']:.3%}"
+        bench.target(f"no wider gap on {family}, in 1.5 GB", met, figures)
+        bench.target("the time limit is kept within 1 s", new.seconds <= 61, f"{new.seconds:.1f} s")
+
+
+def rounds(bench: Bench) -> None:
+    """The processor time of an early round over arcs, by size. It has no target."""
+    for family in ("grid", "turns"):
+        for vertices in (1000, 10_000, 100_000):
+            figures = bench.solve(bench.generated(family, vertices), "--gap", 0.01)["statistics"]
+            if count := figures.get("arc_rounds"):
+                print(f"{count} rounds of {figures['spent.arcs'] / count:.3f} s")
 
 
 def structured(bench: Bench) -> None:

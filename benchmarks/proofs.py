@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+from statistics import median
+
 from measure import AGMCC, Bench, Measurement, table
+from networks import PROVED
 from public import HARD, LONG
 
 
@@ -50,3 +54,34 @@ def long_proofs(bench: Bench) -> None:
     """The instances that take minutes, with their proofs."""
     for name, limit in LONG.items():
         prove(bench, name, limit)
+
+
+def network_proofs(bench: Bench) -> None:
+    """What a proof costs on the networks of `proved`, over three seeds, and grid-40's at 30 s."""
+    for name, degree in PROVED:
+        path, limits = bench.network_with_limits(name, degree)
+        plain, proving = [], []
+        for seed in range(3):
+            plain.append(bench.solve(path, *limits, "--seed", seed, "--time-limit", 60).seconds)
+            run, check = _strictly(bench, path, limits, "--seed", seed, "--time-limit", 60)
+            proving.append(run.seconds)
+            bench.target(f"{name} has a checked proof", check["status"] == "optimal", check["cost"])
+        ratio = median(proving) / median(plain)
+        bench.target("writing takes at most twice the time", ratio <= 2, f"{ratio:.2f}")
+    _, check = _strictly(bench, bench.network("grid-40"), [], "--time-limit", 30)
+    gap = 1 - check["bound"] / check["cost"]
+    bench.target("grid-40's checked bound is within 0.3%", gap <= 0.003, f"{gap:.3%}")
+
+
+def _strictly(
+    bench: Bench, path: Path, limits: list[object], *options: object
+) -> tuple[Measurement, Measurement]:
+    proof = bench.out / "network.proof"
+    run = bench.solve(path, *limits, *options, "--proof", proof)
+    command = [*AGMCC, "verify", path, *limits, "--proof", proof, "--strict", "--json"]
+    check = bench.run(run.name, command, ["checked"])
+    proof.unlink()
+    share, size = check.processor_seconds / run.processor_seconds, run["proof"]["bytes"] / 1e6
+    met = share < 1 and size <= 200
+    bench.target("checking takes less time, of at most 200 MB", met, f"{share:.2f}, {size:.1f} MB")
+    return run, check

@@ -26,8 +26,10 @@ SUITES = {
     "networks": networks.networks,
     "scaling": networks.scaling,
     "million": networks.million,
-    "generating": networks.generating,
+    "proved": networks.proved,
     "gaps": networks.gaps,
+    "large-gaps": networks.large_gaps,
+    "rounds": networks.rounds,
     "structured": networks.structured,
     "degrees": limits.degrees,
     "limited": limits.limited,
@@ -35,6 +37,7 @@ SUITES = {
     "proofs": proofs.proofs,
     "hard-proofs": proofs.hard_proofs,
     "long-proofs": proofs.long_proofs,
+    "network-proofs": proofs.network_proofs,
     "resumed": long_runs.resumed,
     "two-workers": long_runs.two_workers,
     "many-workers": long_runs.many_workers,
@@ -55,7 +58,7 @@ SUITES = {
 
 
 def main() -> int:
-    listing = "\n".join(f"  {name:<12} {suite.__doc__}" for name, suite in SUITES.items())
+    listing = "\n".join(f"  {name:<14} {suite.__doc__}" for name, suite in SUITES.items())
     parser = argparse.ArgumentParser(
         description=__doc__, epilog=listing, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -259,22 +259,22 @@ def test_the_checker_builds_and_runs_alone():
     agmcc.solve("one.gcc", proof="p.proof")
     assert alone("one.gcc", "p.proof")[1][2:] == ["optimal", "cost", "2.50", "bound", "2.50"]
 
-    grid = agmcc.generate("grid", vertices=25, seed=1).instance
-    agmcc.write(grid, "grid.gcc")
-    limit = agmcc.Limit(range(20, 33), at_least=5)
-    limited = attrs.evolve(grid, max_degree=3, limits=[limit])
+    network = agmcc.generate("cables", vertices=25, seed=1).instance
+    agmcc.write(network, "network.gcc")
+    limit = agmcc.Limit(agmcc.solve(attrs.evolve(network, max_degree=3)).edges[:8], at_most=7)
+    limited = attrs.evolve(network, max_degree=3, limits=[limit])
     cost = f"{agmcc.solve(limited, proof='p.proof').cost:d}"
-    ends = " ".join(str(v) for edge in grid.named(limit.edges) for v in edge)
-    Path("one").write_text(f"5 - edges {ends}\n")
-    Path("all").write_text(f"5 13 edges {ends}\n" + "".join(f"- 3 vertex {v}\n" for v in range(25)))
+    ends = " ".join(str(v) for edge in network.named(limit.edges) for v in edge)
+    Path("one").write_text(f"- 7 edges {ends}\n")
+    Path("all").write_text(f"0 7 edges {ends}\n" + "".join(f"- 3 vertex {v}\n" for v in range(25)))
     expected = ["valid", "status", "optimal", "cost", cost, "bound", cost]
     for flags in (["--limits", "all"], ["100", "--max-degree", "3", "--limits", "one"]):
-        assert alone("grid.gcc", "p.proof", *flags) == (0, expected)
-    for flags in ([], ["--max-degree", "3"], ["--limits", "one"]):
-        assert "assuming" in alone("grid.gcc", "p.proof", *flags)[1]
-    assert alone("grid.gcc", "p.proof", "--max-degree", "2")[0] == 1
+        assert alone("network.gcc", "p.proof", *flags) == (0, expected)
+    for flags in ([], ["--max-degree", "3"]):
+        assert "assuming" in alone("network.gcc", "p.proof", *flags)[1]
+    assert alone("network.gcc", "p.proof", "--max-degree", "2")[0] == 1
     Path("bad").write_text("# a comment\n- 3 vertex 25\n")
-    assert alone("grid.gcc", "p.proof", "--limits", "bad")[1][:3] == ["bad:", "line", "2:"]
+    assert alone("network.gcc", "p.proof", "--limits", "bad")[1][:3] == ["bad:", "line", "2:"]
 
 
 def test_a_build_without_the_checker_refuses_before_the_search(monkeypatch):

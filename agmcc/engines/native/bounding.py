@@ -105,10 +105,9 @@ class Bounding:
                 run.exhaust("the search proved that no tree is feasible")
             else:
                 run.ledger.raise_bound(bound)
-            # The run may end before the root does, and all that is proved is then the root's.
-            if self._roots and not search.nodes and run.ledger.bound_level >= 0:
-                closed = run.ledger.bound_level == run.ledger.cutoff
-                run.ledger.raise_root_bound(run.ledger.bound_level if closed else bound)
+            # The run may end before the root does, and this search's bound is then the root's.
+            if self._roots and not search.nodes:
+                run.ledger.raise_root_bound(bound)
 
     def _after_slice(self) -> None:
         if self._run.proof:

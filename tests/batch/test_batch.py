@@ -10,14 +10,16 @@ import pytest
 import agmcc
 from helpers import PROGRAM, SQUARE, medium, run, wait_for
 
-# On the instance named `victim`, the first run that gets here does `action`.
+# On the instance named `victim`, the first run that gets here does `action`. The plugin does not
+# spell out its mark's name, since a file that it names would count in its identity.
 PLUGIN = """
 import os, time, agmcc
 class Trouble:
     name, description, keeps_all_trees, priority = "trouble", "A test", True, 99
     def preprocess(self, instance, fixings, deadline):
-        if instance.name == {victim!r} and not os.path.exists({mark!r}):
-            with open({mark!r}, "w") as file:
+        mark = os.extsep.join([{stem!r}, "pid"])
+        if instance.name == {victim!r} and not os.path.exists(mark):
+            with open(mark, "w") as file:
                 file.write(str(os.getpid()))
             {action}
 @agmcc.hookimpl
@@ -35,9 +37,9 @@ def files(folder):
 
 
 def trouble(action):
-    mark = Path("mark").absolute()
-    Path("trouble.py").write_text(PLUGIN.format(victim="m2", mark=str(mark), action=action))
-    return mark
+    stem = Path("mark").absolute()
+    Path("trouble.py").write_text(PLUGIN.format(victim="m2", stem=str(stem), action=action))
+    return stem.with_suffix(".pid")
 
 
 def saved():

@@ -63,9 +63,12 @@ bool ArcSearch::any_waiting() const {
     return std::any_of(parts_.begin(), parts_.end(), waits);
 }
 
+// On a large graph, even a round that is cut short takes a second to certify its bound.
+bool ArcSearch::has_time() const { return shared_.deadline.remaining() > round_seconds_; }
+
 bool ArcSearch::has_work() {
     const std::lock_guard lock(mutex_);
-    return !finished() && (large_nodes_at_work_ > 0 || any_waiting());
+    return !finished() && (large_nodes_at_work_ > 0 || (any_waiting() && has_time()));
 }
 
 Fixings ArcSearch::fixings() {
@@ -94,7 +97,7 @@ Tree ArcSearch::incumbent() {
 
 double ArcSearch::run(double effort, const Callbacks& callbacks) {
     std::unique_lock lock(mutex_);
-    if (!any_waiting()) {
+    if (!any_waiting() || !has_time()) {
         const bool is_helping = large_nodes_at_work_ > 0;
         lock.unlock();
         return is_helping ? join_parallel_loops(effort) : 0;
@@ -106,7 +109,7 @@ double ArcSearch::run(double effort, const Callbacks& callbacks) {
     state->callbacks = &callbacks;
     const int64_t start = state->bounder.work;
     const auto spent = [&] { return double(state->bounder.work - start) / kWorkPerSecond; };
-    while (spent() < effort && !shared_.deadline.expired() && !finished() && step(*state)) {
+    while (spent() < effort && has_time() && !finished() && step(*state)) {
     }
     const double own = spent();
     lock.lock();
@@ -121,7 +124,10 @@ bool ArcSearch::step(ThreadState& state) {
     const Cost held_bound = node->bound;
     const int is_large = node->arcs.size() >= kArcsWorthSharing;
     const int64_t start = state.bounder.work;
+    const auto began = std::chrono::steady_clock::now();
     Outcome outcome = process(state, *node);
+    round_seconds_ =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
     const std::lock_guard lock(mutex_);
     large_nodes_at_work_ -= is_large;
     hand_back(state, held_bound, state.bounder.work - start, std::move(outcome));

@@ -82,6 +82,7 @@ class ArcSearch {
 
     void load(Deserializer& in);
     bool any_waiting() const;
+    bool has_time() const;
     bool step(ThreadState& state);
     std::optional<Node> take_node(ThreadState& state);
     void hand_back(ThreadState& state, Cost held_bound, int64_t work, Outcome outcome);
@@ -118,6 +119,7 @@ class ArcSearch {
     std::atomic<Cost> bound_{0};
     std::atomic<double> estimate_{0};
     std::atomic<int> rounds_{0};
+    std::atomic<double> round_seconds_{0};  // of the latest round
 };
 
 }  // namespace agmcc::arcs

@@ -1,4 +1,4 @@
-"""A peer: SCIP on the model over arcs, with dicuts and cliques from a callback and its own general cuts.
+"""A peer: SCIP on the model over arcs, with its own cuts and a callback's dicuts and cliques.
 
 Usage: scip_arcs.py INSTANCE SECONDS
 """
@@ -64,7 +64,9 @@ class Rows(pyscipopt.Conshdlr):  # type: ignore[misc]
 
     def _cliques(self, values: NDArray[np.float64]) -> Iterator[Any]:
         support = {arc: i for i, arc in enumerate(np.flatnonzero(values > 1e-6).tolist())}
-        pairs = [(i, support[b]) for a, i in support.items() for b in self._clashing[a] if b in support]
+        pairs = [
+            (i, support[b]) for a, i in support.items() for b in self._clashing[a] if b in support
+        ]
         arcs = list(support)
         for places in igraph.Graph(len(arcs), pairs).simplify().maximal_cliques(min=2):
             clique = [arcs[i] for i in places]
@@ -122,9 +124,7 @@ def build(instance: agmcc.Instance) -> tuple[Any, list[Any]]:
         model.addCons(count >= (limit.at_least or 0))
         model.addCons(count <= (len(limit.edges) if limit.at_most is None else limit.at_most))
     order = {"sepapriority": 10, "enfopriority": -4_000_000, "chckpriority": -4_000_000}
-    model.includeConshdlr(
-        Rows(instance, arcs), "arcs", "", sepafreq=1, needscons=False, **order
-    )
+    model.includeConshdlr(Rows(instance, arcs), "arcs", "", sepafreq=1, needscons=False, **order)
     return model, arcs
 
 

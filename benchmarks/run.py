@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import comparisons
+import families
 import limits
 import long_runs
 import networks
@@ -50,6 +51,7 @@ SUITES = {
     "gurobi": comparisons.gurobi,
     "threads": comparisons.threads,
     "ablation": comparisons.ablation,
+    "families": families.families,
     "files": tooling.files,
     "large": tooling.large,
     "stopping": tooling.stopping,

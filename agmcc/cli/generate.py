@@ -22,7 +22,10 @@ if TYPE_CHECKING:
 
 def generate(
     family: Annotated[
-        str, Argument(metavar="FAMILY", help="t1, t2, ccpr, grid, turns, cables, or a plugin's.")
+        str,
+        Argument(
+            metavar="FAMILY", help="zkp1, zkp2, ccpr, t1, t2, grid, turns, cables, or a plugin's."
+        ),
     ],
     vertices: Annotated[int, Option(metavar="N", help="The number of vertices.")],
     edges: Annotated[int | None, Option(metavar="M", help="The number of edges.")] = None,
@@ -66,6 +69,8 @@ def generate(
     words += [word for path in plugin or () for word in ("--plugin", path)]
     words += [word for setting in set_ or () for word in ("--set", setting)]
 
+    if family == "t2":
+        tell("note: a dense t2 instance has only its planted tree; zkp2 is like the real files")
     for one_seed in range(seed, seed + (count or 1)):
         with stdout_reserved():
             made = generation.generate(

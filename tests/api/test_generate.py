@@ -3,6 +3,7 @@ import math
 import shlex
 from pathlib import Path
 
+import attrs
 import numpy as np
 import pytest
 
@@ -126,3 +127,35 @@ def test_generate_leaves_the_sites_of_a_user_alone(folder, sites):
     done = run("generate", "cables", "--vertices", 9, "-o", "g.gcc", "--positions", "sites.csv")
     assert done.returncode == 2 and "did not write this file" in done.stderr
     assert (folder / "sites.csv").read_text() == sites and not (folder / "g.gcc").exists()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_zkp2_has_several_trees_and_the_real_spread_of_rivals(seed):
+    made = agmcc.generate("zkp2", vertices=100, edges=500, conflicts=24740, seed=seed)
+    instance = made.instance
+    assert (instance.m, instance.p, max(instance.costs) < 250) == (500, 24740, True)
+    assert np.bincount(instance.conflicts.ravel()).std() == pytest.approx(29, rel=0.25)
+    other = attrs.evolve(instance, limits=[agmcc.Limit(made.planted, at_most=98)])
+    assert agmcc.solve(other, gap=1).cost is not None
+
+
+def test_zkp1_gives_each_edge_a_rival_and_has_hubs():
+    instance = agmcc.generate("zkp1", vertices=100, edges=300, conflicts=448).instance
+    rivals = np.bincount(instance.conflicts.ravel(), minlength=300)
+    assert rivals.min() > 0 and rivals.max() > 40 and np.bincount(instance.edges.ravel()).max() > 15
+
+
+@pytest.mark.parametrize("family", ["zkp1", "zkp2"])
+@pytest.mark.parametrize("sizes", [(1, 0, 0), (2, 1, 0), (5, 10, 9), (8, 28, 300), (30, 60, 1000)])
+def test_the_zkp_families_have_exact_sizes_and_repeat(family, sizes):
+    flags = [
+        x
+        for pair in zip(("--vertices", "--edges", "--conflicts"), sizes, strict=True)
+        for x in pair
+    ]
+    first, second = (run("generate", family, *flags).stdout for _ in range(2))
+    assert first == second and first.split("\n")[2:5] == list(map(str, sizes))
+
+
+def test_t2_points_to_zkp2():
+    assert "zkp2" in run("generate", "t2", "--vertices", 5, "--edges", 8, "--conflicts", 3).stderr

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from _agmcc import Deadline
     from agmcc.api.explaining import explain
     from agmcc.api.generation import generate
+    from agmcc.api.plugins import builtin
     from agmcc.api.solver import preprocess, solve
     from agmcc.api.verification import verify
     from agmcc.formats.instances.graphs import from_igraph, from_networkx, to_igraph, to_networkx
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
         Heuristic,
         Preprocessor,
         Separator,
+        SeparatorContext,
         Verdict,
         hookimpl,
     )
@@ -59,7 +61,9 @@ __all__ = [
     "Preprocessor",
     "Result",
     "Separator",
+    "SeparatorContext",
     "Verdict",
+    "builtin",
     "explain",
     "from_igraph",
     "from_networkx",
@@ -89,6 +93,7 @@ _HOMES = (
     "api.generation",
     "api.verification",
     "api.explaining",
+    "api.plugins",
 )
 
 if not TYPE_CHECKING:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import contextlib
 import math
 import threading
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
+import attrs
 import numpy as np
 
 from _agmcc import Deadline
@@ -15,6 +17,8 @@ from agmcc.api.inputs import as_instance, check_plot, files_behind, warnings_abo
 from agmcc.api.request import Request
 from agmcc.engines.iis import IisFinder, OutOfTime
 from agmcc.formats.files.text import PathLike
+from agmcc.hosting.discovery import discover, with_sources
+from agmcc.hosting.selection import choose
 from agmcc.model.explanation import Explanation, in_names
 from agmcc.model.instance import Instance
 from agmcc.model.settings import Settings
@@ -29,13 +33,21 @@ def explain(
     time_limit: float | None = None,
     plot: PathLike | None = None,
     stop: threading.Event | None = None,
+    plugins: Iterable[object] = (),
+    enable: Iterable[str] = (),
+    options: Mapping[str, Any] | None = None,
 ) -> Explanation:
     """Finds a minimal set of conflicts, limits, and required or forbidden edges with no tree.
 
     It also finds rules to relax to get one. At the time limit, on Ctrl-C or once `stop` is
     set, it gives the smallest set so far.
+
+    `plugins`, `enable` and `options` add lazy separators, as in `solve`. If it is they that leave
+    no tree, the `reason` names those that are needed for that.
     """
-    check_plot(plot, files_behind(instance))
+    sources, settings = with_sources(plugins), Settings(enable=enable, options=options)
+    check_plot(plot, files_behind(instance, *sources))
+    lazy = [entry.name for entry in choose(discover(sources), settings) if entry.lazy]
     instance = as_instance(instance)
     limit = Settings(time_limit=time_limit).time_limit
     end = _Until(math.inf if limit is None else limit, stop or threading.Event())
@@ -55,6 +67,12 @@ def explain(
                 finder.relax(first or iis, end)
             finally:
                 finder.smallest = first if minimal else finder.smallest
+        elif reason is None and (
+            culprits := _culprits(Request(instance, settings, sources), lazy, end)
+        ):
+            names = " and ".join(f"'{name}'" for name in culprits)
+            reason = f"the instance has trees, but none that {names} will accept"
+            minimal = True
         status, finished = (
             "infeasible" if reason else "feasible",
             minimal or finder.smallest is None,
@@ -85,6 +103,26 @@ def explain(
     return explanation
 
 
+def _culprits(request: Request, lazy: list[str], end: _Until) -> list[str]:
+    """A minimal set of these lazy plugins that leaves no tree, or none if they all leave one."""
+
+    def leave_no_tree(names: list[str]) -> bool:
+        off = set(lazy) - set(names)
+        enable = set(request.settings.enable) - off
+        # No gap is wider than 1 unless the cost and the bound differ in sign.
+        changes: Any = {"enable": enable, "disable": off, "gap": 1, "time_limit": end.remaining()}
+        settings = attrs.evolve(request.settings, **changes)
+        return _tree_of(attrs.evolve(request, settings=settings), end.stop) is None
+
+    if not (lazy and leave_no_tree(lazy)):
+        return []
+    needed = lazy
+    for name in lazy:
+        if (rest := [other for other in needed if other != name]) and leave_no_tree(rest):
+            needed = rest
+    return needed
+
+
 class _Until(Deadline):
     """A deadline that also expires once `stop` is set."""
 
@@ -98,7 +136,10 @@ class _Until(Deadline):
 
 def _any_tree(instance: Instance, deadline: Deadline, stop: threading.Event) -> list[int] | None:
     """Solves an instance whose costs are all zero, so that the first tree ends the run."""
-    request = Request(instance, Settings(time_limit=deadline.remaining()))
+    return _tree_of(Request(instance, Settings(time_limit=deadline.remaining())), stop)
+
+
+def _tree_of(request: Request, stop: threading.Event) -> list[int] | None:
     result = execute(request, Observer(stop=stop)).checked()
     if result.stopped == "interrupted":
         stop.set()

@@ -6,6 +6,8 @@ import os
 import types
 from typing import Any
 
+import attrs
+
 from agmcc.checking.verifier import verify_solution
 from agmcc.formats.files.output import PICTURES, check_outputs
 from agmcc.formats.files.text import PathLike, path_of
@@ -43,7 +45,9 @@ def valid_edges(
     if isinstance(solution, str | os.PathLike):
         what = f"{solution}: for {instance.name}, {what}"
         solution = read_solution(solution, encoding=encoding)
-    found = verify_solution(instance, resolve_solution(instance, solution))
+    # Only its edges are used, so it may be from before a cost was changed.
+    claim = attrs.evolve(resolve_solution(instance, solution), cost=None)
+    found = verify_solution(instance, claim)
     if not found.valid:
         raise InputError(f"{what} is not a valid tree: {'; '.join(found.problems[:3])}")
     return sorted(found.edges)

@@ -62,6 +62,8 @@ class Request:
         engines.check(self.settings)
         if self.settings.engine != "native" and self.checkpoint is not None:
             raise InputError("only the native engine can keep a checkpoint")
+        if self.settings.engine == "lp" and self.proof is not None:
+            raise InputError("the engine lp writes no proof")
         if self.settings.engine != "native" and self.split_over:
             raise InputError("only the native engine can split its search")
 

@@ -53,7 +53,8 @@ class Saver:
         if self.path is None:
             return []
         if result.tree is None and self._kind != "json":
-            self._warn(f"there is no tree, so {self.path} is not written")
+            cause = "there is no tree" if result.status == "infeasible" else "no tree was found"
+            self._warn(f"{cause}, so {self.path} is not written")
             return []
         self._write(result)
         return [str(self.path)]

@@ -48,7 +48,8 @@ def solve(
     """Finds the cheapest conflict-free spanning tree, or proves that there is none.
 
     Args:
-        engine: "native", "gurobi" or "scip". The default is native, or Gurobi with a preset.
+        engine: "native", "gurobi" or "scip". The default is native, or Gurobi with a preset. "lp"
+            only solves the linear relaxation.
         preset: one of the 2018 paper's five configurations.
         time_limit: seconds for the whole run.
         gap: stop once the relative gap is this small, as a fraction.

@@ -14,6 +14,7 @@ from agmcc.checking.verifier import Verification, verify_solution
 from agmcc.formats import proofs
 from agmcc.formats.files.text import PathLike
 from agmcc.formats.solutions.resolver import resolve_solution
+from agmcc.formats.solutions.values import from_vector
 from agmcc.hosting.calls import PluginHandle
 from agmcc.hosting.discovery import discover, with_sources
 from agmcc.hosting.rows import Row, incidence
@@ -30,6 +31,7 @@ def verify(
     instance: Instance,
     solution: Any = None,
     *,
+    point: Any = None,
     proof: PathLike | None = None,
     strict: bool = False,
     memory: float = CHECKING_MEMORY,
@@ -42,6 +44,7 @@ def verify(
     """Names everything that keeps `solution` from being a feasible tree.
 
     It may be a Result, a file or what `read_solution` makes of one, a graph, or a list of edges.
+    In its place, `point` takes a value for each edge, which must be within 1e-5 of 0 or 1.
     `plugins`, `enable` and `options` add lazy separators, as in `solve`.
 
     With `proof`, it checks that file in at most `memory` MB, and the answer has what the proof
@@ -51,6 +54,10 @@ def verify(
     sources, settings = with_sources(plugins), Settings(enable=enable, options=options)
     check_plot(plot, files_behind(instance, solution, proof, *sources))
     instance = as_instance(instance)
+    if point is not None and solution is not None:
+        raise InputError("give either a solution or a point")
+    if point is not None:
+        solution = from_vector(instance, point)
     if proof is None:
         found = verify_solution(instance, resolve_solution(instance, solution))
     else:

@@ -53,7 +53,7 @@ def verify_solution(instance: Instance, claim: Solution) -> Verification:
         return Verification(None, ["there is no tree: the solution says that none was found"])
     edges, problems, complete = _identify(instance, claim.links)
     found = verify_edges(instance, edges)
-    problems += found.problems
+    problems += [*claim.problems, *found.problems]
     costs = [instance.costs[e] for e in edges]
     if complete and claim.cost is not None and not same_cost(claim.cost, costs):
         cost = total(costs)

@@ -59,6 +59,8 @@ def run() -> int:
         closed = isinstance(request.__context__, BrokenPipeError)
         return drop_output(0) if closed else int(request.code or 0)
     except AgmccError as error:
+        if os.environ.get("AGMCC_TRACEBACK"):
+            sys.excepthook(type(error), error, error.__traceback__)
         complain("error", error)
         return error.exit_code
     except KeyboardInterrupt:

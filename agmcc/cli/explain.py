@@ -20,6 +20,9 @@ _MAX_LISTED = 40
 def explain(
     path: options.InstancePath,
     time_limit: options.TimeLimit = None,
+    plugin: options.PluginFiles = None,
+    enable: options.Enable = None,
+    set_: options.Set = None,
     plot: options.Plot = None,
     json: options.Json = False,
     **described: Any,
@@ -32,11 +35,19 @@ def explain(
     from agmcc.model.signals import stop_on_signals
 
     description = Description(**described)
-    inputs = description.inputs([path])
+    inputs = description.inputs([path, *(plugin or ())])
     check_outputs([plot], inputs)
     instance = read_described(path, description)
     with stop_on_signals() as stop, stdout_reserved():
-        found = explaining.explain(instance, time_limit=time_limit, plot=plot, stop=stop)
+        found = explaining.explain(
+            instance,
+            time_limit=time_limit,
+            plot=plot,
+            stop=stop,
+            plugins=plugin or (),
+            enable=options.listed(enable),
+            options=options.assignments(set_, "--set"),
+        )
     for warning in found.warnings:
         warn(warning)
     if json:

@@ -12,6 +12,7 @@ _UNITS = {"years": 31_557_600, "days": 86_400, "h": 3600, "min": 60, "s": 1}
 _STOPS = {
     "time": "stopped at the time limit",
     "nodes": "stopped at the node limit",
+    "root": "stopped after the relaxation",
     "gap": "stopped at the gap limit",
     "solver": "stopped by the solver's parameters",
     "precision": "the costs are too far apart in size for a proof",
@@ -62,6 +63,7 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "status": f"{result.status} ({note})" if note else result.status,
             "cost": None if result.cost is None else figure(result.cost),
             "bound": None if result.bound is None else bound_figure(result.bound),
+            "lp": _relaxation(result),
             "gap": percent(result.gap) if result.gap else None,
             "plain": _price_of_rules(instance, result),
             "search": f"{result.seconds:.2f} s, {result.nodes:,} nodes, engine {result.engine}"
@@ -75,6 +77,13 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "next": hint if result.status == "infeasible" and not result.settings["lazy"] else None,
         }
     )
+
+
+def _relaxation(result: Result) -> str | None:
+    if "rounds" not in result.statistics or result.root_bound is None:
+        return None
+    state = "converged" if result.statistics["converged"] else "not converged"
+    return f"{result.root_bound:.10g}, {state} after {result.statistics['rounds']} rounds"
 
 
 def _plugins(result: Result) -> list[str]:

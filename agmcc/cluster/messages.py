@@ -50,5 +50,5 @@ class Reply:
     trees: Sequence[tuple[int, ...]] = ()  # all that it pruned with
     found_by: str = "search"
     met_tree: bool = False  # the look-ahead search met a tree, allowed or not
-    plugins: dict[str, tuple[int, int, float]] = attrs.Factory(dict)  # calls, products, seconds
+    plugins: dict[str, tuple[int, int, float, int]] = attrs.Factory(dict)  # for `PluginHandle.add`
     error: AgmccError | None = None

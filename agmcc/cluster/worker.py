@@ -80,7 +80,9 @@ class Worker:
             trees=[tree for tree in run.ledger.trees if tree != unit.tree],
             found_by=run.ledger.found_by or "search",
             plugins={
-                c.name: (c.calls, c.produced, c.seconds) for c in run.plugins.handles if c.calls
+                c.name: (c.calls, c.produced, c.seconds, c.returned)
+                for c in run.plugins.handles
+                if c.calls
             },
         )
 

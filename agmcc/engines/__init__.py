@@ -12,12 +12,13 @@ from importlib.util import find_spec
 from agmcc.engines.native import engine as native
 from agmcc.hosting.catalogue import Entry
 from agmcc.hosting.contract import FREE
-from agmcc.model.errors import EngineError, missing_extra
+from agmcc.model.errors import EngineError, InputError, missing_extra
 from agmcc.model.settings import Settings
 from agmcc.running.run import Run
 
 _PACKAGES = {
     "gurobi": ("gurobipy", "the engine gurobi needs gurobipy: run pip install gurobipy"),
+    "lp": ("highspy", "the engine lp needs highspy: run pip install highspy"),
     "scip": ("pyscipopt", missing_extra("the engine scip", "scip")),
 }
 _unwanted: list[str] = []
@@ -29,6 +30,8 @@ def check(settings: Settings) -> None:
         native.switches(settings.parameters)
     elif find_spec(_PACKAGES[settings.engine][0]) is None:
         raise EngineError(_PACKAGES[settings.engine][1])
+    elif settings.engine == "lp" and settings.parameters:
+        raise InputError("the engine lp has no parameters")
 
 
 def files_written(settings: Settings) -> list[str]:
@@ -72,4 +75,7 @@ def search(run: Run) -> None:
         adapter = import_module(f"agmcc.engines.lp.{run.settings.engine}")
     except ImportError as error:
         raise EngineError(f"{_PACKAGES[run.settings.engine][1]} ({error})") from error
-    lp.search(run, adapter.optimise)
+    if run.settings.engine == "lp":
+        adapter.relax(run)
+    else:
+        lp.search(run, adapter.optimise)

@@ -9,9 +9,19 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+import attrs
+
 from _agmcc import Deadline
 from agmcc.hosting.catalogue import Entry
-from agmcc.hosting.contract import INFEASIBLE, Context, Fix, Fixings, Point, Verdict
+from agmcc.hosting.contract import (
+    INFEASIBLE,
+    Context,
+    Fix,
+    Fixings,
+    Point,
+    SeparatorContext,
+    Verdict,
+)
 from agmcc.hosting.known_rows import KnownRows
 from agmcc.hosting.rows import TOLERANCE, Malformed, Row, edge_numbers, incidence, to_row
 from agmcc.model.errors import blame, describe
@@ -33,6 +43,7 @@ class PluginHandle:
         self.name = entry.name
         self.calls = 0
         self.produced = 0
+        self.returned = 0  # cuts, whether or not the point violated them
         self.seconds = 0.0
         self.verdict: Verdict | None = None  # once it has one, it is not called again
         self._instance = instance
@@ -43,19 +54,22 @@ class PluginHandle:
         self._counting = threading.Lock()
 
     def counters(self) -> dict[str, Any]:
+        returned = {"returned": self.returned} if self.entry.role == "separator" else {}
         return {
             "role": self.entry.role,
             "calls": self.calls,
             _PRODUCTS[self.entry.role]: self.produced,
+            **returned,
             "seconds": round(self.seconds, 6),
         }
 
-    def add(self, calls: int = 0, produced: int = 0, seconds: float = 0) -> None:
+    def add(self, calls: int = 0, produced: int = 0, seconds: float = 0, returned: int = 0) -> None:
         """Adds to the counters, for an answer that was used or for work in another process."""
         with self._counting:
             self.calls += calls
             self.produced += produced
             self.seconds += seconds
+            self.returned += returned
 
     def next_seed(self, seed: int) -> int:
         """The run's seed for the first call, then a stream of this plugin's own."""
@@ -90,11 +104,15 @@ class PluginHandle:
                     raise blame(self.name, cause)
         return answer
 
-    def separate(self, point: Point) -> list[Row]:
-        """The rows that `point` violates."""
+    def separate(self, point: Point, context: SeparatorContext | None = None) -> list[Row]:
+        """The rows that `point` violates. The `context` has the run's own seed."""
+        more = {}
+        if self.entry.takes_context:
+            context = context or SeparatorContext()
+            more["context"] = attrs.evolve(context, seed=self.next_seed(context.seed))
 
         def call() -> list[Row]:
-            cuts = self.entry.plugin.separate(self._instance, point)
+            cuts = self.entry.plugin.separate(self._instance, point, **more)
             try:
                 cuts = iter(() if cuts is None else cuts)
             except TypeError:
@@ -105,9 +123,9 @@ class PluginHandle:
         for row in rows:
             if self._debug_solution is not None and row.violation(self._debug_solution) > TOLERANCE:
                 raise blame(self.name, f"cuts off the known tree with the row {row}")
-        rows = [row for row in rows if row.violation(point) > TOLERANCE]
-        self.add(produced=len(rows))
-        return rows
+        violated = [row for row in rows if row.violation(point) > TOLERANCE]
+        self.add(produced=len(violated), returned=len(rows))
+        return violated
 
     def find_tree(self, context: Context) -> list[int] | Verdict | None:
         def call() -> list[int] | Verdict | None:
@@ -157,16 +175,14 @@ class PluginSet:
     def with_role(self, role: str) -> list[PluginHandle]:
         return [handle for handle in self.handles if handle.entry.role == role]
 
-    def separate(self, point: Point) -> bool:
-        """Keeps the rows of every separator for this point. Returns whether there were any."""
-        rows = [row for handle in self.with_role("separator") for row in handle.separate(point)]
+    def keep(self, rows: Sequence[Row]) -> None:
+        """Keeps separators' rows for the native engine and the heuristics."""
         self.lazy_rows.add(row for row in rows if row.lazy)
         self.user_cuts.add(r for r in rows if not r.lazy and self.user_cuts.terms < _MAX_CUT_TERMS)
-        return bool(rows)
 
-    def judge(self, tree: Sequence[int], point: Point) -> list[Row]:
+    def judge(self, tree: Sequence[int], point: Point, context: SeparatorContext) -> list[Row]:
         """The lazy rows that forbid a tree, whose 0/1 point is given too. It keeps them."""
-        rows = [row for handle in self.lazy for row in handle.separate(point)]
+        rows = [row for handle in self.lazy for row in handle.separate(point, context)]
         rounded = self.lazy_rows.add(rows)
         if rows and all(row.coefficients @ point[row.edges] <= row.rhs for row in rounded):
             # Rounding has let the tree through, so it gets a row that forbids it alone.

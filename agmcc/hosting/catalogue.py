@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -19,6 +20,7 @@ ROLES = {
 }
 _DECLARATIONS = {"preprocessor": "keeps_all_trees", "separator": "lazy"}
 _TIMES = ("node", "background", "no_tree", "with_tree")
+_SEPARATOR_TIMES = ("auto", "root", "node")
 
 
 @attrs.frozen
@@ -45,6 +47,7 @@ class Entry:
     lazy: bool
     keeps_all_trees: bool
     concurrent: bool
+    takes_context: bool
 
     @property
     def origin(self) -> str:
@@ -113,13 +116,17 @@ def _inspect(plugin: object, source: Source) -> Entry:
 
     declared("description", str)
     flag = declared(_DECLARATIONS[roles[0]], bool) if roles[0] in _DECLARATIONS else None
-    when = declared("when", str, "node")
+    lazy = roles[0] == "separator" and bool(flag)
+    times = _SEPARATOR_TIMES if roles[0] == "separator" else _TIMES
+    when = declared("when", str, times[0])
     engines = tuple(declared("engines", tuple | list, ENGINES))
-    if when not in _TIMES:
-        raise blame(name, f"needs `when` to be one of {', '.join(_TIMES)}")
+    # A separator could always declare one of a heuristic's times, which meant nothing.
+    if when not in (*times, *_TIMES):
+        raise blame(name, f"needs `when` to be one of {', '.join(times)}")
+    if lazy and when == "root":
+        raise blame(name, "is lazy, so it cannot be called at the root alone")
     if not all(engine in ENGINES for engine in engines):
         raise blame(name, f"needs `engines` to be among {', '.join(ENGINES)}")
-    lazy = roles[0] == "separator" and bool(flag)
     return Entry(
         plugin=plugin,
         name=name,
@@ -128,8 +135,16 @@ def _inspect(plugin: object, source: Source) -> Entry:
         priority=declared("priority", int | float, 0),
         options=dict(declared("options", Mapping, {})),
         engines=ENGINES if lazy else engines,  # what is feasible cannot depend on the engine
-        when=when,
+        when=when if when in times else times[0],
         lazy=lazy,
         keeps_all_trees=roles[0] != "preprocessor" or bool(flag),
         concurrent=roles[0] == "heuristic" and getattr(plugin, "concurrent", False) is True,
+        takes_context=roles[0] == "separator" and _takes_context(plugin),
     )
+
+
+def _takes_context(separator: Any) -> bool:
+    try:
+        return "context" in list(inspect.signature(separator.separate).parameters)[2:]
+    except (TypeError, ValueError):  # a compiled method may have no signature
+        return False

@@ -6,7 +6,8 @@ A plugin is any object with a `name`, a `description` and its role's method. It 
 - `priority`: higher is called first (default 0);
 - `engines`: the engines on which it runs without `--enable` (default: all).
 
-A run never calls one plugin from two threads at once.
+A run never calls one plugin from two threads at once, unless it is a heuristic that sets
+`concurrent`.
 """
 
 from __future__ import annotations
@@ -84,6 +85,20 @@ class Context:
     """The rows of lazy plugins so far, rounded outward to whole numbers. It grows in place."""
 
 
+@attrs.frozen(eq=False)
+class SeparatorContext:
+    """What a separator gets if its method has a third parameter, `context`."""
+
+    at_root: bool = True
+    node: int = 0
+    """How many nodes have been searched after the root."""
+    bound: float | None = None
+    incumbent: tuple[int, ...] | None = None
+    deadline: Deadline = attrs.Factory(Deadline)
+    seed: int = 0
+    """New for each call. A run with the same seed gives the same sequence."""
+
+
 @attrs.frozen
 class Blueprint:
     """What a generator is asked for. `costs` is an inclusive range, or None for its own.
@@ -126,7 +141,12 @@ class Preprocessor(Plugin, Protocol):
 
 
 class Separator(Plugin, Protocol):
-    """Finds rows that a point violates: user cuts, or lazy constraints."""
+    """Finds rows that a point violates: user cuts, or lazy constraints.
+
+    Its method may take a `SeparatorContext` as a third parameter, `context`. If it is not lazy, its
+    optional `when` is "root", "node" (at every node) or "auto" (the default: as its share of the
+    time allows).
+    """
 
     lazy: bool
     """True if its cuts change what is feasible. It must then cut off every tree it forbids."""

@@ -301,6 +301,7 @@ void bind_search(nb::module_& module) {
         .def_rw("strong_branching", &SearchOptions::strong_branching)
         .def_rw("plunging", &SearchOptions::plunging)
         .def_rw("parts", &SearchOptions::parts)
+        .def_rw("every_point", &SearchOptions::every_point)
         .def_rw("fast_root", &SearchOptions::fast_root);
 
     bind_common<UnitSearch>(module, "UnitSearch")

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 class AgmccError(Exception):
@@ -35,12 +38,19 @@ def blame(plugin: str, cause: str) -> PluginError:
 
 
 def describe(error: BaseException) -> str:
-    """A foreign exception on one line, with the last place in Python that it passed."""
-    place, step = "", error.__traceback__
+    """A foreign exception on one line, with the last place in Python that it passed.
+
+    If that is in a library, the last place in the file that called the library comes first.
+    """
+    places, step = [], error.__traceback__
     while step:
-        place = f" ({step.tb_frame.f_code.co_filename}, line {step.tb_lineno})"
+        places.append((step.tb_frame.f_code.co_filename, step.tb_lineno))
         step = step.tb_next
-    return f"{type(error).__name__}: {error}{'' if isinstance(error, SyntaxError) else place}"
+    caller = next((file for file, _ in places if not file.startswith(_PACKAGE)), None)
+    shown = dict.fromkeys([place for place in places if place[0] == caller][-1:] + places[-1:])
+    where = ", in ".join(f"{file}, line {line}" for file, line in shown)
+    is_placed = where and not isinstance(error, SyntaxError)
+    return f"{type(error).__name__}: {error}" + (f" ({where})" if is_placed else "")
 
 
 def missing_extra(feature: str, extra: str) -> str:

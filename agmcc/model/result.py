@@ -51,6 +51,8 @@ class Result:
     digest: str | None = attrs.field(default=None, repr=False)
     proof: dict[str, Any] | None = attrs.field(default=None, repr=False)
     trace: list[dict[str, Number | None]] = attrs.field(factory=list, repr=False)
+    point: list[float] | None = attrs.field(default=None, repr=False)
+    processor_seconds: float | None = attrs.field(default=None, repr=False, eq=False)
 
     def to_json(self) -> str:
         """One line of JSON."""
@@ -128,13 +130,14 @@ _CHECKS: dict[str, Any] = {
     **dict.fromkeys(("digest", "stopped"), lambda value: isinstance(value, str | None)),
     **dict.fromkeys(("cost", "bound", "gap", "first_bound", "root_bound"), _maybe_number),
     **dict.fromkeys(("seconds", "nodes", "fixed"), lambda value: _number(value) and value >= 0),
-    **dict.fromkeys(("incumbent_node", "plain_cost"), _maybe_number),
+    **dict.fromkeys(("incumbent_node", "plain_cost", "processor_seconds"), _maybe_number),
     "status": lambda value: value in ("optimal", "feasible", "infeasible", "unknown"),
     "tree": lambda value: (
         value is None or _list_of(lambda pair: _list_of(_label)(pair) and len(pair) == 2)(value)
     ),
     "edge_ids": lambda value: value is None or _list_of(_label)(value),
     "edge_costs": lambda value: value is None or _list_of(_number)(value),
+    "point": lambda value: value is None or _list_of(_number)(value),
     "cuts": _dict_of(_number),
     "plugins": _dict_of(_dict_of(lambda value: _number(value) or isinstance(value, str))),
     **dict.fromkeys(("settings", "versions", "machine"), lambda value: isinstance(value, dict)),

@@ -11,7 +11,7 @@ import attrs
 
 from agmcc.model.errors import InputError
 
-ENGINES = ("native", "gurobi", "scip")
+ENGINES = ("native", "gurobi", "scip", "lp")
 CONFLICT_ROWS = ("pairs", "cliques")
 DEFAULT_MEMORY = 512  # MB
 CHECKING_MEMORY = 2048  # MB, for checking a proof
@@ -102,7 +102,7 @@ class Settings:
         if both := set(self.enable) & set(self.disable):
             raise InputError(f"plugin '{min(both)}' is both enabled and disabled")
         if self.engine == "native" and self.conflict_rows:
-            raise InputError("conflict rows are a choice for the engines gurobi and scip only")
+            raise InputError("conflict rows are a choice for the engines gurobi, scip and lp only")
 
 
 def engine_for(engine: str | None, preset: str | None) -> str:

@@ -32,6 +32,9 @@ class Solution:
     source: str | None = attrs.field(default=None, eq=False)
     warnings: tuple[str, ...] = attrs.field(default=(), eq=False)
     file: str | None = attrs.field(default=None, eq=False, repr=False)  # that it was read from
+    # In place of links, it may have values by edge number. Those that are not whole are problems.
+    values: dict[int, float] | None = attrs.field(default=None, hash=False, repr=False)
+    problems: tuple[str, ...] = attrs.field(default=(), eq=False, repr=False)
 
     @classmethod
     def of(cls, result: Result) -> Solution:

@@ -16,7 +16,7 @@ class Clock:
     """Owns the deadlines. `deadline` is that of the current pass, which may end before the run."""
 
     def __init__(self, time_limit: float | None = None) -> None:
-        self._start = time.monotonic()
+        self._start, self._processor_start = time.monotonic(), time.process_time()
         self._end = Deadline(math.inf if time_limit is None else time_limit)
         self._lock = threading.Lock()
         self.deadline = Deadline(self._end.remaining())
@@ -29,14 +29,20 @@ class Clock:
         return time.monotonic() - self._start
 
     @property
+    def processor_seconds(self) -> float:
+        """Of the whole process, so it counts other runs that go on in it at the same time."""
+        return time.process_time() - self._processor_start
+
+    @property
     def over(self) -> bool:
         return self._end.expired()
 
     @contextlib.contextmanager
     def importing(self) -> Iterator[None]:
         """Wraps imports, which count toward the time limit but not in `seconds`."""
-        began = time.monotonic()
+        began, used = time.monotonic(), time.process_time()
         yield
+        self._processor_start += time.process_time() - used
         self._start += time.monotonic() - began
 
     def stop(self, reason: str | None) -> None:

@@ -13,7 +13,15 @@ import numpy as np
 from _agmcc import Deadline
 from agmcc.checking.verifier import broken_limits, verify_edges
 from agmcc.hosting.calls import PluginHandle, PluginSet
-from agmcc.hosting.contract import FINISHED, FREE, INFEASIBLE, Context, Fixings, Point
+from agmcc.hosting.contract import (
+    FINISHED,
+    FREE,
+    INFEASIBLE,
+    Context,
+    Fixings,
+    Point,
+    SeparatorContext,
+)
 from agmcc.hosting.identity import Identity
 from agmcc.hosting.rows import Row, incidence
 from agmcc.model.errors import EngineError, blame
@@ -133,13 +141,21 @@ class Run:
             if source:
                 return []
             raise EngineError(f"the engine proposed an invalid tree: {problems[0]}")
-        if self.plugins.lazy and (rows := self.plugins.judge(edges, incidence(edges, instance.m))):
-            return rows
+        if self.plugins.lazy:
+            context = self.separator_context(self.statistics.nodes == 0)
+            if rows := self.plugins.judge(edges, incidence(edges, instance.m), context):
+                return rows
         cost = instance.cost_of(edges)
         finder = source.name if source else finder
         if ledger.accept(edges, cost, finder, self.statistics.nodes) and source:
             source.add(produced=1)
         return []
+
+    def separator_context(self, at_root: bool) -> SeparatorContext:
+        bound = None if self.ledger.bound is None else float(self.ledger.bound)
+        node = 0 if at_root else max(1, self.statistics.nodes)
+        known = bound, self.ledger.tree, self.deadline, self.plugins.seed
+        return SeparatorContext(at_root, node, *known)
 
     def try_look_ahead_tree(self, tree: list[int]) -> None:
         """The look-ahead search knows only the conflicts, so its tree may break a limit."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from typing import Any
 
+from agmcc.hosting.contract import Point
 from agmcc.model.costs import Number
 
 
@@ -14,6 +15,7 @@ class Statistics:
     def __init__(self) -> None:
         self.nodes = 0
         self.estimated_end: float | None = None  # of the search, in the run's seconds
+        self.point: Point | None = None  # the last of the engine lp
         self._figures: dict[str, Number] = {}
         self._cuts: dict[str, int] = {}  # the engine's own, and not the plugins'
         self._versions: dict[str, str] = {}  # of the LP solver, once it is in use
@@ -29,7 +31,9 @@ class Statistics:
 
     def record(self, **figures: Number) -> None:
         with self._lock:
-            self._figures |= {key: round(value, 4) for key, value in figures.items()}
+            self._figures |= {
+                k: round(v, 4) if isinstance(v, float) else v for k, v in figures.items()
+            }
 
     def add(self, key: str, amount: Number) -> None:
         with self._lock:

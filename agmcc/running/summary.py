@@ -62,6 +62,8 @@ def result_of(run: Run) -> Result:
         machine={"processor": processor(), "cores": cores()},
         digest=instance.digest,
         trace=claims.trace,
+        point=None if run.statistics.point is None else run.statistics.point.tolist(),
+        processor_seconds=round(clock.processor_seconds + statistics.get("worker_seconds", 0), 4),
     )
 
 

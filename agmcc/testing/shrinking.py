@@ -23,11 +23,11 @@ def insist(
 ) -> None:
     """Raises AssertionError at the first flaw."""
 
-    def attempt(instance: Instance) -> str | None:
+    def attempt(instance: Instance) -> str | PluginError | None:
         try:
             cause = flaw(instance)
         except PluginError as error:
-            return str(error)
+            return error
         return cause and f"plugin '{getattr(plugin, 'name', '')}' {cause}"
 
     for instance in instances:
@@ -37,7 +37,8 @@ def insist(
             while next(budget, None) is not None and (candidate := next(smaller, None)):
                 if found := attempt(candidate):
                     instance, cause, smaller = candidate, found, _smaller(candidate)
-            raise AssertionError(f"{cause}\non {_as_code(instance)}")
+            error = cause if isinstance(cause, PluginError) else None
+            raise AssertionError(f"{cause}\non {_as_code(instance)}") from error
 
 
 def _smaller(instance: Instance) -> Iterator[Instance]:

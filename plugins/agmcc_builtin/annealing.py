@@ -1,6 +1,7 @@
 """Simulated annealing. The work is `agmcc.kernel.Annealer`."""
 
 from agmcc import Context, Instance, kernel
+from agmcc_builtin.support import EXACT_ENGINES
 
 
 class Annealing:
@@ -8,6 +9,7 @@ class Annealing:
 
     name = "annealing"
     description = "Anneals spanning trees, with a penalty for each broken conflict or row"
+    engines = EXACT_ENGINES
     when = "background"
     priority = 10
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from agmcc import Context, kernel
 from agmcc_builtin.sliced import Sliced, Step
+from agmcc_builtin.support import EXACT_ENGINES
 
 _POLISH = 0.01  # seconds of annealing for a forest that is nearly a tree
 
@@ -13,6 +14,7 @@ class Beliefs(Sliced):
 
     name = "beliefs"
     description = "Seeks a first tree among dense conflicts by belief propagation"
+    engines = EXACT_ENGINES
     when = "no_tree"
     priority = 5
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agmcc import INFEASIBLE, Deadline, Fix, Instance, Verdict, kernel
+from agmcc_builtin.support import EXACT_ENGINES
 
 
 class BridgeFix:
@@ -11,6 +12,7 @@ class BridgeFix:
 
     name = "bridgefix"
     description = "Fixes bridges to 1, and to 0 each edge whose use would split the graph"
+    engines = EXACT_ENGINES
     keeps_all_trees = True
     priority = 10
 

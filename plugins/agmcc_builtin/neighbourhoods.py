@@ -3,6 +3,7 @@
 import threading
 
 from agmcc import FINISHED, Context, Instance, Verdict, kernel
+from agmcc_builtin.support import EXACT_ENGINES
 
 
 class Neighbourhoods:
@@ -10,6 +11,7 @@ class Neighbourhoods:
 
     name = "neighbourhoods"
     description = "Improves the best tree by solving exactly around one vertex at a time"
+    engines = EXACT_ENGINES
     when = "with_tree"
     priority = 15
     concurrent = True
@@ -46,6 +48,7 @@ class Mending:
 
     name = "mending"
     description = "Finds a first tree by solving exactly around each violation in a greedy one"
+    engines = EXACT_ENGINES
     when = "no_tree"
     priority = 15
 

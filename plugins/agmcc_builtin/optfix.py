@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from agmcc import FREE, INFEASIBLE, Deadline, Fix, Instance, Verdict
 from agmcc_builtin.partition import Partition
+from agmcc_builtin.support import EXACT_ENGINES
 
 
 class OptFix:
@@ -15,6 +16,7 @@ class OptFix:
 
     name = "optfix"
     description = "Fixes the cheapest edges while they have no live conflict"
+    engines = EXACT_ENGINES
     keeps_all_trees = False
     priority = 20
 

@@ -1,6 +1,7 @@
 """The 2018 paper's primal heuristic (section 3.5). The work is `agmcc.kernel.repair`."""
 
 from agmcc import Context, kernel
+from agmcc_builtin.support import EXACT_ENGINES
 
 
 class Repair:
@@ -8,6 +9,7 @@ class Repair:
 
     name = "repair"
     description = "Builds a tree greedily from a fractional point, then repairs it by cost"
+    engines = EXACT_ENGINES
     when = "node"
 
     def find_tree(self, context: Context) -> list[int] | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from agmcc import INFEASIBLE, Context, kernel
 from agmcc_builtin.sliced import Sliced, Step
+from agmcc_builtin.support import EXACT_ENGINES
 
 
 class Sat(Sliced):
@@ -11,6 +12,7 @@ class Sat(Sliced):
 
     name = "sat"
     description = "Proves infeasibility or finds a first tree, with the SAT solver CaDiCaL"
+    engines = EXACT_ENGINES
     when = "no_tree"
 
     def steps(self, context: Context) -> Iterator[Step]:

@@ -19,7 +19,7 @@ class Subtours:
     description = "Subtour rows, separated exactly"
     lazy = False
     priority = 30
-    engines = LP_ENGINES  # the native engine's points are averages of trees and violate none
+    engines = (*LP_ENGINES, "lp")  # the native engine deals with subtours itself
 
     def separate(self, instance: Instance, point: Point) -> list[Cut]:
         sets = _Shrunken(instance, point).violated_sets()

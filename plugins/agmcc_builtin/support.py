@@ -12,6 +12,7 @@ Point = NDArray[np.float64]
 ZERO = 1e-9  # a value this small is not in the support
 VIOLATION = 1e-4  # a row is worth adding when it is off by more than this
 LP_ENGINES = ("gurobi", "scip")
+EXACT_ENGINES = ("native", *LP_ENGINES)  # the engine lp measures a relaxation, so it gets no help
 
 
 def subtour_row(instance: Instance, point: Point, vertices: Iterable[int]) -> list[Cut]:

@@ -128,3 +128,23 @@ def test_verify_applies_lazy_plugins(folder):
     assert run(*limit, "degree.limit=3").returncode == 0
     done = run(*limit, "degree.limit=2")
     assert (done.returncode, "degree: it forbids the tree" in done.stdout) == (1, True)
+
+
+def test_it_names_the_lazy_plugins_that_leave_no_tree():
+    class Ban:
+        description, lazy = "Forbids one edge", True
+
+        def __init__(self, name, edge):
+            self.name, self.edge = name, edge
+
+        def separate(self, instance, point):
+            return [agmcc.Cut([self.edge], 0)]
+
+    edges = [(0, 1), (1, 2), (0, 2), (2, 3), (1, 3), (0, 3)]
+    instance, bans = (
+        agmcc.Instance(4, edges, [1] * 6),
+        [Ban(*x) for x in zip("abcd", (0, 3, 2, 5), strict=True)],
+    )
+    assert agmcc.explain(instance, plugins=bans[:3]).status == "feasible"
+    found = agmcc.explain(instance, plugins=bans)
+    assert found.status == "infeasible" and "'a' and 'c' and 'd' will" in found.reason

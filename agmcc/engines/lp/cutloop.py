@@ -13,9 +13,9 @@ from agmcc.checking.verifier import broken_limits
 from agmcc.engines.lp.formulation import Constraint, Formulation
 from agmcc.hosting.rows import TOLERANCE, Row, incidence
 from agmcc.running.run import Run
+from agmcc.running.separation import Separation
 
-# With no preset, each kind of optional work waits while it has had more than its share of the time.
-_CALLBACK_SHARE = 0.22
+# With no preset, the node heuristics wait while they have had more than this share of the time.
 _HEURISTIC_SHARE = 0.05
 _INFINITE = 1e19
 
@@ -26,7 +26,7 @@ class CutLoop:
     def __init__(self, run: Run, model: Formulation) -> None:
         self.run = run
         self.model = model
-        self._separators = run.plugins.with_role("separator")
+        self._separation = Separation(run, in_full=run.settings.preset is not None)
         self._given: tuple[int, ...] | None = None
         self.earlier_nodes = run.statistics.nodes  # of earlier passes
         self._last_node = -1
@@ -107,7 +107,7 @@ class CutLoop:
         A preset separates every point, and seeks trees once no cut is left, as the 2018 paper did.
         """
         preset, elapsed = self.run.settings.preset, time.perf_counter() - self._start
-        separating = preset or node == 0 or self._inside <= _CALLBACK_SHARE * elapsed
+        separating = self._separation.due(node == 0)
         seeking = node != self._last_node and (
             preset or self._in_heuristics <= _HEURISTIC_SHARE * elapsed
         )
@@ -115,8 +115,11 @@ class CutLoop:
             return []
         values = read()
         point = self.model.point(values)
-        rows = [row for s in self._separators if separating for row in s.separate(point)]
+        rows = self._separation.separate(separating, point, node == 0)
         cuts = [c for c in map(self.model.constraint, rows) if c.violation(values) > TOLERANCE]
+        if node == 0:  # the solver may leave the root while rows are still violated
+            everyone = len(separating) == len(self.run.plugins.with_role("separator"))
+            self.run.statistics.record(converged=everyone and not cuts)
         if seeking and not (preset and cuts):
             self._last_node, start = node, time.perf_counter()
             self.run.call_node_heuristics(point)

@@ -53,7 +53,8 @@ def _seek_trees(run: Run, loop: CutLoop, optimise: Callable[[CutLoop], Ending]) 
 
 def warm_up(run: Run) -> None:
     """Runs the heuristics that need no point. Adapters call it once they know the model is fine."""
-    schedule = schedule_of(run, None, [] if run.settings.preset else [LookAhead(run)])
+    is_plain = run.settings.preset or run.settings.engine == "lp"
+    schedule = schedule_of(run, None, [] if is_plain else [LookAhead(run)])
     effort = min(
         _EFFORT_PER_CELL * run.search_pass.instance.n * run.search_pass.instance.m, _MAX_EFFORT
     )

@@ -57,7 +57,10 @@ class Formulation:
         self.objective: list[float] = (levels / self._factor).tolist()
 
         preset = PRESETS.get(settings.preset or "")
-        kind = settings.conflict_rows or (preset.conflict_rows if preset else "cliques")
+        # With no preset, an exact engine is set up for speed, and lp keeps to the plain model.
+        is_tuned = not preset and settings.engine != "lp"
+        usual = preset.conflict_rows if preset else "cliques" if is_tuned else "pairs"
+        kind = settings.conflict_rows or usual
         if kind == "cliques":
             groups = kernel.clique_cover(instance, run.search_pass.fixings, run.deadline)
         else:
@@ -71,7 +74,7 @@ class Formulation:
         ]
         self.limits = _limit_rows(instance)
         self.constraints += map(self.constraint, self.limits)
-        if not preset:
+        if is_tuned:
             self.constraints += self._degree_rows(run)
 
     def _degree_rows(self, run: Run) -> list[Constraint]:
@@ -102,9 +105,9 @@ class Formulation:
         chosen: list[float] = values.tolist()
         return chosen if set(np.flatnonzero(self.point(chosen)).tolist()) == set(tree) else None
 
-    def constraint(self, row: Row) -> Constraint:
+    def constraint(self, row: Row, largest: int = _MAX_COEFFICIENT) -> Constraint:
         """In small whole numbers, rounded outward, so that no tolerance changes what it allows."""
-        edges, whole, rhs = row.in_integers(_MAX_COEFFICIENT)
+        edges, whole, rhs = row.in_integers(largest)
         coefficients, columns = np.array(whole, dtype=np.float64), self._column[edges]
         free = columns >= 0
         left = rhs - float(coefficients @ self._taken[edges])

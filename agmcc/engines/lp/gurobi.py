@@ -125,7 +125,8 @@ class _Adapter:
         if run.settings.preset:
             ours["Cuts"] = 0  # so that the tables measure the 2018 paper's own
         if run.settings.node_limit is not None:
-            ours["NodeLimit"] = max(0, run.settings.node_limit - run.statistics.nodes)
+            # Gurobi counts the root as a node.
+            ours["NodeLimit"] = max(0, run.settings.node_limit - run.statistics.nodes) + 1
         for name, value in ours.items():
             model.setParam(name, value)
         for name, value in run.settings.parameters.items():

@@ -25,6 +25,9 @@ def options_for(run: Run, switches: Mapping[str, bool]) -> _agmcc.SearchOptions:
             setattr(options, name, value)
     # A lazy row that is yet to come may tie any two parts together.
     options.parts &= not run.plugins.lazy
+    # A part's points reach no separator.
+    if any(handle.entry.when == "node" for handle in run.plugins.with_role("separator")):
+        options.every_point, options.parts = True, False
     return options
 
 

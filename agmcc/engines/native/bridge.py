@@ -7,6 +7,10 @@ import threading
 import _agmcc
 from agmcc.hosting.contract import Point
 from agmcc.running.run import Run
+from agmcc.running.separation import Separation
+
+# So that on one thread only a slow separator makes the run depend on the clock.
+_FREE_IN_TREE = 0.3
 
 
 class PluginBridge:
@@ -18,6 +22,7 @@ class PluginBridge:
         self._cutoff: int | None = None
         self._passed = {True: 0, False: 0}  # how many lazy rows and user cuts the search has
         self._points = self._next_separation = self._pause = 0
+        self._separation = Separation(run, free_in_tree=_FREE_IN_TREE)
         self._lock = threading.Lock()
         self.update()
 
@@ -47,11 +52,17 @@ class PluginBridge:
 
     def on_point(self, point: Point) -> None:
         point.flags.writeable = False
-        self._points += 1
-        # Separate in every round at the root. In the tree, pause for longer after each miss.
-        if self._search.root_bound is None or self._points >= self._next_separation:
-            found = self._run.plugins.separate(point)
-            self._pause = 0 if found else min(2 * self._pause + 1, 63)
+        self.count_nodes()
+        at_root = self._search.root_bound is None
+        handles = self._separation.due(at_root)
+        # In the tree, those on "auto" pause for longer after each miss.
+        self._points += not at_root
+        is_pausing = self._points < self._next_separation
+        handles = [h for h in handles if not is_pausing or h.entry.when == "node"]
+        rows = self._separation.separate(handles, point, at_root)
+        self._run.plugins.keep(rows)
+        if not (at_root or is_pausing):
+            self._pause = 0 if rows else min(2 * self._pause + 1, 63)
             self._next_separation = self._points + 1 + self._pause
         self._run.call_node_heuristics(point)
         self.update()

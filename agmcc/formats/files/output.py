@@ -23,7 +23,8 @@ TABLES = ("csv", "tsv", "xlsx")
 _PROMISING = re.compile(
     "png|svg|pdf|csv|tsv|xls[xmb]?|(geo|nd)?jsonl?|gcc|cms|sol|md|tex|html?|xml|ya?ml|toml|od[st]|"
     "numbers|docx?|rtf|pptx?|parquet|feather|sqlite|db|jpe?g|gif|bmp|tiff?|webp|e?ps|km[lz]|shp|"
-    "gpkg|dxf|dwg|gpx|graphml|gml|gexf|dot|gv|lp|mps|mat|np[yz]|pkl|h5|zip|tar|tgz|bz2|xz|zst|7z"
+    "gpkg|dxf|dwg|gpx|graphml|gml|gexf|dot|gv|lp|mps|mat|np[yz]|pkl|h5|zip|tar|tgz|bz2|xz|zst|7z|"
+    "w?cnf|[ow]pb|wbo|[mdf]zn"
 )
 
 

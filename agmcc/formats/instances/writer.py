@@ -11,7 +11,7 @@ import numpy as np
 
 from agmcc.formats.files.output import TABLES, Contents, kind_of, write_files
 from agmcc.formats.files.text import PathLike
-from agmcc.formats.instances import gcc
+from agmcc.formats.instances import gcc, mip
 from agmcc.formats.tables import sheet, workbook
 from agmcc.formats.tables.cells import tidy
 from agmcc.model import arguments
@@ -27,7 +27,7 @@ _NOT_IN_TEXT = re.compile(r"[\x00-\x08\r\x0e-\x1a\x1c-\x1f\ud800-\udfff\ufeff]|\
 
 
 def write(instance: Instance, path: PathLike, comments: Iterable[str] = ()) -> None:
-    """Writes a .gcc file or an .xlsx workbook, atomically.
+    """Writes a .gcc file, an .xlsx workbook, or a MIP model as .lp or .mps, atomically.
 
     For NAME.csv it also writes NAME-conflicts.csv, and NAME-limits.csv and NAME-positions.csv if
     there are any.
@@ -42,7 +42,7 @@ def write(instance: Instance, path: PathLike, comments: Iterable[str] = ()) -> N
 def instance_kind(path: PathLike) -> str:
     if not Path(path).name:
         raise InputError(f"{path}: cannot write here: it is a folder")
-    return kind_of(path, "an instance", ("gcc", "cms", *TABLES))
+    return kind_of(path, "an instance", ("gcc", "cms", "lp", "mps", *TABLES))
 
 
 def check_names(instance: Instance, kind: str, exactly: bool = True) -> None:
@@ -63,6 +63,8 @@ def instance_files(
     instance: Instance, path: PathLike, comments: Iterable[str] = ()
 ) -> dict[Path, Contents]:
     path, kind = Path(path), instance_kind(path)
+    if kind in ("lp", "mps"):
+        return {path: (mip.render_lp if kind == "lp" else mip.render_mps)(instance)}
     if kind not in TABLES:
         return {path: gcc.render(instance, comments)}
     check_names(instance, kind, exactly=False)

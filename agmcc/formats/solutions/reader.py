@@ -11,6 +11,7 @@ import attrs
 
 from agmcc.formats.files.text import Source, load, path_of, shown
 from agmcc.formats.instances import gcc
+from agmcc.formats.solutions.values import from_solver
 from agmcc.formats.tables import amounts, costcolumn, headings
 from agmcc.formats.tables.sheet import Sheet
 from agmcc.formats.tables.table import Table, cell, sheets_of
@@ -37,6 +38,8 @@ def _read(path: Any, encoding: str | None) -> Solution:
     text = source if isinstance(source, Source) and not source.is_workbook else None
     if text and (text.is_json or re.match(rb"\s*\[\s*\{\s*\"", text.data)):
         return _from_json(text)
+    if text and (found := from_solver(text)):
+        return found
     sheets = sheets_of(source, "the tree")
     if found := _from_table([sheet for sheet in sheets if sheet.separator != " "]):
         return found

@@ -17,6 +17,7 @@ from agmcc.checking.verifier import candidates, same_cost
 from agmcc.formats.files.text import shown
 from agmcc.formats.instances import graphs
 from agmcc.formats.solutions.reader import read_solution, unknown_layout
+from agmcc.formats.solutions.values import chosen_edges
 from agmcc.formats.tables import headings
 from agmcc.model.arguments import is_frame, is_graph
 from agmcc.model.costs import Cost, parse_claim, parse_cost
@@ -39,6 +40,10 @@ def resolve_solution(instance: Instance, given: Any) -> Solution:
         given = read_solution(given)
     if isinstance(given, Result):
         return Solution.of(given)
+    if isinstance(given, Solution) and given.values is not None:
+        chosen, problems = chosen_edges(instance, given.values, given.source)
+        links = tuple(_link_of(names_of(instance), edge, None) for edge in chosen)
+        return Solution(links, problems=problems)
     if isinstance(given, Solution):
         return _resolve_lines(instance, given) if given.source and given.links else given
     if is_graph(given):

@@ -241,7 +241,8 @@ void BranchAndCut::expand(ThreadState& state) {
     state.brancher.observe(sub.estimate - sub.parent_estimate);
     sub.parent_estimate = sub.estimate;
     // Once a slice: the callback may have to wait for Python.
-    if (!std::exchange(state.published, true)) state.reporter.publish(sub);
+    if (!std::exchange(state.published, true) || shared_.options.every_point)
+        state.reporter.publish(sub);
 
     Branching& branching = state.branching;
     state.brancher.branch(sub, branching);

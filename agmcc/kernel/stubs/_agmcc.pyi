@@ -131,6 +131,7 @@ class SearchOptions:
     strong_branching: bool
     plunging: bool
     parts: bool
+    every_point: bool
     fast_root: bool
     def switch_rows(self, parameter: str, is_on: bool, /) -> None: ...
 

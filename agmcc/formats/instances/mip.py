@@ -1,0 +1,88 @@
+"""Writes an instance as a compact model for any MIP solver, in the LP or the MPS format.
+
+The tree is directed away from vertex 0. Edge e has the binary variable xE, the two arcs yEa and yEb
+that enter its first and its second end, and their flows fEa and fEb. One arc enters each other
+vertex, and brings it one unit of flow. No name of the user's is in the file.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from agmcc.model.instance import Instance
+
+Terms = list[tuple[str, int]]
+Row = tuple[str, Terms, str, int]  # its name, its terms, its sense and its right-hand side
+
+_ZERO = "zero"  # a variable fixed at 0, which stands in a row that would have no term
+_MPS_SENSES = {"<=": "L", ">=": "G", "=": "E"}
+
+
+def _rows(instance: Instance) -> Iterator[Row]:
+    entering: dict[int, Terms] = defaultdict(list)
+    balance: dict[int, Terms] = defaultdict(list)
+    yield "nothing", [], "=", 0
+    for e, (u, v) in enumerate(instance.edges.tolist()):
+        directions = []
+        for side, head, tail in (("a", u, v), ("b", v, u)):
+            if head not in (0, tail):
+                arc, flow = f"y{e}{side}", f"f{e}{side}"
+                directions.append((arc, 1))
+                entering[head].append((arc, 1))
+                balance[head].append((flow, 1))
+                balance[tail].append((flow, -1))
+                yield f"carry{e}{side}", [(flow, 1), (arc, 1 - instance.n)], "<=", 0
+        yield f"edge{e}", [*directions, (f"x{e}", -1)], "=", 0
+    for vertex in range(1, instance.n):
+        yield f"enter{vertex}", entering[vertex], "=", 1
+        yield f"flow{vertex}", balance[vertex], "=", 1
+    for place, (e, f) in enumerate(instance.conflicts.tolist()):
+        yield f"conflict{place}", [(f"x{edge}", 1) for edge in sorted({e, f})], "<=", int(e != f)
+    yield from ((f"required{e}", [(f"x{e}", 1)], "=", 1) for e in instance.required)
+    yield from ((f"forbidden{e}", [(f"x{e}", 1)], "=", 0) for e in instance.forbidden)
+    for place, limit in enumerate(instance.limits):
+        terms = [(f"x{e}", 1) for e in limit.edges]
+        if limit.at_most is not None:
+            yield f"most{place}", terms, "<=", min(limit.at_most, len(terms))
+        if limit.at_least is not None:
+            yield f"least{place}", terms, ">=", min(limit.at_least, len(terms) + 1)
+
+
+def _costs(instance: Instance) -> dict[str, str]:
+    """Solvers read costs as floats, and some cannot read a long number."""
+    texts = (str(cost) if len(str(cost)) < 20 else repr(float(cost)) for cost in instance.costs)
+    return {f"x{e}": text.lower() for e, text in enumerate(texts)}
+
+
+def render_lp(instance: Instance) -> Iterator[str]:
+    def added(terms: Terms | list[tuple[str, str]]) -> str:
+        signed = [f"+ {a} {name}".replace("+ -", "- ") for name, a in terms or [(_ZERO, 1)]]
+        return "\n   ".join(" ".join(signed[i : i + 6]) for i in range(0, len(signed), 6))
+
+    costs = _costs(instance)
+    yield f"Minimize\n cost: {added(list(costs.items()))}\nSubject To\n"
+    for name, terms, sense, rhs in _rows(instance):
+        yield f" {name}: {added(terms)} {sense} {rhs}\n"
+    if costs:
+        yield "Binary\n" + "".join(f" {name}\n" for name in costs)
+    yield "End\n"
+
+
+def render_mps(instance: Instance) -> Iterator[str]:
+    costs = _costs(instance)
+    columns: dict[str, list[tuple[str, object]]] = defaultdict(list)
+    columns |= {name: [("cost", cost)] for name, cost in costs.items()}
+    sides = []
+    yield "NAME agmcc\nROWS\n N cost\n"
+    for row, terms, sense, rhs in _rows(instance):
+        yield f" {_MPS_SENSES[sense]} {row}\n"
+        for name, coefficient in terms or [(_ZERO, 1)]:
+            columns[name].append((row, coefficient))
+        if rhs:
+            sides.append(f"    side {row} {rhs}\n")
+    yield "COLUMNS\n"
+    for name, entries in columns.items():
+        yield "".join(f"    {name} {row} {value}\n" for row, value in entries)
+    yield "RHS\n" + "".join(sides)
+    yield "BOUNDS\n" + "".join(f" BV bound {name}\n" for name in costs) + "ENDATA\n"

@@ -1,0 +1,88 @@
+"""The engine lp gives the value of a linear programme that lists every subtour row."""
+
+import itertools
+
+import highspy
+import numpy as np
+import pytest
+
+import agmcc
+from helpers import SHARED, limited, medium, needs_shared, run
+
+
+def listed(instance):
+    """The relaxation's value, or None if it has no solution."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    # An edge that conflicts with itself is forbidden.
+    barred = {*instance.forbidden, *(e for e, f in instance.conflicts.tolist() if e == f)}
+    for e, cost in enumerate(instance.costs):
+        highs.addCol(float(cost), int(e in instance.required), int(e not in barred), 0, [], [])
+
+    def row(edges, least, most):
+        highs.addRow(least, most, len(edges), list(edges), np.ones(len(edges)))
+
+    row(range(instance.m), instance.n - 1, instance.n - 1)
+    for size in range(1, instance.n):
+        for vertices in itertools.combinations(range(instance.n), size):
+            row(np.flatnonzero(np.isin(instance.edges, vertices).all(axis=1)), 0, size - 1)
+    for pair in instance.conflicts.tolist():
+        row(set(pair), 0, 1)
+    for limit in instance.limits:
+        row(
+            limit.edges, limit.at_least or 0, instance.m if limit.at_most is None else limit.at_most
+        )
+    highs.run()
+    is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue() if is_solved else None
+
+
+def test_it_agrees_with_listing_every_row():
+    kinds = set()
+    for seed in range(250):
+        instance, optimum = limited(seed)
+        result = agmcc.solve(instance, engine="lp")
+        assert optimum is None or (result.status != "infeasible" and result.bound <= float(optimum))
+        if instance.n == 1 or max(map(abs, instance.costs), default=0) > 1000:
+            continue
+        value = listed(instance)
+        assert (result.status == "infeasible") == (value is None), seed
+        assert value is None or result.root_bound == pytest.approx(value, abs=1e-4), seed
+        kinds.add((result.status, result.stopped))
+    assert kinds == {("optimal", None), ("infeasible", None), ("unknown", "root")}
+
+
+def test_its_result_and_its_plugins():
+    result = agmcc.solve(medium(), engine="lp")
+    assert list(result.plugins) == ["subtour"] and result.statistics["converged"] is True
+    assert np.dot(result.point, medium().costs) == pytest.approx(result.root_bound)
+    assert agmcc.Result.from_json(result.to_json()).point == result.point
+    for settings in ({"conflict_rows": "cliques"}, {"enable": ["clique", "oddcycle"]}):
+        stronger = agmcc.solve(medium(), engine="lp", **settings).root_bound
+        assert result.root_bound < stronger <= agmcc.solve(medium()).cost
+
+
+def test_a_report_marks_a_root_that_a_limit_cut_short(folder):
+    class Stalling:
+        name, description, lazy = "stalling", "Uses up the time", False
+
+        def separate(self, instance, point, context):
+            context.deadline.cancel()
+
+    cut_short = agmcc.solve(medium(), engine="lp", plugins=[Stalling()])
+    assert cut_short.statistics["converged"] is False
+    (folder / "short.json").write_text(cut_short.to_json())
+    run("solve", "medium.gcc", "--engine", "lp", "-o", "whole.json")
+    for file, is_marked in (("short.json", True), ("whole.json", False)):
+        text = run("report", file, "--measure", "root-bound").stdout
+        assert ("had not converged" in text) == is_marked
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("z100-300-448", 4037.25), ("z50-200-995", 964), ("z100-500-2495", 5247.667)],
+)
+def test_the_values_of_public_instances(name, value):
+    result = agmcc.solve(SHARED / "instances" / "zkp" / f"{name}.gcc", engine="lp")
+    assert result.statistics["converged"] and result.root_bound == pytest.approx(value, abs=1e-3)

@@ -9,12 +9,16 @@ from typer import Argument, Option
 
 from agmcc.cli.console import complain, tell, warn
 from agmcc.cli.options import listed
+from agmcc.model.errors import InputError
 from agmcc.model.escape import printable
 
 
 def report(
     paths: Annotated[
-        list[str], Argument(metavar="RESULT_OR_DIR...", help="Result files, or folders of them.")
+        list[str],
+        Argument(
+            metavar="RESULT_OR_DIR...", help="Result files, folders of them, or other solvers' CSV."
+        ),
     ],
     format_: Annotated[
         str | None,
@@ -44,23 +48,37 @@ def report(
         list[str] | None,
         Option(metavar="NAME", help="The measures in each configuration's own table."),
     ] = None,
+    plot: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="One plot, as the .pdf, .png or .svg of -o: "
+            "profile (default), solved or bounds=INSTANCE.",
+        ),
+    ] = None,
     output: Annotated[str, Option("-o", "--output", metavar="FILE", help="Write here.")] = "-",
 ) -> None:
     """Make tables and plots from saved results."""
     import typer
 
-    from agmcc.formats.files.output import check_outputs, write_files
+    from agmcc.formats.files.output import PICTURES, check_outputs, write_files
+    from agmcc.formats.pictures.canvas import picture_kind
     from agmcc.model.reading import Reading
-    from agmcc.report import bounds, configurations, render, runs, tables
+    from agmcc.report import bounds, configurations, measures, plots, render, runs, tables
 
     files = runs.find(paths)
     check_outputs([output], (*files, known_bounds))
-    renderer = render.choose(format_, output)
-    results, problems = runs.load(files)
+    is_picture = plot is not None or output.lower().rpartition(".")[2] in PICTURES
+    kind = picture_kind(output) if is_picture else ""
+    if kind and (format_ or table or column or len(listed(measure)) > 1):
+        raise InputError("a plot takes one --measure, and no --format, --table or --column")
+    renderer = None if kind else render.choose(format_, output)
+    reading = Reading()
+    results, problems = runs.load(files, reading)
     for problem in problems:
         complain("error", problem)
     if results:
-        reading, names = Reading(), dict.fromkeys(result.instance for result in results)
+        names = dict.fromkeys(result.instance for result in results)
         known = bounds.read(known_bounds, names, reading) if known_bounds else {}
         for line in reading.lines():
             tell(f"read {printable(line)}")
@@ -70,7 +88,13 @@ def report(
         document = tables.build(configurations.group(results), known, choice)
         for contradiction in document.contradictions:
             complain("CONTRADICTION", contradiction)
-        write_files({Path(output): renderer(document)})
+        if renderer:
+            write_files({Path(output): renderer(document)})
+        else:
+            chosen = measures.Measures(results, known)[next(iter(choice.measures), "time")]
+            write_files(
+                {Path(output): plots.draw(plot or "profile", document.groups, chosen, kind)}
+            )
         if output != "-":
             tell(f"wrote {printable(output)}")
     raise typer.Exit(2 if problems else 0)

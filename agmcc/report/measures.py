@@ -27,7 +27,7 @@ PAPER = (  # the columns of the 2018 paper's tables
     "time",
     "fixed",
 )
-COUNTERS = ("calls", "cuts", "fixings", "trees", "seconds")
+COUNTERS = ("calls", "cuts", "returned", "fixings", "trees", "seconds")
 
 
 @attrs.frozen
@@ -50,6 +50,28 @@ def geometric_mean(values: Sequence[float]) -> float:
 
 
 @attrs.frozen
+class Doubt:
+    """Why a measure may mislead for some runs. Their cells get the `sign`."""
+
+    sign: str
+    legend: str
+    applies: Callable[[Result], bool]
+
+
+_UNFINISHED = Doubt(
+    "+",
+    "marks the nodes of a run that hit a limit, which would have needed more.",
+    lambda result: result.stopped in ("time", "nodes", "gap", "solver"),
+)
+_UNCONVERGED = Doubt(
+    "~",
+    "marks a root that had not converged: its last point still violated some cut.",
+    lambda result: result.statistics.get("converged") is False,
+)
+DOUBTS = (_UNFINISHED, _UNCONVERGED)
+
+
+@attrs.frozen
 class Measure:
     """A number that can be read off a result, and how to format and average it."""
 
@@ -58,6 +80,7 @@ class Measure:
     form: str = ""  # of a single value. With none it is shown as it is.
     mean: Callable[[Sequence[float]], float] | None = None  # over instances, where that makes sense
     note: str = ""
+    doubt: Doubt | None = None
 
     def values(self, runs: Sequence[Result]) -> list[float]:
         return [v for run in runs if (v := self.read(run)) is not None and math.isfinite(v)]
@@ -129,13 +152,19 @@ class Measures:
                 "First bound", lambda r: r.first_bound and round_down(r.first_bound, 2), ".2f"
             ),
             "root-bound": Measure(
-                "Root bound", lambda r: r.root_bound and round_down(r.root_bound, 2), ".2f"
+                "Root bound",
+                lambda r: r.root_bound and round_down(r.root_bound, 2),
+                ".2f",
+                doubt=_UNCONVERGED,
             ),
-            "nodes": Measure("Nodes", lambda r: r.nodes, "", geometric_mean),
+            "nodes": Measure("Nodes", _nodes, "", geometric_mean, doubt=_UNFINISHED),
             "best-node": Measure("Best node", lambda r: r.incumbent_node, "", geometric_mean),
             "primal": Measure("Primal", lambda r: r.cost),
             "dual": Measure("Dual", lambda r: r.bound),
             "time": Measure("Time", lambda r: r.seconds, ".2f", geometric_mean),
+            "processor-time": Measure(
+                "Processor time", lambda r: r.processor_seconds, ".2f", geometric_mean
+            ),
             "fixed": Measure("Fixed", lambda r: r.fixed, "", fmean),
             "gap": Measure("Gap %", percent_gap, ".2f", fmean, "With no tree it counts as 100%."),
             "root-gap-closed": Measure(
@@ -145,6 +174,7 @@ class Measures:
                 fmean,
                 "How far the root bound gets, from the cheapest tree with conflicts ignored to the "
                 "best tree known.",
+                _UNCONVERGED,
             ),
         }
         self.of_plugins = {
@@ -169,6 +199,11 @@ class Measures:
         if result.root_bound is None or low is None or high == math.inf:
             return None
         return 100.0 if high <= low else 100 * max(0, result.root_bound - low) / (high - low)
+
+
+def _nodes(result: Result) -> int | None:
+    """Another solver's result may lack them."""
+    return None if result.statistics.get("nodes_unknown") else result.nodes
 
 
 def _cuts(*names: str) -> Callable[[Result], float]:

@@ -9,6 +9,7 @@ from agmcc.formats.pictures.canvas import COLOURS
 from agmcc.model.escape import printable
 from agmcc.report import plots
 from agmcc.report.configurations import Groups
+from agmcc.report.measures import Measures
 from agmcc.report.runs import natural
 from agmcc.report.tables import Document, Table
 
@@ -54,6 +55,9 @@ def page(document: Document) -> str:
     first = ("summary", "compare", "plugins")
     sections = [_table(t) for kind in first for t in document.tables if t.kind == kind]
     sections.insert(1, _solved(document.groups))
+    if len(document.groups) > 1:
+        picture = plots.profile(document.groups, Measures((), {})["time"])
+        sections.insert(2, ("Performance profile", _image(picture, "Performance profile")))
     sections += _traces(document.groups)
     sections += [_table(table) for table in document.tables if table.kind not in first]
     links = (f'<a href="#s{i}">{_text(title)}</a>' for i, (title, _) in enumerate(sections))

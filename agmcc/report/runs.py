@@ -12,8 +12,10 @@ import attrs
 
 from agmcc.formats.files import text
 from agmcc.model.errors import InputError, located
+from agmcc.model.reading import Reading
 from agmcc.model.result import Result
 from agmcc.model.secrets import masked
+from agmcc.report import foreign
 
 
 def find(paths: Iterable[str]) -> list[str]:
@@ -26,12 +28,13 @@ def find(paths: Iterable[str]) -> list[str]:
     return list(files.values())
 
 
-def load(files: Iterable[str]) -> tuple[list[Result], list[str]]:
+def load(files: Iterable[str], reading: Reading) -> tuple[list[Result], list[str]]:
     """The results, and a message for each file that holds none. A file may hold one a line."""
     results, problems = [], []
     for path in files:
         try:
-            results += _parse(text.load(path))
+            is_table = re.search(r"\.(csv|tsv|xlsx)(\.gz)?$", path, re.IGNORECASE)
+            results += foreign.read(path, reading) if is_table else _parse(text.load(path))
         except InputError as error:
             problems.append(str(error))
     return _with_distinct_names(results), problems
@@ -59,11 +62,14 @@ def natural(name: str) -> list[tuple[int, str]]:
 
 
 def _with_distinct_names(results: list[Result]) -> list[Result]:
-    """Different instances that share a name must not be compared as one."""
-    versions = Counter(name for name, _ in {(r.instance, r.digest) for r in results})
+    """Different instances that share a name must not be compared as one.
+
+    A result with no digest counts as the one instance of its name, unless there are several.
+    """
+    versions = Counter(name for name, _ in {(r.instance, r.digest) for r in results if r.digest})
     return [
         attrs.evolve(r, instance=f"{r.instance}@{str(r.digest)[:6]}")
-        if versions[r.instance] > 1
+        if versions[r.instance] > 1 and r.digest
         else r
         for r in results
     ]

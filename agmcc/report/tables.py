@@ -80,10 +80,16 @@ def build(groups: Groups, known: Mapping[str, Bounds], choice: Choice) -> Docume
     tables = [table for kind in choice.tables or KINDS for table in made[kind]]
     if set(choice.tables) <= {"runs"}:
         extra = [named["gap"], named["root-gap-closed"], *named.of_plugins.values()]
+        extra += [named["processor-time"], Measure("Root converged", _converged)]
         flat: Table | None = _every_run(groups, known, columns, [] if choice.columns else extra)
     else:
         flat = tables[0] if len(tables) == 1 else None
     return Document(groups, tables, flat, list(contradictions(groups, known)))
+
+
+def _converged(result: Result) -> int | None:
+    converged = result.statistics.get("converged")
+    return None if converged is None else int(converged)
 
 
 def _cell(measure: Measure, runs: Sequence[Result]) -> Cell:
@@ -92,6 +98,13 @@ def _cell(measure: Measure, runs: Sequence[Result]) -> Cell:
     if measure.heading == "Primal" and all(result.status == "infeasible" for result in runs):
         return "infeasible"
     return measure.cell(runs)
+
+
+def _doubted(measure: Measure, runs: Sequence[Result]) -> Cell:
+    cell = _cell(measure, runs)
+    if isinstance(cell, Figure) and measure.doubt and any(map(measure.doubt.applies, runs)):
+        return attrs.evolve(cell, remark=cell.remark + measure.doubt.sign)
+    return cell
 
 
 def _marked(cell: Cell, runs: Sequence[Result]) -> Cell:
@@ -109,12 +122,14 @@ def _legend(rows: list[list[Cell]], runs: Sequence[Result], *notes: str) -> str:
         "(k/n) says that only k of n runs got there.": any("/" in f.remark for f in figures),
         f"{_MARK} marks a run that was interrupted or failed.": any(map(cut_short, runs)),
     }
+    for doubt in measures.DOUBTS:
+        signs[f"{doubt.sign} {doubt.legend}"] = any(doubt.sign in f.remark for f in figures)
     return " ".join(filter(None, [*notes, *(text for text, used in signs.items() if used)]))
 
 
 def _runs(name: str, runs: list[Result], columns: list[Measure]) -> Table:
     rows: list[list[Cell]] = [
-        [_marked(instance, own), *(_cell(measure, own) for measure in columns)]
+        [_marked(instance, own), *(_doubted(measure, own) for measure in columns)]
         for instance, own in by_instance(runs).items()
     ]
     headings = ("Instance", *(measure.heading for measure in columns))
@@ -142,7 +157,9 @@ def _side_by_side(groups: Groups, measure: Measure) -> Table:
 
     def cell(runs: list[Result] | None) -> Cell:
         return (
-            _marked(_time_to_proof(runs) if timed else _cell(measure, runs), runs) if runs else None
+            _marked(_time_to_proof(runs) if timed else _doubted(measure, runs), runs)
+            if runs
+            else None
         )
 
     rows: list[list[Cell]] = [[name, *(cell(side.get(name)) for side in sides)] for name in names]

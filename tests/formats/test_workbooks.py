@@ -133,7 +133,7 @@ def test_a_tree_is_saved_as_its_name_says(folder, name, start):
         "solve square.gcc --plot t.jpg",
         "preprocess square.gcc -o t.json",
         "generate t1 --vertices 4 --edges 5 --conflicts 1 -o t.png",
-        "report r.json -o t.pdf",
+        "report r.json -o t.docx",
         "report r.json -o t.html --format latex",
     ],
 )

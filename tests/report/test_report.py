@@ -76,7 +76,7 @@ def test_any_measure_side_by_side_and_any_column(folder):
     assert [row[1:] for row in table if row[:1] == ["a"]] == [
         ["25.0", "75.0"], ["70.00", "90.00"], ["25.00", "0.00"], ["9", "0"], ["-", "7"],
     ]  # fmt: skip
-    assert ["scip", "oci", "mine", "4", "7", "-", "-", "0.250"] in table
+    assert ["scip", "oci", "mine", "4", "7", "-", "-", "-", "0.250"] in table
     table = rows(run("report", "out", "--table", "runs", "--column", "dual,mine.seconds").stdout)
     assert table[-1] == ["a", "100", "0.250"] and ["Summary"] not in table
     for flags in (

@@ -32,7 +32,7 @@ plugins:
             docstring_options: {warn_missing_types: false}
 nav:
   - index.md
-  - Guides: [planning.md, cli.md, api.md, experiments.md, long-runs.md, plugins.md]
+  - Guides: [planning.md, cli.md, api.md, recipes.md, experiments.md, long-runs.md, plugins.md]
   - Reference: [tables.md, formats.md, proofs.md, reference.md, glossary.md]
   - Method: [model.md, algorithms.md, benchmarks.md, references.md]
   - Project: [architecture.md, instances.md, example.md, contributing.md, changelog.md]

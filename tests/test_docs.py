@@ -13,7 +13,17 @@ import agmcc
 from helpers import ROOT, run
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
-RUNNABLE = ("cli", "api", "plugins", "planning", "proofs", "experiments", "long-runs", "tables")
+RUNNABLE = (
+    "cli",
+    "api",
+    "plugins",
+    "planning",
+    "proofs",
+    "experiments",
+    "long-runs",
+    "tables",
+    "recipes",
+)
 
 
 def blocks(page):
@@ -48,8 +58,10 @@ def test_the_examples_run(name, tmp_path, monkeypatch, capsys):
     if name == "docs/plugins.md":
         runs = [agmcc.Result.from_json(path.read_text()) for path in Path("cuts").iterdir()]
         plain, cut = sorted(runs, key=lambda result: "triangles" in result.plugins)
-        assert cut.cuts["triangles"] > 0 and cut.cost == plain.cost
-        assert cut.root_bound - plain.root_bound > 0.1 * (plain.cost - plain.root_bound) > 1
+        best = agmcc.Result.from_json(Path("best.json").read_text()).cost
+        assert cut.cuts["triangles"] > 0 and cut.root_bound <= best
+        assert cut.root_bound - plain.root_bound > 0.1 * (best - plain.root_bound) > 1
+        assert Path("profile.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_readme_shows_the_demos_real_output():
@@ -65,7 +77,7 @@ def test_the_format_samples_fit_together(folder):
 
 
 @pytest.mark.parametrize(
-    "command", ["solve", "verify", "explain", "preprocess", "generate", "report"]
+    "command", ["solve", "verify", "explain", "preprocess", "convert", "generate", "report"]
 )
 def test_every_option_is_documented(command):
     page = (ROOT / "docs" / "cli.md").read_text()

@@ -13,6 +13,12 @@ _TYPE_1 = ("z50-200-995", "z100-300-448", "z100-500-2495")
 _SEEDS = range(3)
 
 
+def _is_type_2(name: str) -> bool:
+    """Of the feasible files, only these have over 15 conflicts for each edge."""
+    _, edges, *_, conflicts = name.split("-")
+    return int(conflicts) > 15 * int(edges)
+
+
 def _figures(instance: agmcc.Instance, is_solved: bool) -> dict[str, float]:
     rivals = np.bincount(instance.conflicts.ravel(), minlength=instance.m)
     figures = {
@@ -35,7 +41,7 @@ def _figures(instance: agmcc.Instance, is_solved: bool) -> dict[str, float]:
 
 def families(bench: Bench) -> None:
     """Statistics of the real files, and their medians over three seeds of each family."""
-    second = [n for n in bench.names("z", "optimal") if "type2" in n]
+    second = [name for name in bench.names("z", "optimal") if _is_type_2(name)]
     for name in (*_TYPE_1, *second):
         real, kind = agmcc.read(bench.path(name)), 1 + (name in second)
         rows = {"real": [_figures(real, kind == 2)]}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import numbers
 import unicodedata
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -72,15 +73,15 @@ def limits_of(
     given: Any, max_degree: Any, names: Names, ends: Pairs, warn: arguments.Warn
 ) -> tuple[Limit, ...]:
     """The given limits with their edges as numbers, and then those on degrees, by vertex."""
-    limits, taken = [], set[str]()
+    limits, taken, copies = [], set[str](), Counter[str]()
     listed = [given] if isinstance(given, Limit) else arguments.one_or_many(given, "limits")
     for place, limit in enumerate([*listed, *_degree_limits(max_degree, names, ends)], 1):
         if not isinstance(limit, Limit):
             raise InputError(f"limits takes a list of agmcc.Limit, not {limit!r:.60}")
         name = stem = _plain("" if limit.name is None else str(limit.name)) or f"limit {place}"
-        copies = itertools.count(2)
         while name in taken:
-            name = f"{stem} ({next(copies)})"
+            copies[stem] += 1
+            name = f"{stem} ({copies[stem] + 1})"
         taken.add(name)
         edges = arguments.edges_of(limit.edges, names, f"the limit '{name}'", warn)
         same = edges is limit.edges and name == limit.name

@@ -142,3 +142,10 @@ def test_our_graphs_survive_graphml(folder, names):
     back = agmcc.from_networkx(networkx.read_graphml("n.graphml"))
     assert (back, back.positions.tolist()) == (instance, instance.positions.tolist())
     assert len(agmcc.to_networkx(instance).graph["conflicts"]) == 1
+
+
+def test_limits_that_share_a_name_are_numbered():
+    given = ["duct", "duct (3)", "duct", "duct", "duct (3)"]
+    limits = [agmcc.Limit([0], at_most=1, name=name) for name in given]
+    names = [limit.name for limit in agmcc.Instance(2, [(0, 1)], [1], limits=limits).limits]
+    assert names == ["duct", "duct (3)", "duct (2)", "duct (4)", "duct (3) (2)"]

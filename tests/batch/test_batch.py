@@ -75,6 +75,16 @@ def test_a_bad_file_does_not_stop_the_rest(files):
     assert "4 runs: 3 optimal, 1 failed\n  failed: set/a.gcc, line 1" in done.stdout
 
 
+def test_a_batch_ends_its_runs_when_nobody_reads_its_output(files):
+    Path("set/z.gcc").write_text("nonsense")
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "agmcc", "solve", "set", "--results", "out"]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, timeout=60)
+    os.close(writing)
+    assert (done.returncode, len(saved())) == (2, 3)
+
+
 def test_a_crashed_worker_does_not_stop_the_rest_and_is_run_again(files):
     trouble("os.kill(os.getpid(), 9)")
     command = ["solve", "set", "--results", "out", "--jobs", 2, "--plugin", "trouble.py"]

@@ -4,6 +4,7 @@
 
 #include "arcs/diver.hpp"
 #include "arcs/guide.hpp"
+#include "arcs/parts.hpp"
 #include "arcs/trees.hpp"
 #include "fixtures.hpp"
 
@@ -144,6 +145,19 @@ Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer) {
     seen.arc_nodes += totals.nodes;
     seen.arc_parts += totals.parts;
     return cost;
+}
+
+// No arc of the cycle 1, 2, 3 has its reverse, so nothing but the cycle ties those vertices.
+void check_one_way_cycle() {
+    const Problem problem(5, {0, 1, 0, 2, 0, 3, 0, 4, 1, 2, 2, 3, 3, 1}, std::vector<Cost>(7), {});
+    arcs::Node node;
+    node.vertices = {1, 2, 3, 4};
+    node.arcs = {1, 13, 3, 9, 5, 11, 7};
+    node.values.resize(node.arcs.size());
+    arcs::Relaxation lp(problem, false);
+    expect(lp.open(node), "every vertex is entered");
+    const std::vector<arcs::Node> parts = arcs::independent_parts(lp, 4);
+    expect(parts.size() == 2 && parts[1].vertices == std::vector{1, 2, 3}, "a cycle is one part");
 }
 
 void check_lazy_row_over_arcs(const Problem& problem, const std::set<Tree>& trees) {

@@ -82,6 +82,7 @@ void fuzz(const std::string& saved, Random& random, Use use) {
 void check_every_tree();
 // These three are in arcs.cpp. `trees` has all conflict-free trees.
 void check_arc_rounds(const Problem& problem, const std::set<Tree>& trees);
+void check_one_way_cycle();
 void check_lazy_row_over_arcs(const Problem& problem, const std::set<Tree>& trees);
 Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer = nullptr);
 // Each family's rows hold for every tree, and are those that the checker makes of their witnesses.

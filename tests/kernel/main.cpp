@@ -324,9 +324,15 @@ int main(int count, char** arguments) {
             check_proof(problem, 0);
             if (problem.max_cost < 1000) check_proof(problem, 0, true);
         }
+        for (Random random(0); current_seed < 600; ++current_seed) {
+            const int n = 3 + random.below(9);
+            const Problem problem = random_problem(random, n, n + random.below(2 * n), 0.1);
+            check_proof(with_limits(problem, random), 0, true);
+        }
         return 0;
     }
     check_cycle_of_arcs();
+    check_one_way_cycle();
     const int small = count > 1 ? std::atoi(arguments[1]) : 300, larger = small / 15;
     for (current_seed = 0; current_seed < small + larger; ++current_seed) {
         Random random(current_seed);

@@ -65,7 +65,7 @@ def profile(groups: Groups, measure: Measure, kind: str = "svg") -> bytes:
             shares = [100 * k / (count or 1) for k in (*range(len(finite) + 1), len(finite))]
             axes.step([1, *finite, end], shares, where="post", label=label(name), **_pen(index))
         axes.set_xscale("log", base=2)
-        axes.set(xlim=(0.98, end), ylim=(0, 102), ylabel=f"% of {count} instances solved")
+        axes.set(xlim=(0.98, end), ylim=(0, 102), ylabel=f"% of instances solved (of {count})")
         axes.set_xlabel(f"{label(measure.heading.lower())}, as a multiple of the best")
         axes.xaxis.set_major_formatter("{x:g}")
         axes.grid(alpha=0.25)

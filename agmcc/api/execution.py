@@ -30,6 +30,9 @@ from agmcc.running.supervisor import supervise
 
 Search = Callable[[Run], None]
 
+# Seconds for each edge, in which to end the running slices, make the result and free memory.
+_WINDING_UP = 1.5e-6
+
 
 @attrs.frozen
 class Observer:
@@ -50,6 +53,7 @@ def execute(request: Request, observer: Observer, search: Search = engines.searc
     clock = Clock(request.settings.time_limit)
     request.check()
     request = request.read()
+    clock.keep_back(_WINDING_UP * request.instance.m)
     with contextlib.ExitStack() as stack:
         with observer.running():
             with clock.importing():

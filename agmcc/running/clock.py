@@ -45,6 +45,12 @@ class Clock:
         self._processor_start += time.process_time() - used
         self._start += time.monotonic() - began
 
+    def keep_back(self, seconds: float) -> None:
+        """Stops so much before the limit, or a tenth of the time left. Call it before any pass."""
+        left = self._end.remaining()
+        self._end = Deadline(max(left - seconds, 0.9 * left))
+        self.deadline = Deadline(self._end.remaining())
+
     def stop(self, reason: str | None) -> None:
         with self._lock:
             if not self.over:

@@ -2,6 +2,7 @@
 
 import functools
 from pathlib import Path
+from types import SimpleNamespace as Fake
 
 import attrs
 import pytest
@@ -40,6 +41,15 @@ def test_solve_proves_a_network_over_arcs_and_the_switch_turns_that_off(threads)
 
 def test_an_easy_instance_ends_before_it_begins():
     assert "arc_rounds" not in agmcc.solve(medium(), threads=1).statistics
+
+
+@pytest.mark.parametrize(("rounds", "weight"), [(50, 0.02), (200, 0.125), (4000, 1)])
+def test_a_rival_that_is_behind_gets_its_share_back_if_the_rounds_go_on(rounds, weight):
+    activity = object.__new__(arcs.Arcs)
+    activity._run = Fake(settings=Fake(node_limit=None), instance=Fake(n=200))
+    activity._rival = Fake(bound=1050, cutoff=2000)
+    activity.search = Fake(estimate=1700, rounds=rounds)
+    assert activity.weight_of_rival() == weight
 
 
 def test_one_thread_repeats_itself():

@@ -17,6 +17,7 @@ _TRIAL_ROUNDS = 15  # it takes about so many to pass the rival's bound, if it ev
 _AGAINST_THE_ROOT = 5.0  # its weight while the rival is still at its root, which it is apt to pass
 _LEAST = 0.003  # its weight once it has fallen behind for good
 _LEAST_FOR_RIVAL = 0.02
+_ROUNDS_PER_VERTEX = 2  # Where it is the faster search, it seldom needs more.
 _WORTH_PASSING_ON = 0.6  # fixings that leave at most this share of the free edges
 
 
@@ -65,7 +66,9 @@ class Arcs:
             return 1.0
         cutoff = self._rival.cutoff
         ratio = max(cutoff - self.search.estimate, 0) / max(cutoff - self._rival.bound, 1)
-        return max(_LEAST_FOR_RIVAL, ratio**8)
+        # With little time, a rival that is behind would stay there even if it is the faster.
+        doubt = min(1, self.rounds / (_ROUNDS_PER_VERTEX * self._run.instance.n))
+        return max(_LEAST_FOR_RIVAL, ratio**8, doubt**3)
 
     def run(self, effort: float) -> float:
         with self._run.slice():

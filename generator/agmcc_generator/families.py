@@ -6,6 +6,7 @@ import numpy as np
 from agmcc import Blueprint, Generated, Instance
 from agmcc_generator import sampling
 from agmcc_generator.limits import cost_range, edge_count, require
+from agmcc_generator.sampling import Integers
 
 
 @attrs.frozen
@@ -32,11 +33,17 @@ class Family:
         ranks = np.concatenate([tree, others[~np.isin(others, tree)]])[:m]
         conflicts = sampling.unrank(spared + sampling.distinct(random, p, allowed))
 
-        # The tree is the first n - 1 edges so far. Sorting by endpoints hides it.
         edges = sampling.unrank(ranks)
-        order = np.lexsort((edges[:, 1], edges[:, 0]))
-        number = np.argsort(order)
         costs = random.randint(low, high + 1, m, dtype=np.int64).tolist()
         name = f"{self.name}-{n}-{m}-{p}-s{blueprint.seed}"
-        instance = Instance(n, edges[order], costs, number[conflicts], name=name)
-        return Generated(instance, tuple(sorted(number[: n - 1].tolist())) if self.plants else None)
+        return assemble(name, n, edges, costs, conflicts, self.plants)
+
+
+def assemble(
+    name: str, n: int, edges: Integers, costs: list[int], conflicts: Integers, plants: bool
+) -> Generated:
+    """Sorts the edges by their ends, which hides the tree that the first n - 1 of them make."""
+    order = np.lexsort((edges[:, 1], edges[:, 0]))
+    number = np.argsort(order)
+    instance = Instance(n, edges[order], costs, number[conflicts], name=name)
+    return Generated(instance, tuple(sorted(number[: n - 1].tolist())) if plants else None)

@@ -12,8 +12,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from agmcc import Blueprint, Generated, Instance
+from agmcc import Blueprint, Generated
 from agmcc_generator import sampling
+from agmcc_generator.families import assemble
 from agmcc_generator.limits import cost_range, edge_count, require
 from agmcc_generator.sampling import Integers
 
@@ -46,13 +47,9 @@ class Zkp:
         edges = _edges(random, n, m)
         first = np.empty(0, dtype=np.int64) if self.plants else _first_conflicts(random, m)
         conflicts = sampling.unrank(_conflicts(random, m, p, spared, first))
-        # The tree is the first n - 1 edges so far. Sorting by endpoints hides it.
-        order = np.lexsort((edges[:, 1], edges[:, 0]))
-        number = np.argsort(order)
         costs = random.randint(low, high + 1, m, dtype=np.int64).tolist()
         name = f"{self.name}-{n}-{m}-{p}-s{blueprint.seed}"
-        instance = Instance(n, edges[order], costs, number[conflicts], name=name)
-        return Generated(instance, tuple(sorted(number[: n - 1].tolist())) if self.plants else None)
+        return assemble(name, n, edges, costs, conflicts, self.plants)
 
 
 def _without_repeats(*lists: Integers) -> Integers:

@@ -43,9 +43,17 @@ class Formatted(Number):
 
 
 class Date(str):
-    """A cell that its source holds as a date or a time."""
+    """A cell that its source holds as a date."""
 
     __slots__ = ()
+    kind = "date"
+
+
+class Duration(Date):
+    """A cell that its source holds as a duration, or as a time of day."""
+
+    __slots__ = ()
+    kind = "duration"
 
 
 class Faulty(str):
@@ -56,7 +64,7 @@ class Faulty(str):
 
 
 class Suspect(Number):
-    """A formula's value of 0, in a workbook whose formulas all have that value."""
+    """A formula's value of 0, in a workbook that may never have been calculated."""
 
     __slots__ = ()
 
@@ -87,13 +95,19 @@ def of_text(text: str) -> str:
 
 def of_value(value: object) -> str:
     """A cell of a pandas table, or an attribute of a graph."""
+    if type(value) in (int, float):  # This is the usual case, and the test below is slow.
+        return _of_number(value)
     if isinstance(value, list | tuple | set | frozenset):
         return ("({})" if isinstance(value, tuple) else "{}").format(
             ", ".join(map(of_value, value))
         )
     if isinstance(value, numbers.Number) and not isinstance(value, bool):
-        return Number(str(value).removesuffix(".0")) if value == value else ""
-    if isinstance(value, datetime.date | datetime.time):
-        return Date(value)
+        return _of_number(value)
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return Date(value) if isinstance(value, datetime.date) else Duration(value)
     text = "" if value is None else tidy(str(value))
     return faulty(text) if _ERROR.fullmatch(text) else text
+
+
+def _of_number(value: object) -> str:
+    return Number(str(value).removesuffix(".0")) if value == value else ""

@@ -34,6 +34,7 @@ class Sheet:
     comments: Sequence[Record] = ()  # lines that start with "# ", as cells
     doubts: Sequence[str] = ()
     columns: Sequence[int] = ()  # each column's number in a workbook, which may have wide gaps
+    hidden: Sequence[int] = ()  # the columns that a workbook does not show
     item: str = "line"  # what a record's number counts
 
     def where(self, line: int | None) -> str:

@@ -63,16 +63,17 @@ class Table:
         return column
 
     def _check_cells(self, column: int) -> None:
+        if column in self.sheet.hidden:
+            self.warn(None, f"the column {self.name(column)} is hidden, and is read all the same")
         warned = False
         for line, text in self.filled(column):
             if isinstance(text, Faulty):
                 raise self.error(line, f"{self.cell_name(line, column)} {text.cause}")
             if isinstance(text, Date | Suspect) and not warned:
-                cause = (
-                    f"is the date {text[:10]}: a spreadsheet may have made it of a name or number"
-                )
-                if isinstance(text, Suspect):
-                    cause = "is 0, like every formula here: they may never have been calculated"
+                cause = "is 0 by a formula that may never have been calculated"
+                if isinstance(text, Date):
+                    cause = f"is the {text.kind} {text[:10]}"
+                    cause += ": a spreadsheet may have made it of a name or number"
                 self.warn(line, f"{self.cell_name(line, column)} {cause}")
                 warned = True
 

@@ -56,7 +56,10 @@ def _sheet(source: Source, page: xlsx.Page) -> Sheet:
         if row := page.rows.pop(line):
             records.append((line, [row.get(c, "") for c in columns[: place[max(row)] + 1]]))
     label = f"{source.label}, sheet '{page.title}'"
-    return Sheet(label, records.__iter__, title=page.title, doubts=doubts, columns=columns)
+    hidden = [place[c] for c in columns if any(c in span for span in page.hidden_columns)]
+    return Sheet(
+        label, records.__iter__, title=page.title, doubts=doubts, columns=columns, hidden=hidden
+    )
 
 
 def _fill_merged(page: xlsx.Page) -> None:

@@ -24,9 +24,10 @@ MAX_UNPACKED = 2**30  # bytes
 MAX_CELLS = 20_000_000  # in one sheet, counting the empty ones that are stored
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?([0-9]{1,7})")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_FORMATS = {1: "0", 2: "0.00", 9: "0%", 10: "0.00%"} | dict.fromkeys(
-    [*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)], "yyyy-mm-dd"
-)
+_FORMATS = {1: "0", 2: "0.00", 9: "0%", 10: "0.00%"}
+_FORMATS |= dict.fromkeys([*range(14, 18), 22, *range(27, 37), *range(50, 59)], "yyyy-mm-dd")
+_FORMATS |= dict.fromkeys([*range(18, 22), 45, 46, 47], "h:mm:ss")
+_TRUE = ("1", "true")
 _NOT_CALCULATED = "has a formula that was never calculated: recalculate the workbook and save it"
 
 Place = tuple[int, int]  # a row and a column, from 1
@@ -46,6 +47,7 @@ class Page:
     rows: dict[int, dict[int, str]] = attrs.Factory(dict)
     merged: list[tuple[Place, Place]] = attrs.Factory(list)
     hidden_rows: set[int] = attrs.Factory(set)
+    hidden_columns: list[range] = attrs.Factory(list)
     struck: list[Place] = attrs.Factory(list)
     commented: list[Place] = attrs.Factory(list)
     zeros: list[Place] = attrs.Factory(list)  # the formulas whose saved value is 0
@@ -70,11 +72,44 @@ def address_of(row: int, column: int) -> str:
     return f"{letters}{row}"
 
 
+def _part_name(path: str) -> str:
+    return posixpath.normpath(path.replace("\\", "/")).lstrip("/").lower()
+
+
 def _unescaped(text: str) -> str:
     if "_x" in text:
         text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
         text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
     return cells.tidy(text)
+
+
+class _Text:
+    """Collects one string, which may come in runs that each have a font of their own."""
+
+    def __init__(self) -> None:
+        self._runs: list[tuple[str, bool]] = []  # each with whether it is struck through
+        self._is_struck = False
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "strike":
+            self._is_struck = attributes.get("val", "1") in _TRUE
+
+    def end(self, tag: str, pieces: list[str]) -> None:
+        if tag == "t":
+            self._runs.append(("".join(pieces), self._is_struck))
+            self._is_struck = False
+        elif tag == "rPh":  # Its text is a guide to pronunciation.
+            del self._runs[-1:]
+
+    def take(self) -> str | None:
+        """Returns the string and starts anew. It returns None if there was no run."""
+        runs, self._runs, self._is_struck = self._runs, [], False
+        if not runs:
+            return None
+        text = _unescaped("".join(run for run, _ in runs))
+        if any(is_struck and run.strip() for run, is_struck in runs):
+            return cells.faulty(text, "has text that is struck through: delete it, or restore it")
+        return text
 
 
 class Archive:
@@ -84,13 +119,15 @@ class Archive:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         if sum(item.file_size for item in self._zip.infolist()) > MAX_UNPACKED:
             raise TooLarge(f"it unpacks to more than {MAX_UNPACKED:,} bytes")
+        # Some writers spell a part's name in another case, or with backslashes.
+        self._names = {_part_name(name): name for name in self._zip.namelist()}
         main = next(path for _, kind, path in self._related("") if kind == "officeDocument")
         self._book, self._parts = self._elements(main), list(self._related(main))
         settings = {
             k: v for tag, a in self._book if tag in ("calcPr", "workbookPr") for k, v in a.items()
         }
-        self._stale = settings.get("fullCalcOnLoad") in ("1", "true")
-        from_1904 = settings.get("date1904") in ("1", "true")
+        self._stale = settings.get("fullCalcOnLoad") in _TRUE
+        from_1904 = settings.get("date1904") in _TRUE
         self._epoch = (
             datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 30)
         )
@@ -111,11 +148,12 @@ class Archive:
                 pages.append(Page(sheet["name"], sheet.get("state", "visible") != "visible"))
                 self._read_page(path, pages[-1])
         # Some libraries save 0 for each formula, and mark the workbook to be calculated on opening.
+        is_calculated = any(page.calculated for page in pages)
         for page in pages:
             for row, column in page.zeros:
                 if self._stale and column not in page.calculated:
                     page.rows[row][column] = cells.faulty("0", _NOT_CALCULATED)
-                elif not any(other.calculated for other in pages):
+                elif self._stale or not is_calculated:
                     page.rows[row][column] = cells.Suspect("0")
         return pages
 
@@ -134,7 +172,7 @@ class Archive:
         parser.StartDoctypeDeclHandler = refuse
         parser.StartElementHandler, parser.EndElementHandler = start, end
         parser.CharacterDataHandler = text
-        with self._zip.open(path) as file:
+        with self._zip.open(self._names[path]) as file:
             while piece := file.read(1 << 20):
                 parser.Parse(piece)
         parser.Parse(b"", True)
@@ -154,28 +192,25 @@ class Archive:
         """The id, kind and path of each part that this one refers to."""
         folder, name = posixpath.split(part)
         listing = posixpath.join(folder, "_rels", f"{name}.rels")
-        for tag, link in self._elements(listing) if listing in self._zip.NameToInfo else ():
+        for tag, link in self._elements(listing) if listing in self._names else ():
             if tag == "Relationship":
-                path = posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/")
-                if path in self._zip.NameToInfo or link["Type"].endswith("/worksheet"):
+                path = _part_name(posixpath.join(folder, link["Target"].replace("\\", "/")))
+                if path in self._names or link["Type"].endswith("/worksheet"):
                     yield link["Id"], link["Type"].rpartition("/")[2], path
 
     def _read_strings(self, path: str) -> None:
         pieces: list[str] = []
-        kept: list[str] = []
+        string = _Text()
 
         def start(tag: str, attributes: Attributes) -> None:
             pieces.clear()
+            string.start(tag.rpartition(":")[2], attributes)
 
         def end(tag: str) -> None:
             tag = tag.rpartition(":")[2]
-            if tag == "t":
-                kept.append("".join(pieces))
-            elif tag == "rPh":  # its text is a guide to pronunciation
-                del kept[-1:]
-            elif tag == "si":
-                self._strings.append(_unescaped("".join(kept)))
-                kept.clear()
+            string.end(tag, pieces)
+            if tag == "si":
+                self._strings.append(string.take() or "")
                 if len(self._strings) > MAX_CELLS:
                     raise TooLarge(f"it has more than {MAX_CELLS:,} strings")
 
@@ -191,7 +226,7 @@ class Archive:
             elif (section, tag) == ("fonts", "font"):
                 struck.append(False)
             elif (section, tag) == ("fonts", "strike"):
-                struck[-1] = given.get("val", "1") in ("1", "true")
+                struck[-1] = given.get("val", "1") in _TRUE
             elif (section, tag) == ("cellXfs", "xf"):
                 code, font = (
                     codes.get(int(given.get("numFmtId", 0)), ""),
@@ -203,19 +238,19 @@ class Archive:
 
     def _read_page(self, path: str, page: Page) -> None:
         pieces: list[str] = []
-        values: list[str] = []
+        inline = _Text()
+        value: str | None = None
         own: Attributes = {}
         row = column = count = 0
         formula = False
         columns: dict[str, int] = {}
 
         def start(tag: str, attributes: Attributes) -> None:
-            nonlocal row, column, count, own, formula
+            nonlocal row, column, count, own, formula, value
             pieces.clear()
             tag = tag if ":" not in tag else tag.rpartition(":")[2]
             if tag == "c":
-                own, formula = attributes, False
-                values.clear()
+                own, formula, value = attributes, False, None
                 if (letters := own.get("r", "").rstrip("0123456789")) and letters not in columns:
                     columns[letters] = place_of(f"{letters}1")[1]
                 column = columns[letters] if letters else column + 1
@@ -223,22 +258,29 @@ class Archive:
                     raise TooLarge(f"the sheet '{page.title}' has more than {MAX_CELLS:,} cells")
             elif tag == "row":
                 row, column = int(attributes.get("r", row + 1)), 0
-                if attributes.get("hidden") in ("1", "true"):
+                if attributes.get("hidden") in _TRUE:
                     page.hidden_rows.add(row)
             elif tag == "f":
                 formula = True
             elif tag == "mergeCell":
                 first, _, last = attributes["ref"].partition(":")
                 page.merged.append((place_of(first), place_of(last or first)))
+            elif tag == "col":
+                if attributes.get("hidden") in _TRUE or attributes.get("width") == "0":
+                    span = range(int(attributes["min"]), int(attributes["max"]) + 1)
+                    page.hidden_columns.append(span)
+            else:
+                inline.start(tag, attributes)
 
         def end(tag: str) -> None:
+            nonlocal value
             tag = tag if ":" not in tag else tag.rpartition(":")[2]
-            if tag in ("v", "t"):
-                values.append("".join(pieces))
-            elif tag == "rPh":
-                del values[-1:]
-            elif tag == "c" and (values or formula):
-                self._store(page, (row, column), own, "".join(values), formula)
+            if tag == "v":
+                value = "".join(pieces)
+            elif tag != "c":
+                inline.end(tag, pieces)
+            elif (text := inline.take()) is not None or value or formula:
+                self._store(page, (row, column), own, text, value, formula)
 
         self._parse(path, start, end, pieces.append)
         for _, kind, part in self._related(path):
@@ -246,19 +288,30 @@ class Archive:
                 notes = (a["ref"] for tag, a in self._elements(part) if tag == "comment")
                 page.commented += map(place_of, notes)
 
-    def _store(self, page: Page, at: Place, own: Attributes, text: str, formula: bool) -> None:
+    def _store(
+        self,
+        page: Page,
+        at: Place,
+        own: Attributes,
+        inline: str | None,
+        text: str | None,
+        formula: bool,
+    ) -> None:
         kind, style = own.get("t", "n"), int(own.get("s", 0))
         code, dated, struck = (
             self._styles[style] if style < len(self._styles) else ("", False, False)
         )
-        if not text:  # a formula whose value is the empty string has the type "str"
-            cell = cells.faulty("=", _NOT_CALCULATED) if formula and kind == "n" else ""
+        if inline is not None:
+            cell = inline
+        elif not text:  # Only a formula whose value is the empty string has both this type and <v>.
+            is_empty = kind == "str" and text == ""
+            cell = cells.faulty("=", _NOT_CALCULATED) if formula and not is_empty else ""
         elif kind == "s":
             cell = self._strings[int(text)]
         elif kind == "n":
             cell = self._number(text, code, dated)
         elif kind == "b":
-            cell = str(text in ("1", "true"))
+            cell = str(text in _TRUE)
         elif kind in ("e", "d"):
             cell = cells.faulty(text) if kind == "e" else cells.Date(text)
         else:
@@ -276,5 +329,7 @@ class Archive:
         if not text.isdecimal():
             text = str(float(text) if set(text) & set(".eE") else int(text)).removesuffix(".0")
         if dated and 0 <= float(text) < 2_900_000:
-            return cells.Date(self._epoch + datetime.timedelta(seconds=round(86400 * float(text))))
+            span = datetime.timedelta(seconds=round(86400 * float(text)))
+            has_day = re.search("[dyDY]", re.sub(r'"[^"]*"|\[[^\]]*\]', "", code))
+            return cells.Date(self._epoch + span) if has_day else cells.Duration(span)
         return cells.formatted(text, code) if code else cells.Number(text)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.resolver import EdgeResolver
-from agmcc.formats.tables import headings
+from agmcc.formats.tables import amounts, headings
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import Table, cell, is_comment, is_whole, no_header
 from agmcc.model.reading import Reading
@@ -39,6 +39,10 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
         _read_ends(table, ends, resolver, builder)
     else:
         _read_names(table, resolver, builder)
+    for column in table.unused():
+        if amounts.holds_amounts(table, column):
+            cause = "has numbers, but is ignored: every conflict is strict, whatever its price"
+            table.warn(None, f"the column {table.name(column)} {cause}")
     table.finish()
 
 
@@ -146,12 +150,10 @@ def _is_aside(table: Table, column: int) -> bool:
     heading = table.heading(column)
     if set(headings.words(heading)) & headings.NOTE:
         return True
-    counter = headings.plain(heading) in ("", "id", "no", "nr", "row", "index", "conflictid")
-    counter |= headings.plain(heading) in ("group", "groupid", "conflict", "pair", "unnamed0")
     others = sum(_names_edge(text) or bool(_side(text)) for text in table.header[column + 1 :])
     starred = others and all(map(headings.lists_rivals, filter(_names_edge, table.header[1:])))
     return (
-        counter
+        headings.is_counter(heading)
         and column == 0
         and (others >= 2 or heading.lower() == "group")
         and not (starred and headings.plain(heading) == "id")

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from agmcc.formats.files.text import shown
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.resolver import EdgeResolver
-from agmcc.formats.tables import headings
+from agmcc.formats.tables import amounts, costcolumn, headings
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import Table, cell, is_comment, is_whole, no_header
 from agmcc.model.arguments import EdgeNumbers
@@ -20,6 +20,9 @@ _WANTED = "limit,edges,at most,at least (or site,max degree)"
 _TITLES = {"limits", "limit", "quotas", "degrees", "degree"}
 _MOST = {"most", "max", "maximum", "upper", "highest"}
 _LEAST = {"least", "min", "minimum", "lower", "lowest"}
+_EXACT = {"exact", "exactly"}
+_SIGN = re.compile("(<=|≤)|>=|≥")
+_WEIGHTS = {"coefficient", "coefficients", "coef", "coeff", "factor", "multiplier"}
 _COUNTING = headings.EDGE | {"at", "count", "number", "of", "bound", "limit", "allowed"}
 _NAMES = {"limit", "name", "rule", "quota", "group", "zone", "constraint"}
 
@@ -28,13 +31,15 @@ Counts = tuple[int | None, int | None]  # at most and at least
 
 def role(heading: str) -> str | None:
     """What a column of a limits table holds, by its heading."""
-    signs = {"<=": "at most", "≤": "at most", ">=": "at least", "≥": "at least"}
+    heading = _SIGN.sub(lambda sign: " most " if sign[1] else " least ", heading)
     parts = set(headings.words(re.sub(r"[(\[].*", "", heading)))
-    if not parts:
-        return signs.get(heading)
-    if parts & {"degree", "maxdegree"} and parts <= _MOST | {"degree", "maxdegree", "limit", "at"}:
-        return "max degree"
-    for name, words in (("at most", _MOST | {"atmost"}), ("at least", _LEAST | {"atleast"})):
+    # A bracket mostly holds a unit, but it may say which bound is meant.
+    parts |= set(headings.words(heading)) & (_MOST | _LEAST | _EXACT)
+    if not parts or parts & _EXACT or (parts & _MOST and parts & _LEAST):
+        return None
+    if "degree" in parts and parts <= _MOST | _LEAST | {"degree", "limit", "at"}:
+        return "min degree" if parts & _LEAST else "max degree"
+    for name, words in (("at most", _MOST), ("at least", _LEAST)):
         if parts & words and parts <= words | _COUNTING:
             return name
     if parts <= _NAMES or parts == {"limit", "id"}:
@@ -50,7 +55,8 @@ def find_header(sheets: Sequence[Sheet]) -> tuple[Sheet, Record] | None:
             roles = set(map(role, cells))
             edges = roles & {"edge", "edges"} or headings.end_pairs(cells)
             sites = roles & {"site", "limit", "edge"}  # or a plain "name" or "id"
-            if (edges and roles & {"at most", "at least"}) or (sites and "max degree" in roles):
+            degrees = roles & {"max degree", "min degree"}
+            if (edges and roles & {"at most", "at least"}) or (sites and degrees):
                 return sheet, (line, cells)
     return None
 
@@ -76,6 +82,9 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
     table.rows = [row for row in table.rows if len(row[1]) > 1 or not is_comment(row[1])]
     columns = _columns(table)
     table.check_widths()
+    _refuse_weights(table, columns)
+    if not table.rows:
+        table.warn(table.line, "there are no limits under this header")
     for line, cells in table.skipped():
         if len(cells) > 1 and any(map(is_whole, cells[1:])):
             table.warn(line, "this looks like a limit, but is a comment or above the header")
@@ -84,10 +93,25 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
     _read_counts(table, columns, builder)
     for column in table.unused():
         words = set(headings.words(table.heading(column)))
-        counting = words & (_MOST | _LEAST | {"exactly", "count"}) and not words & {"note", "notes"}
+        counting = words & (_MOST | _LEAST | _EXACT | {"count"}) and not words & {"note", "notes"}
         if table.filled(column) and counting:
             table.warn(None, f"the column {table.name(column)} is ignored, but may matter")
+        elif amounts.holds_amounts(table, column):
+            cause = "has numbers, but is ignored: every limit is strict, and each edge counts once"
+            table.warn(None, f"the column {table.name(column)} {cause}")
     table.finish()
+
+
+def _refuse_weights(table: Table, columns: dict[str, int]) -> None:
+    """A bound on a sum of weights must not be read as a bound on a number of edges."""
+    bounds = [columns[name] for name in ("at most", "at least") if name in columns]
+    for column in bounds and [*table.unused(), *bounds]:
+        heading = table.heading(column)
+        weighted = costcolumn.kind(heading) is not None or _WEIGHTS & set(headings.words(heading))
+        if weighted and any(amounts.looks_numeric(text) for _, text in table.filled(column)):
+            cause = f"a limit counts edges, and cannot weigh them as {table.name(column)} asks"
+            hint = "for a budget use a lazy plugin, such as plugins/example/agmcc_budget.py"
+            raise table.error(table.line, f"{cause}: {hint}, and otherwise delete the column")
 
 
 def _columns(table: Table) -> dict[str, int]:
@@ -100,8 +124,16 @@ def _columns(table: Table) -> dict[str, int]:
                 raise table.error(
                     table.line, f"{table.name(column)} is a second column of '{found}'"
                 )
+            if found == "min degree":
+                cause = f"{table.name(column)} is a least degree, which this column cannot hold"
+                hint = "list the site's edges under the header limit,edges,at least"
+                if table.filled(column):
+                    raise table.error(table.line, f"{cause}: {hint}")
+                continue
             columns[found] = column
     counts = columns.keys() & {"at most", "at least"}
+    if not counts and "max degree" not in columns:
+        raise no_header([table.sheet], _WANTED)
     if "max degree" not in columns:
         columns.pop("site", None)
     elif "site" not in columns and not counts:  # its sites are under a plain "name" or "id"

@@ -6,7 +6,8 @@ import re
 from collections.abc import Sequence
 
 from agmcc.formats.files.text import shown
-from agmcc.formats.tables.cells import Formatted, Number
+from agmcc.formats.tables import headings
+from agmcc.formats.tables.cells import Date, Formatted, Number
 from agmcc.formats.tables.table import Table
 from agmcc.model.costs import Cost, parse_cost
 
@@ -39,6 +40,14 @@ def looks_numeric(text: str) -> bool:
     )
 
 
+def holds_amounts(table: Table, column: int) -> bool:
+    """Whether most of a column is numbers that do more than number its rows."""
+    texts = [text for _, text in table.filled(column)[:1000]]
+    if headings.is_counter(table.heading(column)) and (table.heading(column) or column == 0):
+        return False
+    return 2 * sum(looks_numeric(text.rstrip("%")) for text in texts) > len(texts)
+
+
 def is_money(text: str) -> bool:
     return bool(re.fullmatch(CURRENCY, undress(text)[1]))
 
@@ -64,6 +73,9 @@ def read(table: Table, cells: Cells, what: str, money: bool = True) -> list[Cost
         else:
             plain = re.sub(grouping, "", plain) if grouped.fullmatch(plain) else plain
             value = None if mark == "," and "." in plain else parse_cost(plain.replace(mark, "."))
+        if isinstance(text, Date):
+            cause = f"the {what} {shown(text)} is a {text.kind}: give a plain number, such as hours"
+            raise table.error(line, cause)
         if value is None:
             mixed = parse_cost(plain.replace(",", ".")) is not None
             hint = f" in a column whose decimal mark is '{mark}'" if mixed else ""

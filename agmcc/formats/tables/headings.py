@@ -41,6 +41,12 @@ NOTHING = _words("- -- \N{EN DASH} \N{EM DASH} none n/a na nan null [] () {}") |
 
 _IDS = ("id", "edgeid", "linkid", "edge", "link", "key")
 _LABELS = _words("name label ref code no nr number")
+_COUNTERS = _words("id no nr row index unnamed0 conflictid conflict pair group groupid") | {""}
+# Headings lose the underscore between their words in igraph's GML, and in some databases.
+_RUN_TOGETHER = re.compile(
+    r"\b(conflicts|not|max|min|maximum|minimum|at|must|is|limits)"
+    r"(with|degree|most|least|use|required|forbidden|json)\b"
+)
 _FILLERS = _words("is edge link route use used have build be include included")
 
 
@@ -53,7 +59,7 @@ def words(cell: str) -> list[str]:
     """Its words and numbers, in lower case and without accents, those in brackets too."""
     spaced = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell))
     letters = "".join(char for char in spaced if not unicodedata.combining(char))
-    return re.findall(r"[^\W\d_]+|\d+", letters.casefold())
+    return re.findall(r"[^\W\d_]+|\d+", _RUN_TOGETHER.sub(r"\1 \2", letters.casefold()))
 
 
 def side(cell: str) -> tuple[int, str] | None:
@@ -98,6 +104,11 @@ def id_column(header: Sequence[str]) -> int | None:
 def may_name_edges(cell: str) -> bool:
     """Such as `Route` or `Cable no`: an id only if something refers to it."""
     return set(words(cell)) <= EDGE | _LABELS
+
+
+def is_counter(cell: str) -> bool:
+    """Such as `No`, or no heading at all, over numbers that only tell rows or groups apart."""
+    return plain(cell) in _COUNTERS or is_system_id(cell)
 
 
 def is_system_id(cell: str) -> bool:

@@ -11,8 +11,10 @@ import attrs
 
 from agmcc.formats.files.text import Source, load, path_of, shown
 from agmcc.formats.instances import gcc
+from agmcc.formats.solutions import choices
 from agmcc.formats.solutions.values import from_solver
 from agmcc.formats.tables import amounts, costcolumn, headings
+from agmcc.formats.tables.cells import of_value
 from agmcc.formats.tables.sheet import Sheet
 from agmcc.formats.tables.table import Table, cell, sheets_of
 from agmcc.model.arguments import is_frame
@@ -25,7 +27,7 @@ from agmcc.model.solution import Link, Solution
 NO_TREE = "# no tree"
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"(?!\S)|#.*|[^\s#]+')
 _COST_COMMENT = re.compile(r"(?i)\s*#\s*cost\s*[:=]\s*(\S+)\s*")
-_CHOSEN = {"selected", "chosen", "used", "use", "intree", "tree", "inmst", "build", "x", "value"}
+_ATTRIBUTE = re.compile(r"[{,]\s*['\"](\w+)['\"]\s*:")  # as NetworkX prints an edge's data
 
 
 def read_solution(path: Any, *, encoding: str | None = None) -> Solution:
@@ -41,7 +43,7 @@ def _read(path: Any, encoding: str | None) -> Solution:
     if text and (found := from_solver(text)):
         return found
     sheets = sheets_of(source, "the tree")
-    if found := _from_table([sheet for sheet in sheets if sheet.separator != " "]):
+    if found := _from_table([s for s in sheets if s.separator != " " or _has_choices(s)]):
         return found
     if text:
         return _from_lines(text)
@@ -50,6 +52,11 @@ def _read(path: Any, encoding: str | None) -> Solution:
         raise unknown_layout(sheets[0].label, 1, "there is no header from,to")
     links = (_link(line, cells, " ".join(cells)) for line, cells in rows)
     return Solution(tuple(links), source=sheets[0].label)
+
+
+def _has_choices(sheet: Sheet) -> bool:
+    """Words between spaces are read as a table only if their first line heads such a column."""
+    return any(any(map(choices.says_chosen, cells[2:])) for _, cells in sheet.top[:1])
 
 
 def unknown_layout(source: str, line: int | None, cause: str) -> InputError:
@@ -71,7 +78,7 @@ def _from_json(source: Source) -> Solution:
     if not isinstance(edges, list):
         raise unknown_layout(source.label, None, "this JSON has no list 'tree' or 'edges'")
     links = []
-    for edge in edges:
+    for edge in _chosen(source, edges):
         if isinstance(edge, dict) and (pairs := headings.end_pairs(list(edge))):
             edge = [list(edge.values())[column] for column in pairs[0]]
         parts = (
@@ -82,6 +89,17 @@ def _from_json(source: Source) -> Solution:
         links.append(_link(None, list(map(str, parts)), " ".join(map(str, parts))))
     cost = parse_cost(str(data.get("cost"))) if isinstance(data, dict) else None
     return Solution(tuple(links), cost, source.label)
+
+
+def _chosen(source: Source, edges: list[Any]) -> list[Any]:
+    """An edge in JSON may be an object, or a list that ends in one. Its keys are like columns."""
+    lasts = (edge[-1] if isinstance(edge, list) and edge else edge for edge in edges)
+    data = [last if isinstance(last, dict) else {} for last in lasts]
+    keys = sorted(filter(choices.says_chosen, {key for one in data for key in one}))
+    rows = [(place, [of_value(one.get(key)) for key in keys]) for place, one in enumerate(data, 1)]
+    table = Table(Sheet(source.label, rows.__iter__, item="edge"), 0, keys, Reading(), rows)
+    choices.keep_chosen(table)
+    return [edges[place - 1] for place, _ in table.rows]
 
 
 def _from_table(sheets: Sequence[Sheet]) -> Solution | None:
@@ -105,14 +123,6 @@ def _read_table(sheet: Sheet, line: int, header: list[str], ends: tuple[int, int
         table.use(named, "id")
     table.drop_comments()
     table.check_widths()
-    for column in table.unused():
-        values = {text.casefold() for _, text in table.filled(column)}
-        if (
-            headings.plain(table.heading(column)) in _CHOSEN
-            and values <= headings.YES | headings.NO
-        ):
-            chosen = table.flags(table.use(column, "chosen"))
-            table.rows = [row for row, flag in zip(table.rows, chosen, strict=True) if flag]
     price = next(
         (c for c in table.unused() if headings.plain(table.heading(c)) == "cost"), len(header)
     )
@@ -120,6 +130,7 @@ def _read_table(sheet: Sheet, line: int, header: list[str], ends: tuple[int, int
     last = [text.casefold() for text in table.rows[-1][1]] if table.rows else []
     if "total" in last and not (cell(last, u) and cell(last, v)):
         claim = parse_claim(amounts.undress(cell(table.rows.pop()[1], price))[0])
+    choices.keep_chosen(table)
     for above, cells in sheet.top:
         if above < line and len(cells) == len(header):
             table.warn(above, "this row is above the header, and is not read")
@@ -143,6 +154,8 @@ def _from_lines(source: Source) -> Solution:
             if cost is None or claims - {cost}:
                 raise source.error(number, f"{shown(claim[1])} is not the one cost of a tree")
             claims.add(cost)
+        if key := next(filter(choices.says_chosen, _ATTRIBUTE.findall(text)), None):
+            raise unknown_layout(source.label, number, f"'{key}' may say that an edge is left out")
         if words := [word for word in _WORD.findall(text) if not word.startswith("#")]:
             cells = [_unquote(source, number, word) for word in words]
             links.append(_link(number, cells, " ".join(words)))

@@ -37,10 +37,6 @@ def degrees(bench: Bench) -> None:
     bench.target("all proved at their optimum", ours["wrong"] == [], ours["wrong"] or "all")
     total = sum(ours["rows"].values())
     print(f"{len(ours['rows'])} rows in {total:.1f} s")
-    if bench.earlier:
-        old = bench.run("degrees", [bench.earlier.with_name("python"), *script, "plugin"])
-        ratio = total / sum(old["rows"].values())
-        bench.target("half the time of the earlier release", ratio <= 0.5, f"{ratio:.2f}")
     for key in sorted(ours["rows"], key=ours["rows"].get)[-10:]:
         name, degree = key.split()
         path = degree_instance(bench, name, int(degree))

@@ -19,7 +19,7 @@ import numpy as np
 import pytest
 
 import agmcc
-from agmcc import cli
+from agmcc import InputError, cli
 from agmcc.testing import feasible_trees
 from agmcc.testing.samples import with_limits
 
@@ -137,6 +137,19 @@ def medium(seed=1):
 def hard():
     """Trees are easy to find, a proof is far off, and the model fits Gurobi's free licence."""
     return agmcc.generate("t1", vertices=200, edges=600, conflicts=1780, seed=2).instance
+
+
+def outcome(given, *conflicts, **options):
+    """The cost, and the warnings or the refusal."""
+    try:
+        if isinstance(given, str):
+            given = io.StringIO(given)
+        if not hasattr(given, "is_directed"):
+            given = agmcc.read(given, [io.StringIO(text) for text in conflicts], **options)
+        result = agmcc.solve(given)
+    except InputError as error:
+        return None, str(error)
+    return result.cost, " | ".join(result.warnings)
 
 
 def run(*arguments, **keywords):

@@ -37,6 +37,7 @@ Set = Annotated[
 
 # The options that describe an instance, by their keywords in `agmcc.read`.
 _DESCRIBING: dict[str, tuple[Any, str, str, str]] = {
+    "format": (str, "--input-format", "NAME", "gcc, table, matrix, lower-triangle, gml..."),
     "conflicts": (list[str], "--conflicts", "TABLE", "Add a table of conflicts."),
     "cost_column": (str, "--cost-column", "NAME", "The column to minimise."),
     "columns": (list[str], "--columns", "ROLE=HEADING,...", "Name the edge table's columns."),

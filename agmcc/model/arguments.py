@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agmcc.model.costs import Cost, as_cost
+from agmcc.model.costs import Cost, ParsedCosts, as_cost
 from agmcc.model.errors import InputError
 from agmcc.model.naming import Names
 
@@ -84,6 +84,8 @@ def costs_of(costs: Any, names: Names, warn: Warn) -> tuple[Cost, ...]:
     values = in_order(costs, "costs")
     if len(values) != len(names.ends):
         raise InputError(f"there are {len(names.ends)} edges but {len(values)} costs")
+    if isinstance(costs, ParsedCosts):
+        return tuple(costs)
     exact: list[Cost] = []
     try:
         exact.extend(map(as_cost, values))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import decimal
+import itertools
 import math
 import numbers
+import operator
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -34,12 +36,30 @@ class CostError(InputError):
     edge = 0
 
 
+class ParsedCosts(tuple[Cost, ...]):
+    """Costs as `parse_cost` gives them, which an instance need not convert again."""
+
+    __slots__ = ()
+
+
 def parse_cost(text: str) -> Cost | None:
     """The number that `text` spells, or None."""
     if len(text) < 19 and text.isascii() and text.isdigit():
         return int(text)
     text = text.replace("\N{MINUS SIGN}", "-")
     return _simplest(Decimal(text)) if _NUMBER.fullmatch(text) else None
+
+
+def parse_costs(texts: Sequence[str]) -> list[Cost] | None:
+    """Does the work of `parse_cost` for many texts, and returns None unless all are plain."""
+    if not all(map(_NUMBER.fullmatch, texts)):
+        return None
+    values = list(map(Decimal, texts))
+    are_whole = map(operator.eq, values, map(Decimal.to_integral_value, values))
+    costs: list[Cost] = list(values)
+    for place in itertools.compress(range(len(values)), are_whole):
+        costs[place] = _simplest(values[place])
+    return costs
 
 
 def parse_claim(text: str) -> Cost | None:
@@ -62,7 +82,7 @@ def as_cost(value: object) -> Cost:
 
 
 def _simplest(value: Decimal) -> Cost:
-    whole = value.adjusted() < 30 and value == value.to_integral_value()
+    whole = value == value.to_integral_value() and value.adjusted() < 30
     return int(value) if whole else value
 
 
@@ -126,15 +146,16 @@ def scale_costs(costs: Sequence[Cost], vertices: int, ceiling: Fraction | None =
         if ceiling is not None:  # a sum of costs, so the division is exact
             high = _simplest(decimal.Context(prec=30_000).divide(*ceiling.as_integer_ratio()))
             costs = [min(cost, high) for cost in costs]
-        above = [cost - low for cost in costs]
         span = Fraction(high - low)
-        decimals = needed = max(map(_decimals, above), default=0)
+        # An exact sum has as many decimals as the term that has most.
+        exact = sum((_WIDE.normalize(cost - low) for cost in costs), Decimal(0))
+        decimals = needed = -int(exact.as_tuple().exponent)
         if needed > _MAX_DECIMALS or span * 10**needed > _MAX_TOTAL // vertices:
             decimals = min(needed, _MAX_DECIMALS)
             while span * Fraction(10) ** decimals > _MAX_TOTAL // 2 // vertices:
                 decimals -= 1
         factor = 10**decimals if decimals >= 0 else Decimal(1).scaleb(decimals)
-        levels = np.array([math.floor(cost * factor) for cost in above], dtype=np.int64)
+        levels = np.fromiter((int((cost - low) * factor) for cost in costs), np.int64, len(costs))
     unit = Decimal(1).scaleb(-decimals) if decimals < needed else None
     return _scale(levels, low, span, factor, unit)
 
@@ -150,10 +171,6 @@ def _scale(
     levels //= step
     levels.flags.writeable = False
     return Scale(levels, Fraction(low), span, step / Fraction(factor), unit)
-
-
-def _decimals(cost: Cost) -> int:
-    return 0 if isinstance(cost, int) else max(0, -int(cost.normalize(_WIDE).as_tuple().exponent))
 
 
 def figure(value: Number | None) -> str:

@@ -45,7 +45,8 @@ class Instance:
     some; afterwards those are in `limits` too.
 
     `positions` serves only for pictures: (x, y), or with `geographic`, longitude and latitude.
-    The arguments may name edges by their ids or as `(u, v)`, and vertices by their names.
+    The arguments may name edges by their ids or as `(u, v)`, and vertices by their names. A
+    conflict of three or more edges allows at most one of them, and becomes all of their pairs.
     """
 
     n: int

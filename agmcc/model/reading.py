@@ -12,7 +12,8 @@ import attrs
 class Reading:
     """The tables that were read, and the warnings about them.
 
-    Each of `tables` has the keys `table`, `columns` (heading to role) and `ignored`.
+    Each of `tables` has the keys `table`, `columns` (heading to role) and `ignored`. A matrix
+    also has `shape`.
     """
 
     tables: list[dict[str, Any]] = attrs.Factory(list)
@@ -32,4 +33,5 @@ class Reading:
                 h if h.lower() == role else f"{h} as {role}" for h, role in table["columns"].items()
             ]
             ignored = table["ignored"] and "ignored " + ", ".join(table["ignored"])
-            yield f"{table['table']}: " + "; ".join(filter(None, [", ".join(used), ignored]))
+            parts = [", ".join(used), table.get("shape"), ignored]
+            yield f"{table['table']}: " + "; ".join(filter(None, parts))

@@ -13,6 +13,7 @@ import agmcc
 from agmcc import InputError
 from agmcc.api.execution import Observer, execute
 from agmcc.api.request import Request
+from agmcc.formats.instances import formats
 from agmcc.model.settings import Settings
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -44,6 +45,15 @@ def samples():
     yield b",P,Q,R\nP,0,1,7\nQ,1,0,2\nR,7,2,0\n"
     yield b"0 1 7 8\n1 0 2 9\n7 2 0 3\n8 9 3 0\n"
     yield b"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1.5\n3 2 2\n"
+    yield b"1\n7,2\n8,,3\n"
+    yield b"4\n1 7 8\n2 9\n3\n"
+    yield b"P,,1,7\nQ,1,,2\nR,7,2,\n"
+    yield b"3 2\n1 2 5\n2 3 6\n1 1\n2 2\n3 1\n"
+    yield b"%%MatrixMarket matrix array real general\n2 2\n0\n1\n1\n0\n"
+    ruled = agmcc.Instance(3, [(0, 1), (1, 2), (0, 2)], [1, 2, 4], [(0, 1)], max_degree=2)
+    for write in (networkx.write_graphml, networkx.write_gml):
+        write(agmcc.to_networkx(ruled), file := io.BytesIO())
+        yield file.getvalue()
     yield b"u,v,key,length,conflicts\n,,,m\n1,2,0,5,2-3\n2,1,0,5,\n2,3,0,1,\n"
 
 
@@ -51,8 +61,9 @@ def test_damaged_text():
     rng, outcomes = random.Random(0), set()
     for sample in samples():
         for _ in range(150):
+            named = rng.choice(formats.READ).name if rng.random() < 0.3 else None
             try:
-                outcomes.add(agmcc.read(io.BytesIO(damaged(sample, rng))).n > 0)
+                outcomes.add(agmcc.read(io.BytesIO(damaged(sample, rng)), format=named).n > 0)
             except InputError:
                 outcomes.add(False)
     assert outcomes == {True, False}

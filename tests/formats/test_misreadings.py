@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import json
 import re
 import zipfile
 from pathlib import Path
@@ -16,7 +17,7 @@ import agmcc
 from agmcc import InputError
 from agmcc.formats.pictures import canvas
 from agmcc.formats.tables import xlsx
-from helpers import ROOT, run, run_json
+from helpers import ROOT, outcome, run, run_json
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -25,19 +26,6 @@ HEADER = ["id", "from", "to", "cost"]
 ROWS = [["P", "Pier", "Quay", 1], ["Q", "Quay", "Road", 2], ["R", "Road", "Shed", 3],
         ["S", "Pier", "Road", 7], ["T", "Quay", "Shed", 9]]  # fmt: skip
 TEXT = "".join(",".join(map(str, row)) + "\n" for row in [HEADER, *ROWS])
-
-
-def outcome(given, *conflicts, **options):
-    """The cost, and the warnings or the refusal."""
-    try:
-        if isinstance(given, str):
-            given = io.StringIO(given)
-        if not hasattr(given, "is_directed"):
-            given = agmcc.read(given, [io.StringIO(text) for text in conflicts], **options)
-        result = agmcc.solve(given)
-    except InputError as error:
-        return None, str(error)
-    return result.cost, " | ".join(result.warnings)
 
 
 def book(cells=None, formats=None, replace=(), **sheets):
@@ -70,6 +58,11 @@ def beside(heading, *cells):
 
 ZERO = [("<v ?/>|<v></v>", "<v>0</v>")]
 WHOLE_COLUMNS = '</sheetData><mergeCells><mergeCell ref="G1:I1048576"/></mergeCells>'
+INLINE = '<c r="D3" t="inlineStr">{}</c>'
+CELL = '<c r="D3".*?</c>'
+RUNS = "<is><r><rPr><strike/></rPr><t>9</t></r><r><t>2</t></r></is>"
+HIDDEN = '<cols><col min="4" max="4" hidden="1"/></cols><sheetData>'
+RULE = {"E1": "forbidden", "E3": "=1"}
 STRICT = "http://purl.oclc.org/ooxml/spreadsheetml/main"
 
 
@@ -79,6 +72,21 @@ STRICT = "http://purl.oclc.org/ooxml/spreadsheetml/main"
         ({"cells": {"D3": "=1+1"}, "replace": ZERO}, None, "D3 has a formula that was never"),
         ({"cells": {"D3": "=1+1"}, "replace": [*ZERO, ("fullCalcOnLoad", "x")]}, 4, "D3 is 0"),
         ({"cells": {"E1": "forbidden", "E3": "=1"}, "replace": ZERO}, None, "E3 has a formula"),
+        ({"replace": [(CELL, INLINE.format("<v>2</v><is><t>2</t></is>"))]}, 6, ""),
+        ({"replace": [(CELL, INLINE.format(RUNS))]}, None, "D3 has text that is struck through"),
+        ({"replace": [("<sheetData>", HIDDEN)]}, 6, "the column 'cost' is hidden"),
+        (
+            {"cells": RULE, "replace": [('"E3"><f>1</f>.*?</c>', '"E3" t="str"><f>1</f></c>')]},
+            None,
+            "E3 has a formula",
+        ),
+        (
+            {"cells": {"D2": "=1", "D3": "=2"}, "replace": [*ZERO, ("1</f><v>0", "1</f><v>1")]},
+            4,
+            "D3 is 0",
+        ),
+        ({"cells": {"D3": datetime.timedelta(hours=2)}}, None, "'2:00:00' is a duration"),
+        ({"replace": [("worksheets/sheet1", r"Worksheets\\Sheet1")]}, 6, ""),
         ({"cells": {"B5": "=B2"}}, None, "B5 has a formula"),
         ({"cells": {"C6": "#REF!"}}, None, "C6 holds the error value #REF!"),
         ({"cells": {"E1": "note", "E2": "#REF!"}}, 6, ""),
@@ -192,6 +200,65 @@ MARKET = "%%MatrixMarket matrix "
 def test_matrices(text, cost, said):
     found, text = outcome(text)
     assert found == cost and said in text and bool(said) == bool(text)
+
+
+@pytest.mark.parametrize(
+    ("role", "text", "cost", "said"),
+    [
+        ("limits", "site,degree (max)\nQuay,1\n", 11, ""),
+        ("limits", "site,degree (min)\nQuay,1\n", None, "'degree (min)' is a least degree"),
+        ("limits", "site,degree >=\nQuay,1\n", None, "is a least degree"),
+        ("limits", "limit,edge,weight,at most\nb,P,80,100\n", None, "agmcc_budget.py"),
+        ("limits", "limit,edges,at most (EUR)\nb,P;Q,100\n", None, "cannot weigh them"),
+        ("limits", "limit,edges,at most,slack\nb,P;Q,1,4\n", 11, "'slack' has numbers"),
+        ("limits", "no,limit,edges,at most\n1,b,P;Q,1\n", 11, ""),
+        ("limits", "limit,edges,at most\n", 6, "there are no limits under this header"),
+        ("conflicts", "edge1,edge2,penalty\nP,Q,1\n", 11, "'penalty' has numbers"),
+        ("conflicts", ",edge1,edge2\n0,P,Q\n", 11, ""),
+    ],
+)
+def test_numbers_beside_a_rule_are_not_passed_over(role, text, cost, said):
+    if role == "limits":
+        found, text = outcome(TEXT, limits=io.StringIO(text))
+    else:
+        found, text = outcome(TEXT, text)
+    assert found == cost and said in text and bool(said) == bool(text)
+
+
+def chosen(heading, *values, separator=","):
+    rows = [
+        ["from", "to", heading],
+        *([*row[1:3], v] for row, v in zip(ROWS, values, strict=False)),
+    ]
+    return "".join(separator.join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        (chosen("x", 1.0, 0.9999999999999998, 1, 2e-16, "-0.0"), True),
+        (chosen("Is selected", "yes", "yes", "x", "", "no"), True),
+        (chosen("x", 1, 1, 1e-13), False),
+        (chosen("solution", 1, 1, 0, separator=" "), False),
+        (chosen("value", 1, 2, 3), True),
+        (chosen("value", 1, 1, 0.5), "line 4: the column 'value' takes 0 or 1"),
+        ('[{"from": "Pier", "to": "Quay", "x": 0.3}]', "edge 1: the column 'x' takes 0 or 1"),
+        (json.dumps([{"u": u, "v": v, "used": cost < 7} for _, u, v, cost in ROWS]), True),
+        ("Pier Quay {'x': 0}\n", "'x' may say that an edge is left out"),
+    ],
+)
+def test_a_column_of_chosen_edges_is_read_by_value(text, verdict):
+    instance = agmcc.read(io.StringIO(TEXT))
+    if isinstance(verdict, str):
+        with pytest.raises(InputError, match=verdict):
+            agmcc.verify(instance, io.StringIO(text))
+    else:
+        assert agmcc.verify(instance, io.StringIO(text)).valid == verdict
+
+
+def test_a_column_that_might_choose_edges_gets_a_warning():
+    found = agmcc.verify(io.StringIO(TEXT), io.StringIO(chosen("z", 1, 1, 0)))
+    assert "call it 'selected'" in found.warnings[0]
 
 
 def network():

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import os
 import re
 import sys
@@ -33,6 +35,18 @@ _GARBLED = re.compile(
     r"|[^\W\d][¡-©«-¬®-¯±³µ¶\xb8¹¼-¿][^\W\d]|[£¥¦¯³¹¼¾][a-zÀ-ÿ]|[a-z]{2}[¹³¿]"
 )
 _CONTROL = bytes([*range(9), *range(14, 27), *range(28, 32)])
+_PACKED: dict[str, tuple[re.Pattern[bytes], Any]] = {
+    "gzip": (re.compile(rb"\x1f\x8b"), gzip.open),
+    "bzip2": (re.compile(rb"BZh[1-9]1AY&SY"), bz2.open),
+    "xz": (re.compile(rb"\xfd7zXZ\0"), lzma.open),
+}
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
+
+
+class BinaryFile(InputError):
+    """A file that is not text. `source` has its first bytes, by which its format may be known."""
+
+    source: Source
 
 
 @attrs.frozen
@@ -48,10 +62,6 @@ class Source:
     def is_workbook(self) -> bool:
         """Then `data` is the file as it is."""
         return self.data.startswith(b"PK\x03\x04")
-
-    @property
-    def is_matrix_market(self) -> bool:
-        return self.data[:14].lower() == b"%%matrixmarket"
 
     def error(self, line: int | None, cause: str) -> InputError:
         return located(self.label, line, cause)
@@ -112,26 +122,32 @@ def path_of(given: Any) -> str | None:
 def from_bytes(
     data: bytes, label: str, stem: str | None = None, encoding: str | None = None
 ) -> Source:
-    if data.startswith(b"\x1f\x8b"):
+    for name, (mark, unpack) in _PACKED.items():
         try:
-            data = _drain(gzip.GzipFile(fileobj=io.BytesIO(data)), label)
-        except (OSError, EOFError, zlib.error) as error:
-            raise located(label, None, f"the gzip data is damaged: {error}") from None
+            data = _drain(unpack(io.BytesIO(data)), label) if mark.match(data) else data
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise located(label, None, f"the {name} data is damaged: {error}") from None
     if data.startswith(b"PK\x03\x04"):
         return Source(label, stem, data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise located(label, 1, "this is an old or locked workbook: save it as CSV or .xlsx")
+    head = data[:64]
+    if encoding is None and (declared := _DECLARED.match(data)) and not data.isascii():
+        encoding = declared[1].decode()
     data, doubt = _to_utf8(data, label, encoding)
     data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\x1a")  # DOS ends a file with 1a
     if len(data.translate(None, _CONTROL)) < len(data):
         first = min(data.find(byte) for byte in _CONTROL if byte in data)
         line = data.count(b"\n", 0, first) + 1
-        raise located(label, line, f"this is a binary file, not text (byte {data[first]:#04x})")
+        cause = f"this is a binary file, not text (byte {data[first]:#04x})"
+        refusal = BinaryFile(located(label, line, cause))
+        refusal.source = Source(label, stem, head)
+        raise refusal
     return Source(label, stem, data, doubt)
 
 
-def _drain(stream: BinaryIO | gzip.GzipFile, label: str) -> bytes:
+def _drain(stream: BinaryIO, label: str) -> bytes:
     pieces, size = [], 0
     while piece := stream.read(1 << 24):
         pieces.append(piece)
@@ -184,7 +200,7 @@ def _to_utf8(data: bytes, label: str, legacy: str | None) -> tuple[bytes, str | 
 
 
 def _stem(path: Path) -> str:
-    path = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    path = Path(path.stem) if path.suffix.lower() in (".gz", ".bz2", ".xz") else path
     return path.stem if re.fullmatch(r"\.[A-Za-z]\w{0,7}", path.suffix) else path.name
 
 

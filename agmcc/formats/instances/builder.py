@@ -11,7 +11,7 @@ from agmcc.formats.tables.table import Table
 from agmcc.model.costs import Cost, CostError
 from agmcc.model.errors import located
 from agmcc.model.instance import Instance, names_of
-from agmcc.model.limits import Limit
+from agmcc.model.limits import Limit, degree_name
 from agmcc.model.naming import Names
 
 
@@ -34,6 +34,10 @@ class InstanceBuilder:
     def of(cls, instance: Instance) -> InstanceBuilder:
         builder = cls(names_of(instance), instance.costs)
         builder.conflicts += instance.conflicts.tolist()
+        # The only limits in a file that is read straight into an instance are on degrees.
+        highest = {limit.name: limit.at_most for limit in instance.limits}
+        for vertex, name in enumerate(instance.vertex_names if highest else ()):
+            builder.degrees[vertex] = highest[degree_name(name)] or 0
         return builder
 
     def use_ids(self) -> None:

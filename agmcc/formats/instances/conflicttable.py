@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -20,15 +21,7 @@ _NAMING = headings.EDGE | headings.ORDINALS | headings.RIVAL | _MEMBERS
 
 def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -> None:
     """Adds the conflicts to `builder`."""
-    found = [(sheet, start) for sheet in sheets if (start := _start(sheet, builder))]
-    # Under the wrong separator a row can pass for one cell that lists edges.
-    likeliest = next((s for s in sheets if any(len(cells) > 1 for _, cells in s.top)), sheets[0])
-    found = [one for one in found if _is_header(one[1][1])] or [
-        f for f in found if f[0] is likeliest
-    ]
-    if not found:
-        raise no_header(sheets, _WANTED)
-    sheet, (line, header) = found[0]
+    sheet, (line, header) = _layout(sheets, builder)
     table = Table(sheet, line, header, reading)
     table.rows = [row for row in table.rows if not _is_comment(row[1], builder)]
     resolver = EdgeResolver(builder, table)
@@ -86,32 +79,50 @@ def _is_data(cells: Sequence[str], builder: InstanceBuilder, least: int) -> bool
     )
 
 
-def _start(sheet: Sheet, builder: InstanceBuilder) -> Record | None:
-    """The header, or if there is none, the line above the first conflict."""
-    resolver, above = EdgeResolver(builder), None
-    for place, (line, cells) in enumerate(sheet.top):
-        if _is_comment(cells, builder) and not _is_header(cells):
-            continue
-        data = _is_data(cells, builder, 2)
-        if _is_header(cells) and not data:
-            return line, cells
-        if data:
-            # These could be the ids a and b, or a header that says a,b.
-            short = [*map(headings.plain, cells[:2])] in (["a", "b"], ["e", "f"])
-            rest = all(set(headings.words(text)) <= headings.NOTE for text in cells[2:])
-            if short and rest and not above and sheet.top[place + 1 :] and builder.names.ids:
-                cause = "this could be a header or a conflict: begin with the header first,second"
-                raise sheet.error(line, cause)
-            return above or (line - 1, [])
-        if _is_data(cells, builder, 1) and len(cells) > 1:
-            return above or (line - 1, [])
-        if len(cells) > 1 and all(map(resolver.resembles, cells[:2])):
-            return None  # it would be a lost conflict
-        if len(cells) > 1 or _names_edge(cells[0]):
-            if above and len(cells) > 1 and len(above[1]) == len(cells) and above[0] == line - 1:
-                return None  # a second full row of unknown names is no header either
-            above = line, cells
-    return None
+def _layout(sheets: Sequence[Sheet], builder: InstanceBuilder) -> tuple[Sheet, Record]:
+    """The sheet and its header. With no header, that is an empty row above the first conflict."""
+    for sheet in sheets:
+        if header := next(filter(lambda row: _is_header(row[1]), _preamble(sheet, builder)), None):
+            return sheet, header
+    # Under the wrong separator a row can pass for one cell that lists edges.
+    sheet = next((s for s in sheets if any(len(cells) > 1 for _, cells in s.top)), sheets[0])
+    preamble = _preamble(sheet, builder)
+    rows = [row for row in sheet.top[len(preamble) :] if not _is_comment(row[1], builder)]
+    titles = [row for row in preamble if not _is_comment(row[1], builder)]
+    titles = [(line, cells) for line, cells in titles if len(cells) > 1 or _names_edge(cells[0])]
+    if not rows or _may_hold_conflicts(titles, builder):
+        raise no_header(sheets, _WANTED)
+    if titles:
+        return sheet, titles[-1]
+    line, cells = rows[0]
+    # These could be the ids a and b, or a header that says a,b.
+    is_short = [*map(headings.plain, cells[:2])] in (["a", "b"], ["e", "f"])
+    has_notes = all(set(headings.words(text)) <= headings.NOTE for text in cells[2:])
+    if is_short and has_notes and rows[1:] and builder.names.ids and _is_data(cells, builder, 2):
+        cause = "this could be a header or a conflict: begin with the header first,second"
+        raise sheet.error(line, cause)
+    return sheet, (line - 1, [])
+
+
+def _preamble(sheet: Sheet, builder: InstanceBuilder) -> list[Record]:
+    """The rows above the first one that names edges or vertices."""
+
+    def is_conflict(cells: Sequence[str]) -> bool:
+        if _is_header(cells):
+            return _is_data(cells, builder, 2)
+        return not _is_comment(cells, builder) and _is_data(cells, builder, 1 if cells[1:] else 2)
+
+    return list(itertools.takewhile(lambda row: not is_conflict(row[1]), sheet.top))
+
+
+def _may_hold_conflicts(titles: Sequence[Record], builder: InstanceBuilder) -> bool:
+    """Whether rows that would be passed over as titles may be conflicts with mistyped names."""
+    resembles = EdgeResolver(builder).resembles
+    wide = [(line, cells) for line, cells in titles if len(cells) > 1]
+    return any(all(map(resembles, cells[:2])) for _, cells in wide) or any(
+        (line + 1, len(cells)) == (below, len(others))
+        for (line, cells), (below, others) in itertools.pairwise(wide)
+    )
 
 
 def _end_columns(table: Table, builder: InstanceBuilder) -> list[tuple[int, int]]:

@@ -64,6 +64,21 @@ class Description:
     max_degree: Any = None
     columns: Mapping[str, Any] = attrs.field(default=None, converter=_columns)
     sheets: Mapping[str, Any] = attrs.field(default=None, converter=_sheets)
+    format: str | None = None
+
+    @property
+    def named(self) -> dict[str, str]:
+        """The columns of the edge table that the user gave a role, by heading or by number."""
+        named, cost = dict(self.columns), self.cost_column
+        if cost is not None and named.setdefault("cost", cost) != cost:
+            raise InputError("--cost-column and --columns name different costs")
+        return named
+
+    @property
+    def adds_rules(self) -> bool:
+        """Whether anything is to be added to what the instance's own file holds."""
+        lists = self.conflicts, self.required, self.forbidden, self.limits, self.sheets
+        return any(lists) or self.positions is not None or self.max_degree is not None
 
     def inputs(self, others: Iterable[Any]) -> list[PathLike | None]:
         """A command's input files: `others`, and then the tables that these options name."""

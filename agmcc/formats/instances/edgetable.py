@@ -1,159 +1,126 @@
-"""A table of edges between named vertices, with any columns of rivals and of rules."""
+"""A table of edges between named vertices."""
 
 from __future__ import annotations
 
-import itertools
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
 from math import isclose
+from typing import NamedTuple
 
 from agmcc.formats.files.text import shown
+from agmcc.formats.instances import edgeheader, rulecolumns
 from agmcc.formats.instances.builder import InstanceBuilder
-from agmcc.formats.instances.resolver import EdgeResolver
+from agmcc.formats.instances.document import Document
+from agmcc.formats.instances.edgeheader import Named
 from agmcc.formats.tables import amounts, costcolumn, headings
 from agmcc.formats.tables.cells import Faulty, Formatted
 from agmcc.formats.tables.sheet import Record, Sheet
-from agmcc.formats.tables.table import Table, cell, columns_option, is_whole
+from agmcc.formats.tables.table import Table, cell, is_whole
 from agmcc.model.costs import Cost, total
-from agmcc.model.errors import InputError
 from agmcc.model.naming import Names, unfloated
 from agmcc.model.reading import Reading
 
 _TOTAL = {"total", "totals", "subtotal", "sum", "summe", "gesamt", "somme", "итого", "всего"}
-_NEUTRAL = headings.NOTHING | {"optional", "free", "allowed", "candidate", "open", "possible"}
-_ALSO = {"required": {"existing", "built"}, "forbidden": headings.STATES - {"existing", "built"}}
-_SAMPLE = 2000  # cells of an ignored column that are looked at
-
-Named = Mapping[str, str | int]  # a heading or a number from 1 for each of some roles
 
 
-def find_header(sheets: Sequence[Sheet]) -> tuple[Sheet, Record] | None:
-    """The first row that names both ends and a cost, or failing that, both ends and more."""
-    for priced in (True, False):
-        for sheet in sheets:
-            for line, cells in sheet.headers():
-                if len(cells) < 3 or not (pairs := headings.end_pairs(cells)):
-                    continue
-                if (
-                    find_bare([sheet])
-                    and amounts.looks_numeric(cells[-1])
-                    and max(map(len, cells[:-1])) == 1
-                ):
-                    continue  # an edge such as A,C,2
-                rest = [text for column, text in enumerate(cells) if column not in pairs[0]]
-                if sheet.separator == " " and len(cells) != len(sheet.top[-1][1]):
-                    continue  # a sentence
-                if priced and any(costcolumn.kind(text) is not None for text in rest):
-                    return sheet, (line, cells)
-                if not priced and not any(map(amounts.looks_numeric, cells)):
-                    return sheet, (line, cells)
-    return None
+class _Columns(NamedTuple):
+    """`keys` tell only parallel edges apart. `given` has the columns that the user named."""
+
+    u: int
+    v: int
+    ids: int | None
+    keys: int | None
+    given: dict[str, int]
 
 
-def find_bare(sheets: Sequence[Sheet]) -> Sheet | None:
-    """With no header, only from, to, cost can be told apart."""
-    for sheet in sheets:
-        if sheet.top and len(first := sheet.top[0][1]) == 3 and amounts.looks_numeric(first[2]):
-            return sheet
-    return None
+def read(document: Document) -> InstanceBuilder:
+    sheet, header = document.once(edgeheader.find) or edgeheader.refuse(document)
+    return parse(sheet, header, document.given.named, document.reading)
 
 
-def find_named(sheets: Sequence[Sheet], named: Named) -> tuple[Sheet, Record | None] | None:
-    """The sheet and header that have the columns which the user named."""
-    titles = [
-        headings.plain(text) or text for text in map(str, named.values()) if not is_whole(text)
-    ]
-    every = {headings.plain(text) or text for text in map(str, named.values())}
-    best, found = 0, None
-    for sheet in sheets:
-        for line, cells in sheet.headers():
-            own = {headings.plain(text) or text for text in cells}
-            if (count := len(own & every) if titles else 0) > best and len(cells) > 2:
-                best, found = count, (sheet, (line, cells))
-    if found or not named.keys() & {"from", "to"}:
-        return found if named.keys() & {"from", "to"} else find_header(sheets) or found
-    sheet, (line, cells) = likely_header(sheets)
-    cost = int(float(named["cost"])) - 1 if is_whole(str(named.get("cost"))) else len(cells) - 1
-    return sheet, (line, cells) if titles or not amounts.looks_numeric(cell(cells, cost)) else None
-
-
-def likely_header(sheets: Sequence[Sheet]) -> tuple[Sheet, Record]:
-    """The first of the widest rows, under the likeliest separator."""
-    sheet = next((s for s in sheets if any(len(cells) > 2 for _, cells in s.top)), sheets[0])
-    return sheet, max(sheet.top, key=lambda row: len(row[1]), default=(1, []))
-
-
-def no_layout(sheets: Sequence[Sheet]) -> InputError:
-    """The refusal of a table whose columns are not known, with an option that might settle it."""
-    sheet, (line, cells) = likely_header(sheets)
-    cause = "found no header with the columns from, to and cost (or source, target and weight)"
-    below = next((row for at, row in sheet.top if at > line), [])
-    numeric = [column for column, text in enumerate(below) if amounts.looks_numeric(text)]
-    if len(cells) < 3 or not numeric:
-        return sheet.error(line, cause)
-    header = [] if amounts.looks_numeric(cell(cells, numeric[-1])) else cells
-    cost = next((c for c in numeric if costcolumn.kind(cell(header, c)) is not None), numeric[-1])
-    others = [c for c in range(len(cells)) if c != cost]
-    u, v, *_ = sorted(
-        others, key=lambda c: (headings.may_name_edges(cell(header, c)), c in numeric)
-    )
-    option = columns_option(header, from_=u, to=v, cost=cost)
-    return sheet.error(line, f"{cause}: say which they are, as in {option}")
-
-
-def parse(
-    sheet: Sheet,
-    header: Record | None,
-    named: Named,
-    reading: Reading,
-    vertices: Sequence[str] | None = None,
-) -> InstanceBuilder:
-    """`named` has the columns that the user gave a role. A graph's file lists its `vertices`."""
+def parse(sheet: Sheet, header: Record | None, named: Named, reading: Reading) -> InstanceBuilder:
+    """Reads a table as people keep one, with its comments, units and totals."""
+    if not header and not all(map(is_whole, named.values())):
+        raise sheet.error(1, "--cost-column needs a table with a header, or else a number")
     table = Table(sheet, *(header or (0, [])), reading)
+    columns = _find_columns(table, named)
+    u, v = columns.u, columns.v
+    _drop_units(table, u, v)
+    price = _cost_column(table, columns)
+    table.drop_comments()
+    # A cell past a narrow header may come from a decimal comma, unless the user named the columns.
+    if header or not named:
+        table.check_widths()
+    totals = _take_totals(table, u, v, price)
+    _check_rows(table)
+    for line, cells in table.skipped():
+        if cell(cells, u) and cell(cells, v) and amounts.looks_numeric(cell(cells, price)):
+            table.warn(line, "this looks like an edge, but is a comment or above the header")
+    sites, ends = _ends(table, u, v, None)
+    return _build(table, columns, sites, ends, _costs(table, price, totals))
+
+
+def parse_graph(table: Table, named: Named, vertices: Sequence[str] | None) -> InstanceBuilder:
+    """Reads a graph's edges, whose ends are the first two columns. Every row is an edge."""
+    columns = _find_columns(table, {**named, "from": 1, "to": 2})
+    costs = amounts.read(table, table.needed(_cost_column(table, columns)), "cost")
+    return _build(table, columns, *_ends(table, 0, 1, vertices), costs)
+
+
+def _check_rows(table: Table) -> None:
+    if not table.rows:
+        raise table.error(
+            table.line, "there are no edges" + (" under the header" if table.line else "")
+        )
+
+
+def _find_columns(table: Table, named: Mapping[str, str | int]) -> _Columns:
     given = {role: table.find(name, f"the {role} column") for role, name in named.items()}
     if len(set(given.values())) < len(given):
         raise table.error(table.line, "--columns gives one column two roles")
     for role, column in given.items():
         table.use(column, "rivals" if role == "conflicts" else role)
     u, v = _end_columns(table, given)
-    unused = table.unused()
-    free = [table.heading(c) if c in unused else "" for c in range(len(table.header))]
-    labels, keys = given.get("id", headings.id_column(free)), None
-    if labels is not None and "id" not in given:
-        if headings.plain(free[labels]) == "key" and _repeats(table, labels):
-            keys = table.use(labels, "key")  # it tells only parallel edges apart
-            labels = None
-        else:
-            table.use(table.alone(labels, "id"), "id")
-    _drop_units(table, u, v)
-    if not table.rows:
-        raise table.error(table.line, "there are no edges under the header")
-    if (price := given.get("cost")) is None:
-        price = table.use(costcolumn.choose(table) if header else min({0, 1, 2} - {u, v}), "cost")
-    if vertices is None:
-        table.drop_comments()
-    # A cell past a narrow header may come from a decimal comma, unless the user named the columns.
-    if header or not given:
-        table.check_widths()
-    totals = _take_totals(table, u, v, price)
-    if not table.rows:
-        raise table.error(table.line, "there are no edges under the header")
-    for line, cells in table.skipped():
-        if cell(cells, u) and cell(cells, v) and amounts.looks_numeric(cell(cells, price)):
-            table.warn(line, "this looks like an edge, but is a comment or above the header")
+    if "id" in given:
+        return _Columns(u, v, given["id"], None, given)
+    unused = set(table.unused())
+    ids = headings.id_column([text if c in unused else "" for c, text in enumerate(table.header)])
+    if ids is None:
+        return _Columns(u, v, None, None, given)
+    if headings.plain(table.heading(ids)) == "key" and _repeats(table, ids):
+        return _Columns(u, v, None, table.use(ids, "key"), given)
+    return _Columns(u, v, table.use(table.alone(ids, "id"), "id"), None, given)
 
-    sites, ends = _ends(table, u, v, vertices)
-    costs = _costs(table, price, totals)
-    parallel = len({frozenset(pair) for pair in ends}) < len(ends)
-    ids, weak = (_ids(table, labels), None) if labels is not None else _weak_ids(table, parallel)
+
+def _cost_column(table: Table, columns: _Columns) -> int:
+    _check_rows(table)
+    if "cost" in columns.given:
+        return columns.given["cost"]
+    if table.header:
+        return table.use(costcolumn.choose(table), "cost")
+    return table.use(min({0, 1, 2} - {columns.u, columns.v}), "cost")
+
+
+def _build(
+    table: Table,
+    columns: _Columns,
+    sites: Sequence[Hashable],
+    ends: list[list[int]],
+    costs: list[Cost],
+) -> InstanceBuilder:
+    is_parallel = len({frozenset(pair) for pair in ends}) < len(ends)
+    if columns.ids is None:
+        ids, weak = _weak_ids(table, is_parallel)
+    else:
+        ids, weak = _ids(table, columns.ids), None
     builder = InstanceBuilder(Names(sites, ends, ids), costs, table)
     builder.weak_ids = weak
-    if parallel and ids:
+    if is_parallel and ids:
         builder.use_ids()
-    elif parallel:
-        _join_twins(builder, table, keys)
-    read_rules(builder, table, given)
+    elif is_parallel:
+        _join_twins(builder, table, columns.keys)
+    rulecolumns.read(builder, table, columns.given)
     return builder
 
 
@@ -244,7 +211,11 @@ def _ends(
                 table.warn(line, f"{table.cell_name(line, column)} {cause}: format names as text")
                 break
     twins = [name for name in names if unfloated(name) != name and unfloated(name) in names]
-    if twins and not any(re.fullmatch(r"\d+\.\d+", unfloated(name)) for name in names):
+    if (
+        twins
+        and not listed
+        and not any(re.fullmatch(r"\d+\.\d+", unfloated(name)) for name in names)
+    ):
         table.warn(None, f"{shown(twins[0])} and {shown(unfloated(twins[0]))} are one vertex")
         pairs = [(unfloated(a), unfloated(b)) for a, b in pairs]
         names = dict.fromkeys(map(unfloated, names))
@@ -320,88 +291,3 @@ def _join_twins(builder: InstanceBuilder, table: Table, keys: int | None) -> Non
             raise table.error(line, f"{cause}: parallel edges need a column 'id'{hint}")
     builder.names, builder.row_edges = Names(names.vertices, ends, ids), row_edges
     builder.costs = [builder.costs[row] for row in kept]
-
-
-def read_rules(builder: InstanceBuilder, table: Table, given: Mapping[str, int]) -> None:
-    """Reads the columns of required and forbidden edges and of rivals, and warns of their like."""
-    words = {"required": headings.REQUIRED, "forbidden": headings.FORBIDDEN}
-
-    def add(rule: str, flags: Iterable[bool]) -> None:
-        builder.rules[rule] += itertools.compress(builder.row_edges, flags)
-
-    for rule in words.keys() & given.keys():
-        add(rule, table.flags(given[rule], words[rule] | _ALSO[rule]))
-    for column in table.unused():
-        values = {text.casefold() for _, text in table.filled(column)}
-        ruling = values & (headings.REQUIRED | headings.FORBIDDEN)
-        heading = table.heading(column)
-        if (found := headings.rule(heading)) and found not in given and ruling <= words[found]:
-            add(found, table.flags(table.use(column, found), words[found]))
-        elif ruling and values - ruling <= _NEUTRAL and (found or _is_status(heading)):
-            table.use(column, "required or forbidden")
-            for rule, known in words.items():
-                add(rule, (cell(cells, column).casefold() in known for _, cells in table.rows))
-    if "conflicts" in given:
-        _add_rivals(builder, table, given["conflicts"])
-    _read_rivals(builder, table)
-
-
-def _is_status(heading: str) -> bool:
-    known = {"status", "state", "rule", "constraint", "use", "fixed", "fix", "requirement", "or"}
-    parts = set(headings.words(heading)) - headings.EDGE
-    return bool(parts) and parts <= known | headings.REQUIRED | headings.FORBIDDEN
-
-
-def _add_rivals(builder: InstanceBuilder, table: Table, column: int) -> None:
-    resolver = EdgeResolver(builder, table)
-    resolver.allow_indexes([table.use(column, "rivals")])
-    for edge, (line, cells) in zip(builder.row_edges, table.rows, strict=True):
-        builder.conflicts += resolver.against(
-            [edge], resolver.listed(line, cell(cells, column)), line
-        )
-
-
-def _read_rivals(builder: InstanceBuilder, table: Table) -> None:
-    resolver = EdgeResolver(builder, table)
-    apart = second = False  # whether an empty column has come, and after it a second table of edges
-    for column in table.unused():
-        heading, texts = table.heading(column), {text for _, text in table.filled(column)}
-        apart |= not (heading or texts)
-        if column == builder.weak_ids or not texts:
-            continue
-        # "Crosses river" and "With permit" are about something else, unless they name edges.
-        parts = set(headings.words(heading))
-        sure = parts <= headings.RIVAL | headings.EDGE | {"not", "in"}
-        sure |= bool(re.match(r"(?i)conflict", heading))
-        conflicting = headings.says_conflict(heading)
-        sample = texts if conflicting else sorted(texts)[:: len(texts) // _SAMPLE + 1]
-        naming = [text for text in sample if resolver.within(text)]
-        flags = {text.casefold() for text in texts} <= headings.YES | headings.NO
-        # Whole numbers are measurements, unless the heading or the layout says otherwise.
-        about_edges = parts & headings.EDGE and all(
-            p.isdigit() or p in headings.EDGE | headings.ORDINALS for p in parts
-        )
-        numbered = all(map(is_whole, texts)) and (
-            about_edges or (apart and len(naming) == len(sample))
-        )
-        beside, second = second, second or (apart and bool(naming) and not conflicting)
-        if conflicting and not beside and (naming or (sure and not flags)):
-            _add_rivals(builder, table, column)
-        elif (numbered or not all(map(is_whole, naming))) and (numbered or not flags):
-            rows = zip(builder.row_edges, table.rows, strict=True)
-            if not all(resolver.within(cell(cells, column)) == [e] for e, (_, cells) in rows):
-                table.warn(None, f"the column {table.name(column)} names edges, but is ignored")
-        elif _names_sites(table, column, builder.names):
-            table.warn(None, f"the column {table.name(column)} names sites, but is ignored")
-
-
-def _names_sites(table: Table, column: int, names: Names) -> bool:
-    """Whether most cells are sites, other than the ends in their own rows."""
-    rows = [(text, cells) for _, cells in table.rows[:_SAMPLE] if (text := cell(cells, column))]
-    others = sum(
-        names.vertex(text) is not None
-        and not amounts.looks_numeric(text)
-        and cells.count(text) == 1
-        for text, cells in rows
-    )
-    return 2 * others > len(rows) and not set(headings.words(table.heading(column))) & headings.NOTE

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 import _agmcc
 from agmcc.formats.files.text import Source, shown
+from agmcc.formats.instances.document import Document, Fit
 from agmcc.model.arguments import Pairs
 from agmcc.model.costs import Cost, CostError, parse_cost
 from agmcc.model.errors import InputError
@@ -49,12 +51,54 @@ class _Header(NamedTuple):
     last: _Line
 
 
-def recognises(source: Source) -> bool:
+def fit(document: Document) -> Fit:
+    if (source := document.text) is None or document.given.columns:
+        return Fit.NONE
+    lines = [line.words for line in itertools.islice(significant(source), 50)]
     try:
-        _header(source)
+        header = _header(source)
     except InputError:
-        return False
-    return True
+        # No table of edges is so narrow, so what this format lacks is the best that can be said.
+        is_narrow = all(len(re.findall(r"[^,;|]+", ",".join(words))) < 3 for words in lines)
+        return (
+            Fit.POSSIBLE
+            if is_narrow or (_has_counts(lines) and not is_bare_list(source))
+            else Fit.NONE
+        )
+    if document.once(_whole_instance):
+        # A name of two numbers gives way to a list that has those numbers of vertices and edges.
+        return Fit.CERTAIN if is_counted_list(source) else Fit.SIGNED
+    if is_bare_list(source):
+        return Fit.NONE
+    edge = next(significant(source, header.last.end), None)
+    has_edges = edge is not None and len(edge.words) == 3
+    # A name of three words may be a table's header.
+    return Fit.LIKELY if has_edges and (header.name is None or len(lines[0]) != 3) else Fit.POSSIBLE
+
+
+def _has_counts(lines: list[list[str]]) -> bool:
+    """Whether the lines begin with a whole number, and are not all of one length as in a table."""
+    return is_count(lines[0][0]) and (len(lines) == 1 or len(set(map(len, lines))) > 1)
+
+
+def read(document: Document) -> Instance:
+    source = document.source
+    if document.given.named:
+        raise source.error(None, "--cost-column and --columns need a table with a header")
+    try:
+        return document.once(_whole_instance) or parse(source)
+    except InputError as error:
+        if {len(line.words) for line in significant(source)} != {3}:
+            raise
+        hint = "if the first line is an edge, give --input-format edgelist"
+        raise InputError(f"{error} ({hint}, or put 'from to cost' above it)") from None
+
+
+def _whole_instance(document: Document) -> Instance | None:
+    try:
+        return parse(document.source)
+    except InputError:
+        return None
 
 
 def is_whole_file(source: Source) -> bool:
@@ -65,9 +109,9 @@ def is_whole_file(source: Source) -> bool:
     return True
 
 
-def parse(source: Source, conflicts: bool = True) -> Instance:
-    """Without `conflicts`, the header is one line `n m`."""
-    header = _header(source) if conflicts else _short_header(source)
+def parse(source: Source, is_counted_list: bool = False) -> Instance:
+    """A counted list has the header `n m`, and perhaps degrees where the conflicts would be."""
+    header = _short_header(source) if is_counted_list else _header(source)
     lines, ends, costs, last = _edges(source, header)
     first = _first_vertex(source, header.n, ends, lines)
     if twins := first_repeat(pair_keys(ends)):
@@ -77,11 +121,15 @@ def parse(source: Source, conflicts: bool = True) -> Instance:
             f"the edge ({u}, {v}) is already on line {lines[twins[0]]}, and this format cannot "
             "tell parallel edges apart (a CSV table with edge ids can)",
         )
-    if indexed := _indexed_conflicts(source, header, last):
+    vertices, degrees = range(first, first + header.n), None
+    if is_counted_list:
+        rows = pairs = np.empty((0, 2), dtype=np.int32)
+        degrees = _degrees(source, header, last, vertices)
+    elif indexed := _indexed_conflicts(source, header, last):
         rows, pairs = indexed
     else:
         rows = _conflict_rows(source, header, last)
-        pairs = _conflicts(source, rows, ends, range(first, first + header.n))
+        pairs = _conflicts(source, rows, ends, vertices)
     try:
         instance = Instance(
             header.n,
@@ -89,7 +137,8 @@ def parse(source: Source, conflicts: bool = True) -> Instance:
             costs,
             pairs,
             name=source.stem or header.name or "stdin",
-            vertex_names=range(first, first + header.n),
+            vertex_names=vertices,
+            max_degree=degrees,
         )
     except CostError as error:
         raise source.error(lines[error.edge], str(error)) from None
@@ -122,7 +171,7 @@ def _header(source: Source) -> _Header:
         raise source.error(
             1, "the file is empty" + (" but for comments" if source.data.strip() else "")
         )
-    if source.is_json or (2 in shape[:2] and 3 not in shape and shape.count(1) < 2):
+    if 2 in shape[:2] and 3 not in shape and shape.count(1) < 2:
         raise source.error(lines[0].number, "this looks like a solution, not an instance")
     named = shape[1:4] == [1, 1, 1] or (shape[0] != 3 and shape[:3] != [1, 1, 1] and shape[0] != 1)
     named = named or shape[:2] == [1, 3]
@@ -214,6 +263,28 @@ def _first_vertex(source: Source, n: int, ends: Pairs, lines: list[int]) -> int:
             "counts them from 0",
         )
     return int(len(top) > 0)
+
+
+def _degrees(source: Source, header: _Header, after: _Line, vertices: range) -> dict[int, int]:
+    """The lines `vertex degree`, of which there are none, or one for each vertex."""
+    degrees: dict[int, int] = {}
+    for line in significant(source, after.end, after.number + 1):
+        if len(line.words) == 3 and not degrees:
+            cause = f"more edges than the {header.m} that the header promises"
+            raise source.error(line.number, cause)
+        if len(line.words) != 2 or not all(map(is_count, line.words)):
+            raise source.error(line.number, f"expected 'vertex degree', but found {line}")
+        vertex, most = map(int, line.words)
+        if vertex not in vertices or vertex in degrees:
+            cause = "has a degree above" if vertex in degrees else "is out of range"
+            raise source.error(
+                line.number, f"expected 'vertex degree', but vertex {vertex} {cause}"
+            )
+        degrees[vertex] = most
+    if 0 < len(degrees) < header.n:
+        cause = f"the file ends after the degrees of {len(degrees)} of its {header.n} vertices"
+        raise source.error(source.last_line, cause)
+    return degrees
 
 
 def _indexed_conflicts(source: Source, header: _Header, after: _Line) -> tuple[Pairs, Pairs] | None:
@@ -317,15 +388,10 @@ def _pieces(instance: Instance, comments: Iterable[str]) -> Iterator[str]:
         yield "".join([f"{edges[e]} {edges[f]}\n" for e, f in zip(first, second, strict=True)])
 
 
-def counted_list(source: Source) -> Instance | None:
-    """A list under a line `n m` is a .gcc file with no conflicts."""
-    first = list(itertools.islice(significant(source), 2))
-    if [len(line.words) for line in first] != [2, 3] or not all(map(_is_count, first[0].words)):
-        return None
-    rest = sum(1 for _ in significant(source)) - 1
-    if rest != int(first[0].words[1]) and is_whole_file(source):
-        return None  # its name is two numbers
-    return parse(source, conflicts=False)
+def is_counted_list(source: Source) -> bool:
+    """Whether it begins with a line `n m` and an edge."""
+    first = [line.words for line in itertools.islice(significant(source), 2)]
+    return list(map(len, first)) == [2, 3] and all(map(is_count, first[0]))
 
 
 def is_bare_list(source: Source) -> bool:
@@ -333,14 +399,14 @@ def is_bare_list(source: Source) -> bool:
     lines = [line.words for line in significant(source) if line.words[0] != "%"]
     if not lines or len(lines[0]) != 3 or parse_cost(lines[0][2].replace(",", ".")) is None:
         return False
-    if not all(map(_is_count, lines[0])):
+    if not all(map(is_count, lines[0])):
         return True
     (n, m, p), rest = map(int, lines[0]), lines[1:]
     if any(len(words) == 4 for words in rest) or (n > 2 and (not rest or (m, p) == (len(rest), 0))):
         return False
-    within = all(_is_count(word) and int(word) <= n for words in rest for word in words[:2])
+    within = all(is_count(word) and int(word) <= n for words in rest for word in words[:2])
     return not (within and m >= n - 1 and p <= m * m)
 
 
-def _is_count(word: str) -> bool:
+def is_count(word: str) -> bool:
     return word.isascii() and word.isdigit() and len(word) < 20

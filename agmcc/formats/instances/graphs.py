@@ -1,9 +1,4 @@
-"""Instances from and to igraph and NetworkX graphs.
-
-The graphs that we make hold their conflicts in the graph attribute "conflicts", as pairs of `(u,
-v)` or `(u, v, key)`. Their limits are in "limits", as dicts of the arguments of `Limit`. Files such
-as GraphML hold no lists, so there both are JSON text.
-"""
+"""Instances from and to igraph and NetworkX graphs."""
 
 from __future__ import annotations
 
@@ -13,9 +8,9 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
-import numpy as np
 
-from agmcc.formats.instances import edgetable
+from agmcc.formats.instances import attributes, rulecolumns
+from agmcc.formats.instances.attributes import Columns, columns_of
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.tables import headings
 from agmcc.formats.tables.cells import of_value
@@ -29,24 +24,10 @@ from agmcc.model.instance import Instance, reading_of, with_reading
 from agmcc.model.limits import Limit
 from agmcc.model.naming import Names
 from agmcc.model.reading import Reading
-from agmcc.model.result import Result, parse_json
+from agmcc.model.result import Result
 
 Edge = Sequence[Hashable]
-Columns = dict[str, list[Any]]  # attributes, each with a value or None for every edge or vertex
-_AS_TEXT = "conflicts_json"
 _RULES = ("required", "forbidden")
-_OWN = (
-    "name",
-    "conflicts",
-    _AS_TEXT,
-    "limits",
-    "limits_json",
-    "max_degree",
-    "node_default",
-    "edge_default",
-)
-_AXES = (("longitude", "latitude"), ("lon", "lat"), ("x", "y"), ("pos",))
-_TELLING = headings.REQUIRED | headings.FORBIDDEN | headings.RIVAL - {"with"} | {"limit", "limits"}
 
 
 class _Attributes(dict[str, Any]):
@@ -74,17 +55,19 @@ def from_networkx(
     """A conflict is edges as `(u, v)`, or `(u, v, key)` in a MultiGraph, with or without data."""
     _check(graph, "is_multigraph", "from_igraph")
     edges, names = edges_of(graph), list(graph)
-    columns = _columns([data for *_, data in graph.edges(data=True)])
+    # NetworkX keeps the defaults of a GraphML file's keys apart from the nodes and edges.
+    own = dict(graph.graph)
+    columns = columns_of(own.get("edge_default", {}) | data for *_, data in graph.edges(data=True))
+    places = columns_of(own.get("node_default", {}) | data for _, data in graph.nodes(data=True))
     if isinstance(graph.graph.get("conflicts"), str):  # it has been through a file
         names = _as_numbers(names)
         if "id" in columns and not graph.is_multigraph():
             edges = [(*edge, key) for edge, key in zip(edges, columns["id"], strict=True)]
-    given = _conflicts(conflicts, graph.graph)
+    given = _conflicts(conflicts, own)
     for edge in (edge for group in given if isinstance(group, Iterable) for edge in group):
         if isinstance(edge, numbers.Integral):
             raise InputError(f"a conflict names {edge!r}, which is not exactly one edge (u, v)")
-    places = _columns([data for _, data in graph.nodes(data=True)])
-    return _build(graph.name, names, edges, columns, places, given, weight, graph.graph)
+    return _build(graph.name, names, edges, columns, places, given, weight, own)
 
 
 def from_igraph(
@@ -138,7 +121,11 @@ def to_igraph(instance: Instance | Result, *, weight: str = "weight") -> Any:
     instance = _as_instance(instance)
     ids = {"id": list(instance.edge_ids)} if instance.edge_ids else {}
     pairs, limits = _pairs(instance), _limits(instance)
-    own: dict[str, Any] = {"name": instance.name, "conflicts": pairs, _AS_TEXT: _as_text(pairs)}
+    own: dict[str, Any] = {
+        "name": instance.name,
+        "conflicts": pairs,
+        "conflicts_json": _as_text(pairs),
+    }
     if limits:
         own |= {"limits": limits, "limits_json": _limits_as_text(limits)}
     return igraph.Graph(
@@ -199,28 +186,6 @@ def _limits_as_text(limits: Any) -> str:
     return json.dumps(list(fields), default=str)
 
 
-def _read_limits(own: Mapping[str, Any]) -> list[Limit]:
-    given = own.get("limits", own.get("limits_json", ()))
-    listed = arguments.items(_parsed(given), "limits")
-    try:
-        return [limit if isinstance(limit, Limit) else Limit(**limit) for limit in listed]
-    except TypeError:
-        cause = "a list of agmcc.Limit, or of dicts with edges, at_most, at_least and name"
-        raise InputError(f"the graph's attribute 'limits' must be {cause}") from None
-
-
-def _read_degrees(
-    own: Mapping[str, Any], places: Columns, vertices: Sequence[Hashable]
-) -> dict[Hashable, Any]:
-    """A vertex's own attribute `max_degree` comes before the graph's. A file has NaN for none."""
-    usual = own.get("max_degree")
-    degrees = dict(usual) if isinstance(usual, Mapping) else dict.fromkeys(vertices, usual)
-    for vertex, most in zip(vertices, places.get("max_degree", ()), strict=False):
-        if most is not None and most == most:
-            degrees[vertex] = most
-    return degrees
-
-
 def _edge_columns(instance: Instance, weight: str) -> Columns:
     costs = list(map(as_number, instance.costs))
     mixed = any(isinstance(cost, float) for cost in costs)  # a file has one type for a column
@@ -259,21 +224,14 @@ def _as_numbers(names: list[Any]) -> list[Any]:
     return next((run for run in runs if names == list(map(str, run))), names)
 
 
-def _columns(rows: Sequence[Mapping[str, Any]]) -> Columns:
-    return {
-        key: [row.get(key) for row in rows]
-        for key in dict.fromkeys(key for row in rows for key in row)
-    }
-
-
-def _conflicts(given: Iterable[Any] | None, own: Mapping[str, Any]) -> list[Any]:
+def _conflicts(given: Iterable[Any] | None, own: dict[str, Any]) -> list[Any]:
+    """Takes the conflicts out of a graph's attributes. Those that are `given` replace them."""
+    keys = [key for key in own if headings.plain(str(key)) in ("conflicts", "conflictsjson")]
+    stored = {key: own.pop(key) for key in keys}
     if given is None:
-        given = own.get("conflicts", own.get(_AS_TEXT, ()))
-    return list(arguments.items(_parsed(given), "conflicts"))
-
-
-def _parsed(given: Any) -> Any:
-    return parse_json(given) if isinstance(given, str) else given
+        given = stored.get("conflicts", next(iter(stored.values()), ()))
+        own |= {key: stored[key] for key in keys if stored[key] is not given and "json" not in key}
+    return list(arguments.items(attributes.parsed(given), "conflicts"))
 
 
 def _build(
@@ -307,53 +265,9 @@ def _build(
     table = Table(Sheet(name, rows.__iter__, item="edge"), 0, list(others), reading, rows)
     builder = InstanceBuilder(Names(vertices, ends, ids), costs)
     if others:
-        edgetable.read_rules(builder, table, {})
+        rulecolumns.read(builder, table, {})
         table.finish()
-    add_attributes(builder, {**own, "conflicts": conflicts}, places, name, reading)
+    attributes.add(builder, {**own, "conflicts": conflicts}, places, name, reading)
     instance = builder.finish(name)
     reading.warnings += reading_of(instance).warnings
     return with_reading(instance, reading)
-
-
-def add_attributes(
-    builder: InstanceBuilder, own: Mapping[str, Any], places: Columns, label: str, reading: Reading
-) -> None:
-    """Reads the attributes of a graph, `own`, and those of its vertices, `places`."""
-    names = builder.names
-
-    def warn(doubt: str | None) -> None:
-        if doubt:
-            reading.warn(label, None, doubt)
-
-    builder.conflicts += arguments.pairs_of(_conflicts(None, own), names, warn).tolist()
-    builder.limits += _read_limits(own)
-    for site, most in _read_degrees(own, places, names.vertices).items():
-        if (vertex := names.vertex(site)) is None:
-            raise InputError(f"max_degree names {site!r:.60}, which is no vertex")
-        if most is not None:
-            builder.degrees[vertex] = most
-    ignored = []
-    for key, value in own.items():
-        if key in _OWN:
-            continue
-        if rule := headings.rule(str(key)):
-            builder.rules[rule] += arguments.edges_of(_parsed(value), names, str(key), warn)
-        elif headings.plain(str(key)) == "conflicts":
-            builder.conflicts += arguments.pairs_of(_parsed(value), names, warn).tolist()
-        else:
-            ignored.append(f"the graph's {key}")
-    axes = next((axes for axes in _AXES if all(axis in places for axis in axes)), ())
-    if axes:
-        try:
-            where = np.column_stack([places[axis] for axis in axes]).astype(float)
-            builder.positions = arguments.places_of(where, names)
-            builder.geographic = axes[0][0] == "l"
-        except (ValueError, TypeError):
-            warn(f"the attribute '{axes[0]}' is no position")
-    known = (*axes, "name", "id", "label", "max_degree")
-    ignored += [f"the vertices' {key}" for key in places if key not in known]
-    for item in ignored:
-        if set(headings.words(item)) & _TELLING:
-            warn(f"{item} is an attribute that is ignored, but may matter")
-    if ignored:
-        reading.note(label, {}, ignored)

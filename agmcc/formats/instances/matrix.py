@@ -1,178 +1,205 @@
-"""Cost matrices: square or triangular, with or without labels, and Matrix Market files."""
+"""Turns the entries of a cost matrix into edges, once its shape is settled."""
 
 from __future__ import annotations
 
+import itertools
 import re
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
 
-from agmcc.formats.files.text import Source, shown
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from agmcc.formats.files.text import shown
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.tables import amounts, headings
-from agmcc.formats.tables.cells import Faulty, Number
-from agmcc.formats.tables.sheet import Record, Sheet
+from agmcc.formats.tables.cells import Faulty
+from agmcc.formats.tables.sheet import Sheet
 from agmcc.formats.tables.table import Table
-from agmcc.model.costs import Cost
-from agmcc.model.instance import MAX_VERTICES
+from agmcc.model.costs import ParsedCosts
+from agmcc.model.instance import pair_keys
 from agmcc.model.naming import Names
 from agmcc.model.reading import Reading
 
-_NO_EDGE = headings.NOTHING | {"inf", "+inf", "infinity", "\N{INFINITY}", "x"}
+Numbers = NDArray[np.int32]
 
-Entries = dict[tuple[int, int], tuple[int, str]]  # by row and column, with their lines
-
-
-def labels_of(sheet: Sheet) -> Record | None:
-    """The header of a matrix whose rows and columns have the same labels, without its corner."""
-    for place, (line, cells) in enumerate(sheet.top[:-2]):
-        below = [row for _, row in sheet.top[place + 1 : place + 1 + len(cells)]]
-        # Numbers could be the first row of a matrix with no labels, and any three cells an edge.
-        sure = not cells[0] or not amounts.looks_numeric(cells[-1])
-        for names in (cells[1:], cells) * sure:
-            alike = len(names) >= 3 and _alike(names, [row[0] for row in below])
-            if alike and all(_is_entry(c) or isinstance(c, Faulty) for c in below[1][1:]):
-                return line, names
-    return None
+NO_EDGE = headings.NOTHING | {"inf", "+inf", "infinity", "\N{INFINITY}", "x", "<na>"}
+_MAX_SHARED = 100_000  # Looking a cell up among more than these takes longer than parsing it.
+_ZERO = re.compile(r"[+-]?(0+[.,]?|[.,]0)0*([eE][+-]?\d+)?")
 
 
-def find(sheets: Sequence[Sheet], reading: Reading) -> InstanceBuilder | None:
-    """Reads the first of these sheets that is a matrix with labels."""
-    for sheet in sheets:
-        if header := labels_of(sheet):
-            return _labelled(sheet, *header, reading)
-    return None
+def is_entry(text: str) -> bool:
+    return text.casefold() in NO_EDGE or amounts.looks_numeric(text) or isinstance(text, Faulty)
 
 
-def find_unlabelled(sheets: Sequence[Sheet], reading: Reading) -> InstanceBuilder | None:
-    """The same for rows of numbers alone, perhaps under a row of names."""
-    for sheet in sheets:
-        if len(sheet.top) < 3 or not all(_is_entry(c) for _, row in sheet.top[1:] for c in row):
-            continue
-        if len(sheet.top) > 3 and all(len(row) == 3 for _, row in sheet.top):
-            continue  # a list of edges
-        rows = list(sheet.records())
-        names = None if all(map(_is_entry, rows[0][1])) else rows.pop(0)[1]
-        if grid := _square(rows):
-            n = len(grid)
-            entries = {
-                (i, j): (line, c) for i, (line, row) in enumerate(grid) for j, c in enumerate(row)
-            }
-            # Three rows of three are edges, unless they are plainly a matrix.
-            plain = all(
-                entries.get((i, j), (0, "0"))[1] == entries.get((j, i), (0, "0"))[1]
-                for i, j in entries
-            )
-            plain = plain and all(entries.get((i, i), (0, ""))[1] in ("", "0") for i in range(n))
-            if (n > 3 or plain) and (names is None or len(set(names)) == len(names) == n):
-                return _build(sheet, names or range(n), entries, reading)
-    return None
+def is_blank(text: str) -> bool:
+    """Whether it is zero or no edge, as a diagonal and an unused half are."""
+    return text.casefold() in NO_EDGE or bool(_ZERO.fullmatch(text))
 
 
-def _is_entry(text: str) -> bool:
-    return text.casefold() in _NO_EDGE or amounts.looks_numeric(text)
+class Coder:
+    """Gives each cell a number, and equal cells mostly the same one. The empty cell is 0."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._is_workbook = sheet.title is not None
+        self._codes: dict[Any, int] = defaultdict(itertools.count(1).__next__, {"": 0})
+        self._unshared: list[str] = []
+
+    def __call__(self, cells: Sequence[str]) -> Numbers:
+        if len(self._codes) > _MAX_SHARED:
+            start = len(self._codes) + len(self._unshared)
+            self._unshared += cells
+            is_filled = np.fromiter(map(bool, cells), bool, len(cells))
+            return np.where(is_filled, np.arange(start, start + len(cells), dtype=np.int32), 0)
+        keys: Sequence[object] = cells
+        if self._is_workbook:  # There equal texts may differ in their kind and number format.
+            keys = [text and (text, type(text), getattr(text, "code", "")) for text in cells]
+        return np.fromiter(map(self._codes.__getitem__, keys), np.int32, len(keys))
+
+    def texts(self) -> list[str]:
+        shared = [key and key[0] for key in self._codes] if self._is_workbook else self._codes
+        return [*shared, *self._unshared]
 
 
-def _alike(names: Sequence[str], labels: Sequence[str]) -> bool:
-    """Whether the rows' labels, of which only the first are known, are those of the columns."""
-    labels = labels[: len(names)]
-    whole = len(labels) >= min(len(names), 40)
-    return whole and len(set(labels)) == len(labels) and set(labels) <= set(names) - {""}
+@attrs.frozen(eq=False)
+class Matrix:
+    """The cells that are not empty, each with its row and column, its code in `texts` and its line.
+
+    In a sparse matrix each edge may be in either half. In any other, the halves must agree.
+    """
+
+    sheet: Sheet
+    shape: str  # in words, for the summary
+    names: Sequence[Hashable]
+    texts: list[str]
+    places: Numbers
+    codes: Numbers
+    lines: Numbers
+    is_sparse: bool = False
+    doubts: Sequence[str] = ()
 
 
-def _square(rows: list[Record]) -> list[Record] | None:
-    """Puts a triangle's rows in their places. One with no zeros at its edge has no diagonal."""
-    n, widths = len(rows), [len(row) for _, row in rows]
-    if widths == list(range(1, n + 1)) and not all(row[-1] in ("0", "0.0") for _, row in rows):
-        return [(rows[0][0], []), *rows]
-    if widths == list(range(n, 0, -1)):
-        skip = not all(row[0] in ("0", "0.0") for _, row in rows)
-        moved = [(line, [""] * (i + skip) + row) for i, (line, row) in enumerate(rows)]
-        return [*moved, (rows[-1][0], [])] if skip else moved
-    return rows if max(widths) == n else None
+class _Halves(NamedTuple):
+    """The entries on each side of the diagonal, in the order of their ends.
+
+    `above` and `below` are those among them that mirror each other.
+    """
+
+    upper: Numbers
+    lower: Numbers
+    above: Numbers
+    below: Numbers
+
+    @classmethod
+    def of(cls, places: Numbers, is_cost: NDArray[np.bool_]) -> _Halves:
+        keys, is_upper = pair_keys(places), places[:, 0] < places[:, 1]
+        sides = (np.flatnonzero(is_cost & side).astype(np.int32) for side in (is_upper, ~is_upper))
+        upper, lower = (side[np.argsort(keys[side])] for side in sides)
+        place = np.searchsorted(keys[upper], keys[lower])
+        is_mirrored = np.append(keys[upper], -1)[place] == keys[lower]
+        return cls(upper, lower, upper[place[is_mirrored]], lower[is_mirrored])
 
 
-def _labelled(sheet: Sheet, line: int, names: Sequence[str], reading: Reading) -> InstanceBuilder:
-    number, entries, seen = {name: i for i, name in enumerate(names)}, Entries(), set[str]()
-    if len(number) < len(names):
-        raise sheet.error(line, "this matrix has two columns with one name")
-    for below, (label, *row) in (record for record in sheet.records() if record[0] > line):
-        if label not in number or label in seen or len(row) > len(names):
-            raise sheet.error(below, f"the row {shown(label)} does not fit this matrix's columns")
-        seen.add(label)
-        entries |= {(number[label], j): (below, text) for j, text in enumerate(row)}
-    return _build(sheet, list(map(str, names)), entries, reading)
-
-
-def market(source: Source, reading: Reading) -> InstanceBuilder:
-    """A Matrix Market file, whose vertices count from 1."""
-    sheet = Sheet(source.label, list[Record]().__iter__)
-    (_, banner, _), *lines = source.lines()
-    kind = re.fullmatch(
-        r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(?:real|integer|double)\s+(general|symmetric)",
-        banner.strip().lower(),
-    )
-    if not kind:
-        raise source.error(
-            1, "a Matrix Market file needs real or integer costs, general or symmetric"
-        )
-    rows = [(n, text.split()) for n, text, _ in lines if text.strip() and not text.startswith("%")]
-    line, sizes = rows.pop(0) if rows else (1, [])
-    if len(sizes) != 2 + (kind[1] == "coordinate") or not all(map(_is_count, sizes)):
-        raise source.error(line, "expected the numbers of rows, columns and entries")
-    n = int(sizes[0])
-    if sizes[0] != sizes[1] or not 1 <= n <= MAX_VERTICES:
-        raise source.error(line, f"a cost matrix is square, with 1 to {MAX_VERTICES:,} rows")
-    lower = kind[2] == "symmetric"
-    count = int(sizes[2]) if sizes[2:] else n * (n + 1) // 2 if lower else n * n
-    if len(rows) != count:
-        raise source.error(line, f"this promises {count} entries, but there are {len(rows)}")
-    places = ([str(i + 1), str(j + 1)] for j in range(n) for i in range(j * lower, n))
-    entries = Entries()
-    for line, words in rows:
-        *ends, cost = words if sizes[2:] else next(places) + words
-        if len(ends) != 2 or not all(_is_count(end) and 1 <= int(end) <= n for end in ends):
-            raise source.error(line, f"expected a row and a column from 1 to {n}, and a cost")
-        entry = line, Number(cost)
-        if entries.setdefault((int(ends[0]) - 1, int(ends[1]) - 1), entry) != entry:
-            raise source.error(line, f"the entry ({', '.join(ends)}) is given twice")
-    if lower:
-        entries = {(j, i): entry for (i, j), entry in entries.items()} | entries
-    return _build(sheet, range(1, n + 1), entries, reading)
-
-
-def _is_count(word: str) -> bool:
-    return bool(re.fullmatch("[0-9]{1,15}", word))
-
-
-def _build(
-    sheet: Sheet, names: Sequence[Hashable], entries: Entries, reading: Reading
-) -> InstanceBuilder:
+def read(matrix: Matrix, reading: Reading) -> InstanceBuilder:
+    sheet = matrix.sheet
     table = Table(sheet, 0, [], reading, rows=[])
-    cells = {
-        at: c for at, c in entries.items() if at[0] != at[1] and c[1].casefold() not in _NO_EDGE
-    }
-    for (i, j), (line, text) in cells.items():
-        if isinstance(text, Faulty):
-            raise sheet.error(line, f"the cell for ({names[i]}, {names[j]}) {text.cause}")
-    costs = dict(zip(cells, amounts.read(table, list(cells.values()), "cost"), strict=True))
-    upper = {(i, j): cost for (i, j), cost in costs.items() if i < j}
-    lower = {(j, i): cost for (i, j), cost in costs.items() if i > j}
-    # A triangle of nothing but zeros or empty cells is left out.
-    halves = [half for half in (upper, lower) if any(half.values())] or [upper | lower]
-    edges: dict[tuple[int, int], Cost] = dict(sorted(halves[0].items()))
-    for i, j in sorted({*edges, *halves[-1]}):
-        line = (cells.get((j, i)) or cells[i, j])[0]
-        if halves[0].get((i, j)) != halves[-1].get((i, j)):
-            both = " and ".join(str(half.get((i, j), "no edge")) for half in halves)
-            cause = f"between {names[i]} and {names[j]} it has {both}"
-            raise sheet.error(line, f"this cost matrix is not symmetric: {cause}")
-    if zeros := [at for at, cost in edges.items() if cost == 0]:
-        (i, j), more = zeros[0], f" (and {len(zeros) - 1} more)" if zeros[1:] else ""
-        table.warn(
-            (cells.get((i, j)) or cells[j, i])[0],
-            f"the 0 between {names[i]} and {names[j]}{more} is read as an edge that costs nothing; "
-            "for no edge, leave the cell empty",
-        )
-    for doubt in sheet.doubts:
+    rows, columns = matrix.places.T
+    _check_diagonal(matrix, np.flatnonzero(rows == columns), table)
+    is_no_edge = (len(text) < 9 and text.casefold() in NO_EDGE for text in matrix.texts)
+    is_cost = ~np.fromiter(is_no_edge, bool)[matrix.codes] & (rows != columns)
+    halves = _Halves.of(matrix.places, is_cost)
+    if sheet.title is None:
+        _share_mirrored(matrix, halves)
+    costs = _costs(matrix, np.flatnonzero(is_cost), table)
+    entries = _merged(matrix, costs, halves)
+    chosen = ParsedCosts(costs[matrix.codes[entries]].tolist())
+    _check_stand_ins(matrix, entries, chosen, table)
+    for doubt in (*sheet.doubts, *matrix.doubts):
         table.warn(None, doubt)
     reading.note(sheet.label, {"the matrix": "costs"}, [])
-    return InstanceBuilder(Names(names, list(edges), None), list(edges.values()))
+    reading.tables[-1]["shape"] = matrix.shape
+    ends = np.sort(matrix.places[entries], axis=1)
+    return InstanceBuilder(Names(matrix.names, ends, None), chosen)
+
+
+def _share_mirrored(matrix: Matrix, halves: _Halves) -> None:
+    """Keeps one copy of a text that is in both halves, which halves the time and the memory."""
+    texts = np.fromiter(matrix.texts, object, len(matrix.texts))
+    above, below = matrix.codes[halves.above], matrix.codes[halves.below]
+    matrix.codes[halves.below] = np.where(texts[above] == texts[below], above, below)
+    texts[np.bincount(matrix.codes, minlength=len(texts)) == 0] = ""
+    matrix.texts[:] = texts
+
+
+def _between(matrix: Matrix, entry: int) -> str:
+    u, v = sorted(matrix.places[entry])
+    return f"between {matrix.names[u]} and {matrix.names[v]}"
+
+
+def _check_diagonal(matrix: Matrix, entries: NDArray[np.intp], table: Table) -> None:
+    texts = {matrix.texts[matrix.codes[entry]]: entry for entry in entries[::-1]}
+    if len(texts) > 1 and (text := next((t for t in texts if not is_blank(t)), None)):
+        cause = f"the diagonal is ignored, though it has values such as {shown(text)}"
+        table.warn(int(matrix.lines[texts[text]]), cause)
+
+
+def _costs(matrix: Matrix, wanted: NDArray[np.intp], table: Table) -> NDArray[np.object_]:
+    """The cost that each text stands for, if one of the wanted entries has that text."""
+    first = np.full(len(matrix.texts), -1, np.int32)  # the first entry with each text
+    first[matrix.codes[wanted[::-1]]] = wanted[::-1]
+    used = np.flatnonzero(first >= 0)
+    texts = list(itertools.compress(matrix.texts, (first >= 0).tolist()))
+    if (values := amounts.plain_numbers(texts)) is None:
+        cells = list(zip(matrix.lines[first[used]].tolist(), texts, strict=True))
+        for entry, (line, text) in zip(first[used], cells, strict=True):
+            if isinstance(text, Faulty):
+                raise table.error(line, f"the cell {_between(matrix, entry)} {text.cause}")
+        values = amounts.read(table, cells, "cost")
+    costs = np.empty(len(matrix.texts), dtype=object)
+    costs[used] = np.fromiter(values, object, len(values))
+    return costs
+
+
+def _merged(matrix: Matrix, costs: NDArray[np.object_], halves: _Halves) -> Numbers:
+    """One entry for each edge, in the order of their ends."""
+
+    def has_costs(half: Numbers) -> bool:
+        return any(costs[code] for code in matrix.codes[half])
+
+    upper, lower, above, below = halves
+    if not (len(upper) and len(lower)):
+        return upper if len(upper) else lower
+    # A half is unused if it has only zeros, and those mirror every edge of the other half.
+    for half, other in ((upper, lower), (lower, upper)):
+        if len(below) == len(half) and has_costs(half) and not has_costs(other):
+            return half
+    unlike = np.flatnonzero(matrix.codes[above] != matrix.codes[below])
+    for pair in unlike[costs[matrix.codes[above[unlike]]] != costs[matrix.codes[below[unlike]]]]:
+        both = " and ".join(str(costs[matrix.codes[e]]) for e in (above[pair], below[pair]))
+        cause = f"{_between(matrix, below[pair])} it has {both}"
+        line = int(matrix.lines[below[pair]])
+        raise matrix.sheet.error(line, f"this cost matrix is not symmetric: {cause}")
+    if len(below) == len(upper) == len(lower):
+        return upper
+    if not matrix.is_sparse:
+        entry = np.setdiff1d(np.append(upper, lower), np.append(above, below))[0]
+        cause = f"{_between(matrix, entry)} it has {costs[matrix.codes[entry]]} and no edge"
+        line = int(matrix.lines[entry])
+        raise matrix.sheet.error(line, f"this cost matrix is not symmetric: {cause}")
+    entries = np.append(upper, np.setdiff1d(lower, below))
+    return entries[np.argsort(pair_keys(matrix.places[entries]))]
+
+
+def _check_stand_ins(matrix: Matrix, entries: Numbers, costs: ParsedCosts, table: Table) -> None:
+    """Warns of the numbers that people write where they mean that there is no edge."""
+    low = [(edge, cost) for edge, cost in enumerate(costs) if cost <= 0]
+    negative = {cost for _, cost in low if cost}
+    for mark in (0, *(negative if len(negative) == 1 else ())):
+        if marked := [entries[edge] for edge, cost in low if cost == mark]:
+            more = f" (and {len(marked) - 1} more)" if marked[1:] else ""
+            price = "that costs nothing" if mark == 0 else "with a negative cost"
+            cause = f"the {mark} {_between(matrix, marked[0])}{more} is read as an edge {price}"
+            line = int(matrix.lines[marked[0]])
+            table.warn(line, f"{cause}; for no edge, leave the cell empty or write inf")

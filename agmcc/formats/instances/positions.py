@@ -21,18 +21,21 @@ _AXES = {
 }
 
 
+def axes_of(header: Sequence[str]) -> dict[str, int] | None:
+    """The column of each axis, if the headings name just one for each."""
+    parts = [set(headings.words(text)) for text in header]
+    for roles, axes in _AXES.items():
+        columns = [[c for c, words in enumerate(parts) if words & axis] for axis in axes]
+        if all(len(found) == 1 for found in columns):
+            return {role: column for role, [column] in zip(roles, columns, strict=True)}
+    return None
+
+
 def find_header(sheets: Sequence[Sheet]) -> tuple[Sheet, Record, dict[str, int]] | None:
     for sheet in sheets:
         for line, cells in sheet.headers():
-            parts = [set(headings.words(text)) for text in cells]
-            for roles, axes in _AXES.items():
-                columns = [[c for c, words in enumerate(parts) if words & axis] for axis in axes]
-                if len(cells) > 2 and all(len(found) == 1 for found in columns):
-                    return (
-                        sheet,
-                        (line, cells),
-                        {r: c for r, [c] in zip(roles, columns, strict=True)},
-                    )
+            if len(cells) > 2 and (axes := axes_of(cells)):
+                return sheet, (line, cells), axes
     return None
 
 

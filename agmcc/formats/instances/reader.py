@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from agmcc.formats.files.text import Source, load
-from agmcc.formats.instances import gcc
+from agmcc.formats.files.text import BinaryFile, load
+from agmcc.formats.instances import formats
 from agmcc.formats.instances.description import Description
+from agmcc.formats.instances.document import Document
 from agmcc.model import arguments
 from agmcc.model.arguments import is_frame
-from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance, sources_of
+
+if TYPE_CHECKING:
+    from agmcc.formats.tables.sheet import Sheet
 
 
 def read(
@@ -27,6 +30,7 @@ def read(
     max_degree: Any = None,
     columns: Mapping[str, str | int] | None = None,
     sheets: Mapping[str, str | list[str]] | None = None,
+    format: str | None = None,
 ) -> Instance:
     """Reads a .gcc or .cms file, a list `u v cost`, a table, a matrix or a graph file.
 
@@ -46,6 +50,8 @@ def read(
             forbidden, by heading or by number from 1.
         sheets: the workbook's sheet for any of edges, conflicts, limits, positions, required and
             forbidden.
+        format: the format of the instance's own file, such as "lower-triangle". By default it is
+            recognised by its contents.
     """
     description = Description(
         _tables(conflicts),
@@ -58,24 +64,32 @@ def read(
         max_degree,
         columns,
         sheets,
+        format,
     )
     return read_described(path, description)
 
 
 def read_described(path: Any, given: Description) -> Instance:
     inputs = given.inputs([path])
-    source = path if is_frame(path) else load(path, given.encoding)
-    text = isinstance(source, Source) and not (source.is_workbook or source.is_matrix_market)
-    found = _numbered(source) if text and not given.columns else None
-    if found and given.cost_column is not None:
-        raise source.error(None, "--cost-column needs a table with a header")
-    lists = given.conflicts, given.required, given.forbidden, given.limits, given.sheets
-    if not found or any(lists) or given.positions is not None or given.max_degree is not None:
-        from agmcc.formats.instances import tabular  # which a plain .gcc file does not need
+    try:
+        content = path if is_frame(path) else load(path, given.encoding)
+    except BinaryFile as error:
+        formats.refuse_unread(Document(error.source, given, _sheet_of_edges))
+        raise
+    document = Document(content, given, _sheet_of_edges)
+    found = formats.read(document)
+    if not isinstance(found, Instance) or given.adds_rules:
+        from agmcc.formats.instances import assembly  # A plain .gcc file does not need it.
 
-        found = tabular.assemble(found or source, given)
+        found = assembly.complete(found, document)
     sources_of(found).extend(str(file) for file in inputs if file)
     return found
+
+
+def _sheet_of_edges(sheets: Sequence[Sheet], given: Description) -> Sheet:
+    from agmcc.formats.instances import sheetroles
+
+    return sheetroles.sheet_of_edges(sheets, given)
 
 
 def _tables(given: Any) -> Sequence[Any]:
@@ -84,22 +98,3 @@ def _tables(given: Any) -> Sequence[Any]:
 
 def _listed(edges: Any) -> list[Any]:
     return list(arguments.one_or_many(edges, "a list of edges"))
-
-
-def _numbered(source: Source) -> Instance | None:
-    if instance := gcc.counted_list(source):
-        return instance
-    if not gcc.recognises(source):
-        return None
-    try:
-        return gcc.parse(source)
-    except InputError as error:
-        from agmcc.formats.tables import headings
-
-        first = next(gcc.significant(source)).words
-        if gcc.is_bare_list(source) or (len(first) == 3 and headings.end_pairs(first)):
-            return None
-        hint = " (if the first line is an edge, put 'from to cost' above it)"
-        if all(len(line.words) == 3 for line in gcc.significant(source)):
-            raise InputError(f"{error}{hint}") from None
-        raise

@@ -67,7 +67,5 @@ def keep_chosen(table: Table) -> None:
 
 
 def _has_other_use(heading: str) -> bool:
-    plain = headings.plain(heading)
-    return (
-        plain in ("cost", "weight") or bool(headings.rule(heading)) or headings.is_counter(heading)
-    )
+    is_cost = headings.plain(heading) in ("cost", "weight")
+    return is_cost or bool(headings.rule(heading)) or headings.is_counter(heading)

@@ -9,7 +9,7 @@ from agmcc.formats.files.text import shown
 from agmcc.formats.tables import headings
 from agmcc.formats.tables.cells import Date, Formatted, Number
 from agmcc.formats.tables.table import Table
-from agmcc.model.costs import Cost, parse_cost
+from agmcc.model.costs import Cost, parse_cost, parse_costs
 
 CURRENCY = (
     r"(?:[A-Z]{0,2}[$£¥₠-₿]|(?i:eur|euros?|usd|gbp|chf|jpy|cny|inr|brl|cad|aud|nzd|sek|nok|dkk|pln"
@@ -50,6 +50,14 @@ def holds_amounts(table: Table, column: int) -> bool:
 
 def is_money(text: str) -> bool:
     return bool(re.fullmatch(CURRENCY, undress(text)[1]))
+
+
+def plain_numbers(texts: Sequence[str]) -> list[Cost] | None:
+    """The values that `read` would give, if the texts are so plain that it has nothing to judge."""
+    kinds = set(map(type, texts))
+    if kinds == {str} and all(map(_DOUBTFUL.fullmatch, (text for text in texts if "." in text))):
+        return parse_costs(texts) if all(map(str.isdigit, texts)) else None
+    return parse_costs(texts) if kinds in ({Number}, {str}) else None
 
 
 def read(table: Table, cells: Cells, what: str, money: bool = True) -> list[Cost]:

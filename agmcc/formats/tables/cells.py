@@ -87,10 +87,13 @@ def tidy(text: str) -> str:
     return text.strip()
 
 
-def of_text(text: str) -> str:
-    """A cell of a CSV file. An apostrophe before an error value makes it plain text."""
-    text = tidy(text)
-    return faulty(text) if text[:1] in "#E" and _ERROR.fullmatch(text) else from_spreadsheet(text)
+def of_texts(row: list[str]) -> list[str]:
+    """The cells of a row of a CSV file. An apostrophe before an error value makes it plain text."""
+    whole = "".join(row)
+    if whole.isascii() and not any(mark in whole for mark in ("#", "'", "Err:")):
+        return list(map(str.strip, row))
+    texts = map(tidy, row)
+    return [faulty(text) if _ERROR.fullmatch(text) else from_spreadsheet(text) for text in texts]
 
 
 def of_value(value: object) -> str:

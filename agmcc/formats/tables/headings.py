@@ -127,6 +127,11 @@ def says_conflict(cell: str) -> bool:
     return lists_rivals(cell) and bool(parts & (RIVAL - {"with"} | {"not", "cannot", "t", "never"}))
 
 
+def only_says_conflict(cell: str) -> bool:
+    """Such as `Not with`, where `Crosses river` is about something else."""
+    return says_conflict(cell) and set(words(cell)) <= RIVAL | EDGE | {"not", "in", "pairs"}
+
+
 def rule(cell: str) -> str | None:
     """ "required" or "forbidden", for a heading that says just that."""
     parts = set(words(re.sub(r"[(\[].*", "", cell))) - _FILLERS

@@ -6,14 +6,14 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
 import attrs
 
 from agmcc.formats.files.text import Source
-from agmcc.formats.tables.cells import of_text, of_value, tidy
+from agmcc.formats.tables.cells import of_texts, of_value, tidy
 from agmcc.formats.tables.xlsx import address_of
 from agmcc.model.errors import InputError, located
 from agmcc.model.escape import spreadsheet
@@ -25,10 +25,10 @@ Record = tuple[int, list[str]]  # a line number and its cells
 
 @attrs.frozen(slots=False, eq=False)
 class Sheet:
-    """A grid of text cells. `records` gives the rows that are not empty, trimmed at the end."""
+    """A grid of text cells. `rows` gives them as they are stored, with any empty cells."""
 
     label: str
-    records: Callable[[], Iterator[Record]]
+    rows: Callable[[], Iterator[Record]]
     separator: str | None = None  # None if it was never text
     title: str | None = None  # in a workbook
     comments: Sequence[Record] = ()  # lines that start with "# ", as cells
@@ -36,6 +36,16 @@ class Sheet:
     columns: Sequence[int] = ()  # each column's number in a workbook, which may have wide gaps
     hidden: Sequence[int] = ()  # the columns that a workbook does not show
     item: str = "line"  # what a record's number counts
+    is_headless: bool = False  # whether its source says that no row is a header
+
+    def records(self) -> Iterator[Record]:
+        """The rows that are not empty, without the empty cells at their ends."""
+        for line, cells in self.rows():
+            end = len(cells)
+            while end and not cells[end - 1]:
+                end -= 1
+            if end:
+                yield line, cells if end == len(cells) else cells[:end]
 
     def where(self, line: int | None) -> str:
         return f"{self.label}, {self.item} {line}" if line else self.label
@@ -85,32 +95,43 @@ def from_text(source: Source) -> list[Sheet]:
 
 def _split(source: Source, separator: str) -> Sheet:
     comments, line, last = [], 1, 0
-    for match in re.finditer(rb"^# (.*)", source.data, re.M):
+    for match in re.finditer(rb"^# (.*)", source.data[: _past_comments(source)], re.M):
         line, last = line + source.data.count(b"\n", last, match.start()), match.start()
         cells = match[1].decode().split(separator if separator != " " else None)
         comments.append((line, [tidy(cell) for cell in cells] or [""]))
     doubts = [source.doubt] if source.doubt else []
-    return Sheet(
-        source.label, partial(_records, source, separator), separator, None, comments, doubts
-    )
+    return Sheet(source.label, partial(_rows, source, separator), separator, None, comments, doubts)
 
 
-def _records(source: Source, separator: str) -> Iterator[Record]:
+def _past_comments(source: Source) -> int:
+    """The end of the last line that has a #. A search for line starts is slow in a large file."""
+    return source.data.find(b"\n", source.data.rfind(b"#") + 1) % (len(source.data) + 1)
+
+
+def _rows(source: Source, separator: str) -> Iterator[Record]:
     texts = ("" if text.startswith("# ") else text for _, text, _ in source.lines())
     if separator == " ":
-        texts = (" ".join(re.sub(r"(^|\s)[#%]\s.*", "", text).split()) for text in texts)
+        words = (_without_comment(text).split() for text in texts)
+        if b'"' not in source.data:
+            yield from ((line, of_texts(raw)) for line, raw in enumerate(words, 1) if raw)
+            return
+        texts = (" ".join(raw) for raw in words)
     reader = csv.reader((f"{t}\n" for t in texts), delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for raw in reader:
-            cells = trimmed([of_text(cell) for cell in raw])
+            cells = of_texts(raw)
             if reader.line_num > line and any(_swallows(c, separator, len(raw)) for c in raw):
                 raise source.error(line, "a quotation mark here is not closed before the next row")
-            if cells:
+            if len(cells) > 1 or any(raw):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(line, f"this is not readable as CSV: {error}") from None
+
+
+def _without_comment(text: str) -> str:
+    return re.sub(r"(^|\s)[#%]\s.*", "", text) if "#" in text or "%" in text else text
 
 
 def _swallows(cell: str, separator: str, width: int) -> bool:
@@ -120,25 +141,20 @@ def _swallows(cell: str, separator: str, width: int) -> bool:
 
 
 def from_frame(frame: Any, label: str) -> Sheet:
-    """A pandas table. An index counts as a column if it has a name or is not just numbers."""
-    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
-        frame = frame.reset_index(allow_duplicates=True)
+    """A pandas table. Its index is a column, unless it only numbers the rows."""
+    is_headless = list(frame.columns) == list(range(len(frame.columns)))
+    is_matrix = not is_headless and set(frame.index) == set(frame.columns)
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu" or is_matrix:
+        frame, is_headless = frame.reset_index(allow_duplicates=True), False
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    if list(frame.columns) != list(range(len(frame.columns))):
+    if not is_headless:
         rows.insert(0, list(frame.columns))
-    return from_values(label, enumerate(rows, 1))
+    return from_values(label, list(enumerate(rows, 1)), is_headless=is_headless)
 
 
-def from_values(label: str, rows: Iterable[tuple[int, Iterable[object]]], **more: Any) -> Sheet:
+def from_values(label: str, rows: Collection[tuple[int, list[Any]]], **more: Any) -> Sheet:
     """Each row comes with its number."""
-    lines = ((line, trimmed(list(map(of_value, row)))) for line, row in rows)
-    return Sheet(label, [(line, cells) for line, cells in lines if cells].__iter__, **more)
-
-
-def trimmed(cells: list[str]) -> list[str]:
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    return Sheet(label, lambda: ((line, list(map(of_value, row))) for line, row in rows), **more)
 
 
 def render(rows: Iterable[Sequence[object]], separator: str = ",") -> str:

@@ -1,0 +1,98 @@
+"""Adds to an instance the tables and rules that go with its own file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+
+from agmcc.formats.instances import conflicttable, limittable, plausibility, positions, sheetroles
+from agmcc.formats.instances.builder import InstanceBuilder
+from agmcc.formats.instances.document import Document
+from agmcc.formats.tables.sheet import Sheet
+from agmcc.formats.tables.table import sheets_of
+from agmcc.model.arguments import EdgeNumbers, is_frame
+from agmcc.model.errors import InputError
+from agmcc.model.instance import Instance, with_reading
+from agmcc.model.limits import Limit, degrees_of
+
+
+def complete(own: Instance | InstanceBuilder, document: Document) -> Instance:
+    """`own` is what the document's format made of it."""
+    given, reading = document.given, document.reading
+    if isinstance(own, Instance):
+        builder, document.name = InstanceBuilder.of(own), own.name
+    else:
+        builder = own
+    if document.text is None:
+        sheetroles.read_others(document, builder)
+    _add_options(builder, document)
+    if builder.table:
+        builder.table.finish()
+        reading.tables.insert(0, reading.tables.pop())
+    instance = with_reading(builder.finish(document.name), reading)
+    read = [table["table"].casefold() for table in reading.tables]
+    for role, titles in given.sheets.items():
+        for title in titles:
+            if not any(label.endswith(f"sheet '{title.casefold()}'") for label in read):
+                cause = "names no sheet of a workbook that was given"
+                raise InputError(f"--sheet {role}={title} {cause}")
+    if builder.table:
+        for doubt in plausibility.doubts(instance):
+            builder.table.warn(None, doubt)
+    return instance
+
+
+def _add_options(builder: InstanceBuilder, document: Document) -> None:
+    given, reading = document.given, document.reading
+    for table in given.conflicts or ():
+        for sheets in _sheets(table, "conflicts", conflicttable.names_conflicts, document, builder):
+            conflicttable.parse(sheets, builder, reading)
+    for rule, edges in (("required", given.required), ("forbidden", given.forbidden)):
+        builder.rules[rule] += _find_edges(edges or (), rule, document, builder)
+    for table in given.limits or ():
+        if not isinstance(table, Limit):
+            for sheets in _sheets(table, "limits", limittable.names_limits, document, builder):
+                limittable.parse(sheets, builder, reading)
+        elif isinstance(table.edges, EdgeNumbers):
+            builder.limits.append(table)
+        else:
+            found = _find_edges(table.edges, "a limit", document, builder)
+            builder.limits.append(attrs.evolve(table, edges=EdgeNumbers(sorted(set(found)))))
+    if given.positions is not None:
+        sheets = sheets_of(given.positions, "positions", given.encoding)
+        positions.parse(sheetroles.titled(sheets, given, "positions") or sheets, builder, reading)
+    builder.degrees = degrees_of(given.max_degree, builder.names) | builder.degrees
+
+
+def _sheets(
+    table: Any,
+    role: str,
+    fits: Callable[[Sheet], bool],
+    document: Document,
+    builder: InstanceBuilder,
+) -> list[list[Sheet]]:
+    """Each sheet of a workbook that `fits`, or the ways to split one text, as one list."""
+    if not (is_frame(table) or hasattr(table, "read") or isinstance(table, str | os.PathLike)):
+        raise InputError(f"{role} takes tables, not {table!r:.60}: for pairs, call agmcc.Instance")
+    sheets = sheets_of(table, role, document.given.encoding)
+    if sheets[0].title is None or len(sheets) == 1:
+        return [sheets]
+    return [[sheet] for sheet in sheetroles.with_role(sheets, role, fits, document, builder)]
+
+
+def _find_edges(
+    edges: Sequence[Any], role: str, document: Document, builder: InstanceBuilder
+) -> list[int]:
+    """Here a whole number is an id if there is such an id, and an edge's number otherwise."""
+    if doubt := builder.names.doubt(edges, role, as_ids=True):
+        document.reading.warn(document.name, None, doubt)
+    found = []
+    for edge in edges:
+        named = builder.names.with_id(edge)
+        if named is not None:
+            builder.use_ids()
+        found.append(builder.names.find(edge, role) if named is None else named)
+    return found

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import comparisons
 import families
+import first_trees
 import limits
 import long_runs
 import networks
@@ -51,6 +52,7 @@ SUITES = {
     "gurobi": comparisons.gurobi,
     "threads": comparisons.threads,
     "ablation": comparisons.ablation,
+    "first-trees": first_trees.first_trees,
     "families": families.families,
     "files": tooling.files,
     "large": tooling.large,

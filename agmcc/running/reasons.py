@@ -8,9 +8,12 @@ from numpy.typing import NDArray
 import _agmcc
 from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.contract import FREE, Fixings
-from agmcc.kernel.graph import components, make_problem
+from agmcc.kernel.graph import components, greedy_forest, make_problem
 from agmcc.model.instance import Instance, limit_arrays, names_of
 from agmcc.model.limits import allowed
+
+# The budget for comparing limits with spanning trees, in visits of an edge.
+_MIN_PASSES, _NARROWING_WORK, _WORK_PER_PASS = 4, 1_000_000, 1000
 
 
 def own_fixings(instance: Instance) -> Fixings:
@@ -39,15 +42,44 @@ def contradiction(instance: Instance, fixings: Fixings) -> str | None:
 
 
 def unreachable_limit(instance: Instance, fixings: Fixings) -> str | None:
-    """A limit that no tree can obey, by the number of its edges that are fixed or left."""
+    """A limit that no spanning tree can obey under these fixings, whatever the other rules are."""
     limits = limit_arrays(instance)
-    taken, usable = limits.counts(fixings == 1), limits.counts(fixings != 0)
-    for place in np.flatnonzero((taken > limits.at_most) | (usable < limits.at_least))[:1]:
+    fewest, most = limits.counts(fixings == 1), limits.counts(fixings != 0)
+    if instance.limits:
+        _narrow_counts(instance, fixings, fewest, most)
+    for place in np.flatnonzero((fewest > limits.at_most) | (most < limits.at_least))[:1]:
         limit = instance.limits[place]
-        over = taken[place] > limits.at_most[place]
-        count = f"needs {taken[place]}" if over else f"can have only {usable[place]}"
+        over = fewest[place] > limits.at_most[place]
+        count = f"needs {fewest[place]}" if over else f"can have only {most[place]}"
         return f"the limit '{limit.name}' takes {allowed(limit)} of its edges, and a tree {count}"
     return None
+
+
+def _narrow_counts(
+    instance: Instance, fixings: Fixings, fewest: NDArray[np.intp], most: NDArray[np.intp]
+) -> None:
+    """Sets the fewest or the most edges that a spanning tree can have in a limit.
+
+    Spanning trees are the bases of a matroid, so a greedy tree that takes a limit's edges last has
+    the fewest, and one that takes them first has the most. That is a pass over the graph for each
+    limit, so it is done only for those that one tree breaks, the largest first, within a budget.
+    """
+    limits = limit_arrays(instance)
+    taken, free = np.flatnonzero(fixings == 1), np.flatnonzero(fixings == FREE)
+    is_used = np.zeros(instance.m, dtype=bool)
+    is_used[greedy_forest(instance, np.concatenate([taken, free]))] = True
+    counts = limits.counts(is_used)
+    budget = _MIN_PASSES * (instance.n + instance.m) + _NARROWING_WORK
+    for place in np.argsort(-limits.sizes, kind="stable").tolist():
+        is_over = counts[place] > limits.at_most[place]
+        cost = _WORK_PER_PASS + (instance.m + instance.n if is_over else instance.n // 20)
+        if cost > budget or not (is_over or counts[place] < limits.at_least[place]):
+            continue
+        budget -= cost + len(taken)
+        edges = np.array(instance.limits[place].edges, dtype=np.intp)
+        others = np.setdiff1d(free, edges, assume_unique=True) if is_over else free[:0]
+        order = np.concatenate([taken, others, edges[fixings[edges] == FREE]])
+        (fewest if is_over else most)[place] = np.isin(greedy_forest(instance, order), edges).sum()
 
 
 def disconnection(instance: Instance, usable: NDArray[np.intp]) -> str | None:

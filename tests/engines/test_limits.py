@@ -128,3 +128,16 @@ def test_a_preprocessor_that_drops_trees_is_off_under_limits():
         3, [(0, 1), (1, 2), (0, 2)], [1, 2, 9], limits=[Limit([2], at_least=1)]
     )
     assert agmcc.solve(triangle, plugins=[Greedy()]).cost == 10
+
+
+@pytest.mark.parametrize("engine", ["native", "scip"])
+def test_a_limit_that_no_spanning_tree_meets_needs_no_search(engine):
+    grid = agmcc.generate("grid", vertices=225, conflicts=0).instance
+    corner = [e for e, ends in enumerate(grid.edges.tolist()) if {v % 15 for v in ends} <= {0, 1}]
+    for limit, count in (
+        (agmcc.Limit(range(grid.m), at_most=223), "needs 224"),
+        (agmcc.Limit(corner, at_least=30), "can have only 29"),
+    ):
+        limited = agmcc.Instance(grid.n, grid.edges, grid.costs, limits=[limit], max_degree=4)
+        result = agmcc.solve(limited, engine=engine, time_limit=20)
+        assert (result.status, result.nodes) == ("infeasible", 0) and count in result.reason

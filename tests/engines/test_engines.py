@@ -1,5 +1,6 @@
 """What is particular to each engine, and the statistics of all."""
 
+import importlib
 import importlib.util
 import os
 
@@ -8,7 +9,8 @@ import pytest
 
 import agmcc
 from agmcc import EngineError, InputError
-from helpers import ENGINES, hard, medium, run
+from agmcc.running import supervisor
+from helpers import BARE, ENGINES, hard, medium, run, wait_for
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -132,3 +134,21 @@ def test_a_start_is_the_first_incumbent(engine):
     assert (result.trace[0]["cost"], result.status) == (best.cost, "optimal")
     with pytest.raises(InputError, match="the start is not a valid tree: not connected"):
         agmcc.solve(medium(), engine=engine, start=best.tree[1:])
+
+
+@pytest.mark.parametrize("engine", ["gurobi", "scip"])
+def test_a_model_is_given_up_when_the_run_ends_while_it_is_built(engine, monkeypatch):
+    adapter, taken = importlib.import_module(f"agmcc.engines.lp.{engine}"), []
+    usual = adapter.in_time
+
+    def interrupting(run, items):
+        for item in usual(run, items):
+            run.clock.stop("interrupted")
+            taken.append(item)
+            yield item
+
+    monkeypatch.setattr(adapter, "in_time", interrupting)
+    instance = agmcc.generate("t1", vertices=300, edges=1900, conflicts=10).instance
+    assert agmcc.solve(instance, engine=engine, disable=BARE).stopped == "interrupted"
+    wait_for(lambda: not supervisor.left_behind())
+    assert 0 < len(taken) < 1000

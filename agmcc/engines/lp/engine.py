@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Literal
+from collections.abc import Callable, Iterable, Iterator
+from typing import Literal, TypeVar
 
 from agmcc.engines.lp.cutloop import CutLoop
 from agmcc.engines.lp.formulation import Formulation
@@ -11,6 +11,8 @@ from agmcc.engines.native import engine as native
 from agmcc.engines.native.lookahead import LookAhead
 from agmcc.running.activities import schedule_of
 from agmcc.running.run import Run
+
+T = TypeVar("T")
 
 # "solver" is a limit that the user set, and "trouble" is anything unforeseen.
 Ending = Literal["optimal", "infeasible", "nodes", "time", "solver", "trouble"]
@@ -25,7 +27,7 @@ def search(run: Run, optimise: Callable[[CutLoop], Ending]) -> None:
     if run.deadline.expired():
         return
     loop = CutLoop(run, model)
-    ending = _seek_trees(run, loop, optimise) if run.proof else optimise(loop)
+    ending = _seek_trees(run, loop, optimise) if run.proof else _attempt(loop, optimise)
     if run.deadline.expired():
         pass
     elif ending in ("nodes", "time", "solver"):
@@ -47,8 +49,27 @@ def _seek_trees(run: Run, loop: CutLoop, optimise: Callable[[CutLoop], Ending]) 
         f"{run.settings.engine} gives no reasons: it finds trees, and native writes the proof"
     )
     with run.clock.at_most(run.deadline.remaining() / 2):
-        optimise(loop)
+        _attempt(loop, optimise)
     return "trouble"
+
+
+class _OutOfTime(Exception):
+    """The deadline passed while a solver's model was being built."""
+
+
+def _attempt(loop: CutLoop, optimise: Callable[[CutLoop], Ending]) -> Ending:
+    try:
+        return optimise(loop)
+    except _OutOfTime:
+        return "time"
+
+
+def in_time(run: Run, items: Iterable[T]) -> Iterator[T]:
+    """The items from which an adapter builds its model. It gives the model up at the deadline."""
+    for count, item in enumerate(items, 1):
+        if count % 1000 == 0 and run.deadline.expired():
+            raise _OutOfTime
+        yield item
 
 
 def warm_up(run: Run) -> None:

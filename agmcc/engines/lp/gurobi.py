@@ -12,7 +12,7 @@ import gurobipy
 from gurobipy import GRB
 
 from agmcc.engines.lp.cutloop import CutLoop
-from agmcc.engines.lp.engine import Ending, warm_up
+from agmcc.engines.lp.engine import Ending, in_time, warm_up
 from agmcc.engines.lp.formulation import Constraint
 from agmcc.engines.lp.harmless import doubtful
 from agmcc.model.errors import EngineError, InputError
@@ -102,9 +102,10 @@ class _Adapter:
     def __init__(self, loop: CutLoop, model: Any) -> None:
         self._loop = loop
         self._model = model
-        self._x = [model.addVar(obj=cost, vtype=GRB.BINARY) for cost in loop.model.objective]
+        costs = in_time(loop.run, loop.model.objective)
+        self._x = [model.addVar(obj=cost, vtype=GRB.BINARY) for cost in costs]
         model.addLConstr(gurobipy.quicksum(self._x), GRB.EQUAL, loop.model.size)
-        for row in loop.model.constraints:
+        for row in in_time(loop.run, loop.model.constraints):
             model.addLConstr(self._sum(row), GRB.LESS_EQUAL, row.rhs)
         model.update()
         self._configure()

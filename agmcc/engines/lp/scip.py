@@ -14,7 +14,7 @@ from pyscipopt import (
 )
 
 from agmcc.engines.lp.cutloop import CutLoop
-from agmcc.engines.lp.engine import Ending, warm_up
+from agmcc.engines.lp.engine import Ending, in_time, warm_up
 from agmcc.engines.lp.formulation import Constraint
 from agmcc.engines.lp.harmless import doubtful
 from agmcc.model.errors import InputError
@@ -71,9 +71,9 @@ def _record_progress(loop: CutLoop, model: Any) -> None:
 
 
 def _build(loop: CutLoop, model: Any) -> None:
-    x = [model.addVar(vtype="B", obj=cost) for cost in loop.model.objective]
-    model.addCons(pyscipopt.quicksum(x) == loop.model.size)
-    for row in loop.model.constraints:
+    x = [model.addVar(vtype="B", obj=cost) for cost in in_time(loop.run, loop.model.objective)]
+    model.addCons(pyscipopt.quicksum(in_time(loop.run, x)) == loop.model.size)
+    for row in in_time(loop.run, loop.model.constraints):
         model.addCons(_sum(x, row) <= row.rhs)
     handler = _Handler(loop, x)
     # Negative priorities: enforce and check after integrality and the model's own rows.

@@ -158,3 +158,12 @@ def test_maps_show_names_and_the_conflicts_that_matter(folder):
     assert json.loads(done.stdout)["ids"]["forbidden"] == ["R3"]
     for mark in ("forbidden", "in conflict"):
         assert f"<!-- {mark} -->" in Path("why.svg").read_text()
+
+
+def test_the_tree_shows_on_a_crowded_map(folder):
+    from matplotlib import image
+
+    made = agmcc.generate("cables", vertices=6000, edges=12_000)
+    agmcc.verify(made.instance, list(made.planted), plot="map.png")
+    red, _, blue = np.moveaxis(image.imread("map.png")[..., :3], 2, 0)
+    assert (blue - red > 0.3).sum() > 10 * (blue < 0.3).sum()

@@ -21,7 +21,7 @@ _PENS = {  # colour, width, dashes
     "required": ("#7FD1B0", 7, "-"),
     "forbidden": ("#444444", 1.6, (0, (1, 2))),
     "under a limit": (_LILAC, 9, "-"),
-    "under a limit that binds": (_LILAC, 9, "-"),
+    "under a limit that the plain tree breaks": (_LILAC, 9, "-"),
     "under a broken limit": (_LILAC, 9, "-"),
     "cycle": ("#E69F00", 7, "-"),
     "tree edge": (_BLUE, 2, "-"),
@@ -29,6 +29,7 @@ _PENS = {  # colour, width, dashes
     "kept out by a conflict": (_RED, 1.6, (0, (4, 2))),
 }
 _MAX_NAMED = 150  # vertices in view; past that, only those in focus get a name
+_CROWDED = 0.25  # Below this zoom, at about 2,700 vertices in view, their markers are left out.
 _MAX_TIES = 300
 _CLOSE_UP = 0.25  # a focus smaller than this share of the map gets a panel of its own
 _SPOTS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
@@ -54,9 +55,8 @@ def render(instance: Instance, scene: Scene, kind: str) -> bytes:
         panels = drawing.subplots(1, len(views), squeeze=False)[0]
         for axes, (low, high) in zip(panels, views, strict=True):
             seen = ((place >= low) & (place <= high)).all(axis=1)
-            _draw_network(
-                axes, instance, scene, place, min(1, max(0.35, 13 / math.sqrt(1 + seen.sum())))
-            )
+            zoom = min(1, 13 / math.sqrt(1 + seen.sum()))
+            _draw_network(axes, instance, scene, place, zoom)
             axes.set(
                 xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xticks=[], yticks=[]
             )
@@ -70,7 +70,11 @@ def render(instance: Instance, scene: Scene, kind: str) -> bytes:
         drawing.suptitle(f"{label(instance.name)}: {scene.title}", fontsize=12)
         handles, names = panels[0].get_legend_handles_labels()
         if handles:
-            drawing.legend(handles, names, loc="outside lower center", ncols=5, frameon=False)
+            legend = drawing.legend(
+                handles, names, loc="outside lower center", ncols=3, frameon=False
+            )
+            for line in legend.get_lines():
+                line.set_linewidth(max(line.get_linewidth(), 1))
         drawing.draw_without_rendering()
         for axes in panels:
             _draw_names(
@@ -95,25 +99,25 @@ def _draw_network(axes: Any, instance: Instance, scene: Scene, place: Places, zo
 
     segments = _segments(instance, place)
     marked = [edge for edges in scene.layers.values() for edge in edges]
-    lines(
-        np.delete(segments, marked, axis=0),
-        "unused edge" if scene.tree else "edge",
-        "#C4C9CE",
-        0.9 * zoom,
-        "-",
-    )
-    for name, edges in scene.layers.items():
+    unused = np.delete(segments, marked, axis=0)
+    lines(unused, "unused edge" if scene.tree else "edge", "#C4C9CE", 0.9 * zoom, "-")
+    weight = min(max(zoom, 0.55), 2.5 * zoom)  # Lines thin out later than markers shrink.
+    is_crowded = zoom < _CROWDED
+    layers = list(scene.layers.items())
+    if is_crowded and not scene.focus:  # The tree is the subject, so it goes on top.
+        layers.sort(key=lambda layer: layer[0] == "tree edge")
+    for name, edges in layers:
         colour, width, style = _PENS[name]
-        lines(segments[sorted(set(edges))], name, colour, width * max(zoom, 0.55), style)
+        lines(segments[sorted(set(edges))], name, colour, width * weight, style)
     ties = segments[:, 1][np.array(scene.pairs[:_MAX_TIES], dtype=int).reshape(-1, 2)]
-    lines(ties, "conflicting pair", _RED, 1.1 * max(zoom, 0.6), ":")
+    lines(ties, "conflicting pair", _RED, 1.1 * weight, ":")
     axes.scatter(*ties.reshape(-1, 2).T, s=14 * zoom**2, color=_RED, linewidths=0, zorder=2)
-    axes.scatter(
-        *place.T, s=34 * zoom**2, facecolors="white", edgecolors=_INK, linewidths=zoom, zorder=3
-    )
+    if not is_crowded:
+        sites = {"facecolors": "white", "edgecolors": _INK, "linewidths": zoom, "zorder": 3}
+        axes.scatter(*place.T, s=34 * zoom**2, **sites)
     if len(scene.left_out):
         pen = {"facecolors": "#F6C9CC", "edgecolors": _RED, "label": "left out", "zorder": 3}
-        axes.scatter(*place[list(scene.left_out)].T, s=60 * zoom, **pen)
+        axes.scatter(*place[list(scene.left_out)].T, s=60 * max(zoom, 0.35), **pen)
 
 
 def _segments(instance: Instance, place: Places) -> Any:

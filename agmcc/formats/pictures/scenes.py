@@ -44,7 +44,8 @@ def of_result(instance: Instance, result: Result) -> Scene:
         np.isin(pairs[:, 0], result.edges) & np.isin(pairs[:, 1], plain_tree(instance) or ())
     ]
     broken = broken_limits(instance, plain_tree(instance) or result.edges)
-    layers = {"under a limit that binds": _edges_of_limits(instance, broken)} | _rules(instance)
+    limited = _edges_of_limits(instance, broken)
+    layers = {"under a limit that the plain tree breaks": limited} | _rules(instance)
     layers |= {
         "tree edge": result.edges,
         "kept out by a conflict": pairs[:, 1].tolist(),

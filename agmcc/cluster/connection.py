@@ -85,11 +85,8 @@ class Connection:
         for log in self._levels:
             log.setLevel(logging.CRITICAL + 1)
         try:
-            if self.address.startswith(("tls:", "wss:")) and not _has_tls(distributed.Security()):
-                raise ValueError(
-                    "Dask's configuration has no TLS settings: set distributed.comm.tls.ca-file, "
-                    "and distributed.comm.tls.client.cert and .key"
-                )
+            if self.address.startswith(("tls:", "wss:")):
+                _check_tls(distributed.Security())
             self.client: Any = self._within(
                 _SILENCE,
                 lambda: distributed.Client(self.address, timeout=TIMEOUT, set_as_default=False),
@@ -226,8 +223,19 @@ def _looks_like_a_file(target: str) -> bool:
     return target.lower().endswith(".json") or os.sep in target
 
 
-def _has_tls(security: Any) -> bool:
+def _check_tls(security: Any) -> None:
+    """Raises ValueError if the settings lack a file. The library's own error would not name it."""
     import dask
 
-    loader = dask.config.get("distributed.client.security-loader", None)
-    return bool(loader or security.get_connection_args("client")["ssl_context"])
+    if dask.config.get("distributed.client.security-loader", None):
+        return
+    for setting in ("ca-file", "client.cert", "client.key"):
+        path = getattr(security, "tls_" + setting.replace("-", "_").replace(".", "_"))
+        # A setting of several lines holds the key itself, which must not be shown.
+        if path and "\n" not in path and not os.access(path, os.R_OK):
+            raise ValueError(f"cannot read {path}, which is Dask's distributed.comm.tls.{setting}")
+    if not security.get_connection_args("client")["ssl_context"]:
+        raise ValueError(
+            "Dask's configuration has no TLS settings: set distributed.comm.tls.ca-file, "
+            "and distributed.comm.tls.client.cert and .key"
+        )

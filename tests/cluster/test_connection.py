@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import dask as dask_library
 import distributed
 import pytest
 
@@ -76,3 +77,10 @@ class Freeze:
 def agmcc_plugins():
     return [Freeze()]
 """
+
+
+def test_a_missing_certificate_is_named(folder):
+    files = {"ca-file": "square.gcc", "client.cert": "gone.pem"}
+    with dask_library.config.set({f"distributed.comm.tls.{k}": v for k, v in files.items()}):
+        done = run("solve", "medium.gcc", "--cluster", "tls://127.0.0.1:1")
+    assert "cannot read gone.pem, which is Dask's distributed.comm.tls.client.cert" in done.stderr

@@ -61,6 +61,7 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "instance": headline(instance),
             "read": list(reading_of(instance).lines()),
             "status": f"{result.status} ({note})" if note else result.status,
+            "left out": reading_of(instance).left_out(),
             "cost": None if result.cost is None else figure(result.cost),
             "bound": None if result.bound is None else bound_figure(result.bound),
             "lp": _relaxation(result),

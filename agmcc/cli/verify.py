@@ -94,6 +94,8 @@ def verify(
             print(f"valid: a conflict-free spanning tree of cost {figure(found.cost)}", flush=True)
         else:
             print("invalid:", *map(printable, found.problems), sep="\n  ", flush=True)
+        if not json and (sites := reading_of(instance).left_out()):
+            print(f"left out: {printable(sites)}", flush=True)
     except BrokenPipeError:
         drop_output()  # the exit code still has to give the verdict
     raise typer.Exit(0 if found.valid else 1)

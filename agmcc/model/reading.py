@@ -13,7 +13,7 @@ class Reading:
     """The tables that were read, and the warnings about them.
 
     Each of `tables` has the keys `table`, `columns` (heading to role) and `ignored`. A matrix
-    also has `shape`.
+    also has `shape`, and a table of positions may have `left_out`, its sites that no edge reaches.
     """
 
     tables: list[dict[str, Any]] = attrs.Factory(list)
@@ -26,6 +26,12 @@ class Reading:
         warning = f"{table}, line {line}: {cause}" if line else f"{table}: {cause}"
         if warning not in self.warnings:
             self.warnings.append(warning)
+
+    def left_out(self) -> str | None:
+        """Says which of the user's sites are no part of the instance, if any are not."""
+        sites = [site for table in self.tables for site in table.get("left_out", ())]
+        more = f" and {len(sites) - 3:,} more" if len(sites) > 3 else ""
+        return f"{', '.join(sites[:3])}{more}, which no edge reaches" if sites else None
 
     def lines(self) -> Iterator[str]:
         for table in self.tables:

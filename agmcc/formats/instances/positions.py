@@ -79,6 +79,8 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
         table.warn(None, f"there is no position for {_some(missing)}")
     builder.positions = places if len(missing) < len(places) else None
     table.finish()
+    if strangers:
+        reading.tables[-1]["left_out"] = list(dict.fromkeys(map(str, strangers)))
 
 
 def _bare(sheets: Sequence[Sheet]) -> tuple[Sheet, Record, dict[str, int]]:

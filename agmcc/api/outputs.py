@@ -45,17 +45,21 @@ class Outputs:
     def __init__(self, request: Request, warn: Callable[[str], None]) -> None:
         self._plot, self._saver = request.plot, Saver(request.instance, request.output, warn)
         self.proof = self.checkpoint = None
+        self._unlocked: list[str | None] = []  # warnings
         with contextlib.ExitStack() as stack:
             if request.checkpoint is not None:
-                stack.enter_context(exclusive(request.checkpoint))
+                self._unlocked.append(stack.enter_context(exclusive(request.checkpoint)))
                 self.checkpoint = Checkpoint(request.checkpoint)
             if request.proof is not None:
-                stack.enter_context(exclusive(request.proof))
+                self._unlocked.append(stack.enter_context(exclusive(request.proof)))
                 self.proof = stack.enter_context(contextlib.closing(ProofWriter(request.proof)))
+                if self._unlocked[-1] is None:
+                    self.proof.remove_abandoned_drafts()
             self.close = stack.pop_all().close
 
     def begin(self, run: Run) -> None:
         """Checks that the checkpoint fits the run, and opens the proof."""
+        run.statistics.warn(*filter(None, self._unlocked))
         if self.checkpoint and run.saved:
             resuming.check(run, self.checkpoint, run.saved)
         elif self.checkpoint and (doubt := unseen_in(run.provenance.identities)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import glob
 import gzip
 import math
 import os
@@ -24,8 +25,11 @@ from agmcc.model.costs import Scale
 from agmcc.model.errors import InputError, located
 from agmcc.model.instance import Instance, scale_of
 
-# A draft says that it is in format 1, and so do its checksums. `finish` writes the true version.
+# A draft's checksums take it to be in format 1. It says 0 until a checkpoint refers to it, then 1,
+# and `finish` writes the true version.
 _MAGIC = SIGNATURES["proof"] + b"1\n"
+_UNMARKED = SIGNATURES["proof"] + b"0\n"
+_MAX_NAME = 50  # characters of a proof's name that its drafts keep
 _VERSION_AT = len(SIGNATURES["proof"])
 _LARGEST = 2**116  # of any sum of costs in a proof
 _LONGEST = 17  # bytes of one number
@@ -55,7 +59,19 @@ class ProofWriter:
     @property
     def _draft(self) -> Path:
         name = Path(os.path.realpath(self.path)).name
-        return beside(self.path, f"{name[:50]}.{self.token}.draft")
+        return beside(self.path, f"{name[:_MAX_NAME]}.{self.token}.draft")
+
+    def remove_abandoned_drafts(self) -> None:
+        """Removes what killed runs left with no checkpoint. Call it only with the proof's lock."""
+        path = Path(os.path.realpath(self.path))
+        if len(path.name) >= _MAX_NAME:
+            return  # The drafts of another proof could have the same name.
+        for draft in path.parent.glob(f"{glob.escape(path.name)}.{'[0-9a-f]' * 8}.draft"):
+            with contextlib.suppress(OSError):
+                with draft.open("rb") as file:
+                    is_unmarked = _UNMARKED.startswith(file.read(len(_UNMARKED)))
+                if is_unmarked:
+                    draft.unlink()
 
     def begin(self, instance: Instance) -> None:
         """Starts a draft on the instance's scale of costs, unless the current one is on that."""
@@ -73,12 +89,14 @@ class ProofWriter:
             self._disposable.add(self._draft)
             self.buffer, self._checksum = _agmcc.ProofBuffer(1, 1), 0
             self._write(header)
+            self._set_version(0)
 
     def mark(self) -> list[int]:
         """Puts the steps so far on the disk, and returns what `resume` needs beside `token`."""
         with self._lock, explained(self.path):
             assert self._file
             self.drain()
+            self._set_version(1)
             self._put_on_disk()
             size = self._file.tell()
             sync_folder(self._draft.parent)
@@ -127,8 +145,7 @@ class ProofWriter:
             self.drain()
             self._write(_encode(numbers))
             size = self._file.tell()
-            self._file.seek(_VERSION_AT)
-            self._file.write(b"%d" % self.buffer.version)
+            self._set_version(self.buffer.version)
             self._put_on_disk()
             self._file.close()
             self._file = None
@@ -155,6 +172,12 @@ class ProofWriter:
         if self._file:
             self._file.write(data)
             self._checksum = zlib.crc32(data, self._checksum)
+
+    def _set_version(self, version: int) -> None:
+        assert self._file
+        self._file.seek(_VERSION_AT)
+        self._file.write(b"%d" % version)
+        self._file.seek(0, os.SEEK_END)
 
     def _put_on_disk(self) -> None:
         assert self._file
@@ -197,10 +220,11 @@ def _claim(path: Path, instance: Instance) -> tuple[int, float]:
         _, digest, low, step, *_ = _decode(file.read(4 * _LONGEST))
         file.seek(max(0, path.stat().st_size - (n + 3) * _LONGEST))
         numbers = _decode(file.read())
-    tree = numbers[len(numbers) - (n - 1) :]
-    has_tree = numbers[-n:][:1] == [1] and len({e for e in tree if e < instance.m}) == n - 1
-    end, level, flag = numbers[-n - 2 :][:3] if has_tree else numbers[-3:]
-    if end != 0 or flag != has_tree:
+    # A claim is 0, its level, and then 0 for no tree, or 1 and the tree's edges. One with a tree
+    # cannot end in 0, x, 0: its edges differ, and its level is above 0.
+    has_tree = numbers[-3::2] != [0, 0]
+    end, level, flag = numbers[-(n + 2 if has_tree else 3) :][:3]
+    if (end, flag) != (0, has_tree):
         raise ValueError("no claim")
     low = low // 2 if low % 2 == 0 else -(low + 1) // 2
     return digest, (n - 1) * low + step * (level - 1) if level else math.inf

@@ -1,5 +1,6 @@
 """No output destroys an input, another output or finished work, on any front end."""
 
+import errno
 import os
 import re
 import stat
@@ -10,6 +11,7 @@ import pytest
 
 import agmcc
 from agmcc.formats import checkpoints
+from agmcc.formats.proofs import ProofWriter
 from helpers import EXAMPLE, PROGRAM, SQUARE, hard, medium, run, wait_for
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -111,3 +113,51 @@ def test_the_file_is_synced_before_its_rename_and_the_folder_after(monkeypatch, 
     agmcc.solve("square.gcc", **{kind: "out"})
     assert synced[-2:] == [(False, False), (True, True)]
     assert set(os.listdir()) - before == {"out"}
+
+
+def test_a_run_says_when_it_has_no_lock(folder, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    [warning] = agmcc.solve("square.gcc", checkpoint="c").warnings
+    assert "nothing keeps another run from writing c" in warning and "No locks" in warning
+
+
+@pytest.mark.parametrize("is_readable", [True, False])
+def test_the_stale_lock_file_of_another_user(folder, monkeypatch, is_readable):
+    usual = os.open
+
+    def restricted(path, flags, *more, **options):
+        if str(path).endswith(".lock") and (flags & os.O_RDWR or not is_readable):
+            os.close(usual(path, os.O_RDWR | os.O_CREAT))
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return usual(path, flags, *more, **options)
+
+    monkeypatch.setattr(os, "open", restricted)
+    done = run("solve", "square.gcc", "--checkpoint", "c")
+    assert done.returncode == (0 if is_readable else 2)
+    assert (".lock (Permission denied): delete that" in done.stderr) != is_readable
+
+
+def test_only_drafts_that_no_checkpoint_refers_to_are_removed(square):
+    drafts = []
+    for is_marked in (False, True):
+        writer = ProofWriter("p.proof")
+        writer.begin(square)
+        if is_marked:
+            writer.mark()
+        writer._file.close()  # A killed run does no more than this.
+        drafts.append(Path(f"p.proof.{writer.token}.draft"))
+    drafts += [Path("p.proof.0123abcd.draft"), Path("q.proof.0123abcd.draft")]
+    for draft in drafts[2:]:
+        draft.touch()
+    agmcc.solve(square, proof="p.proof")
+    assert [draft.exists() for draft in drafts] == [False, True, False, True]
+
+
+def test_a_site_with_no_link_is_named_in_the_summary_and_the_verdict(folder):
+    Path("net.csv").write_text("from,to,cost\nP,Q,1\nQ,R,2\n")
+    Path("sites.csv").write_text("name,x,y\nP,0,0\nQ,1,0\nR,1,1\nClinic,5,5\n")
+    for command in (["solve", "net.csv", "-o", "t.sol"], ["verify", "net.csv", "t.sol"]):
+        assert "Clinic, which no edge reaches" in run(*command, "--positions", "sites.csv").stdout

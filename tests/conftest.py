@@ -1,9 +1,6 @@
-import functools
-
 import pytest
 
 import agmcc
-from agmcc.hosting import discovery
 from helpers import SQUARE, Dask, hard, medium
 
 
@@ -20,16 +17,6 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def square(folder):
     return agmcc.read("square.gcc")
-
-
-_scanned_once = functools.cache(discovery._installed)
-
-
-@pytest.fixture(autouse=True)
-def quick_discovery(request, monkeypatch):
-    """Scans for installed plugins once, since that takes longer than solving a tiny instance."""
-    if not request.node.get_closest_marker("installs_plugins"):
-        monkeypatch.setattr(discovery, "_installed", _scanned_once)
 
 
 @pytest.fixture

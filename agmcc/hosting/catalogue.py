@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import re
 from collections.abc import Iterable, Mapping
@@ -144,7 +145,17 @@ def _inspect(plugin: object, source: Source) -> Entry:
 
 
 def _takes_context(separator: Any) -> bool:
+    method = separator.separate
+    if inspect.ismethod(method) and inspect.isfunction(method.__func__):
+        return "context" in _known_parameters(method.__func__)[3:]
+    return "context" in _parameters(method)[2:]
+
+
+def _parameters(function: Any) -> list[str]:
     try:
-        return "context" in list(inspect.signature(separator.separate).parameters)[2:]
-    except (TypeError, ValueError):  # a compiled method may have no signature
-        return False
+        return list(inspect.signature(function).parameters)
+    except (TypeError, ValueError):  # A compiled method may have no signature.
+        return []
+
+
+_known_parameters = functools.lru_cache(_parameters)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -16,6 +17,8 @@ import pluggy
 
 from agmcc.hosting.catalogue import Catalogue, Source
 from agmcc.model.errors import InputError, PluginError, blame, describe
+
+_Installed = tuple[str, str, EntryPoint]  # with the name and the version of its package
 
 
 class _Hooks:
@@ -58,7 +61,8 @@ def discover(extra: Iterable[object] = ()) -> Catalogue:
     catalogue = Catalogue()
     for origin, version, point in _installed():
         try:
-            plugins = _call_hook(point.load())
+            module = point.load()
+            plugins = _call(_installed_hook(module, getattr(module, "agmcc_plugins", None)))
             digest = None if origin == "agmcc" else source_digest(sys.modules[point.module])
             catalogue.add(plugins, Source(origin, version, digest))
         except (Exception, SystemExit) as error:
@@ -70,7 +74,7 @@ def discover(extra: Iterable[object] = ()) -> Catalogue:
             continue
         origin = item.path if isinstance(item, PluginFile) else item.__name__
         try:
-            plugins = _call_hook(item.load() if isinstance(item, PluginFile) else item)
+            plugins = _call(_hook(item.load() if isinstance(item, PluginFile) else item))
         except (Exception, SystemExit) as error:
             cause = error if isinstance(error, PluginError) else describe(error)
             raise blame(origin, f"failed to load: {cause}") from error
@@ -86,15 +90,41 @@ def with_sources(extra: Iterable[object]) -> list[object]:
     return [PluginFile.read(x) if isinstance(x, str | os.PathLike) else x for x in extra]
 
 
-def _installed() -> list[tuple[str, str, EntryPoint]]:
-    """Entry points, each after the name and the version of its package."""
+def _state_of_path() -> tuple[object, ...]:
+    """Installing or removing a package changes the time of a folder on Python's path."""
+    state: list[object] = list(map(id, sys.meta_path))
+    for folder in sys.path:
+        with contextlib.suppress(OSError, TypeError, ValueError):
+            status = os.stat(folder or ".")
+            state += (folder, status.st_ino, status.st_mtime_ns, status.st_nlink)
+    return tuple(state)
+
+
+def _installed() -> list[_Installed]:
+    """A scan takes longer than a small solve, so it is repeated only if something has changed."""
+    state = _state_of_path()
+    found, declared = _scan(state)
+    if declared != _declarations(found):
+        _scan.cache_clear()
+        found, _ = _scan(state)
+    return found
+
+
+def _declarations(found: list[_Installed]) -> list[str | None]:
+    packages = dict.fromkeys(point.dist for *_, point in found if point.dist)
+    return [package.read_text("entry_points.txt") for package in packages]
+
+
+@functools.lru_cache(maxsize=1)
+def _scan(state: tuple[object, ...]) -> tuple[list[_Installed], list[str | None]]:
     describe_package = functools.cache(_name_and_version)
     found = [
         (*(describe_package(point.dist) if point.dist else (point.name, "")), point)
         for point in entry_points(group="agmcc")
     ]
     # In a clash of names the later one fails, and that should not be a plugin that presets use.
-    return sorted(found, key=lambda entry: (entry[0] != "agmcc", entry[2].name))
+    found.sort(key=lambda entry: (entry[0] != "agmcc", entry[2].name))
+    return found, _declarations(found)
 
 
 def _name_and_version(package: Distribution) -> tuple[str, str]:
@@ -114,11 +144,21 @@ def source_digest(module: types.ModuleType) -> str | None:
     return digest.hexdigest()
 
 
-def _call_hook(module: object) -> list[object]:
+def _hook(module: object) -> pluggy.HookCaller:
     manager = pluggy.PluginManager("agmcc")
     manager.add_hookspecs(_Hooks)
     manager.register(module)
     manager.check_pending()
     if not manager.hook.agmcc_plugins.get_hookimpls():
         raise PluginError("it has no function agmcc_plugins marked with @agmcc.hookimpl")
-    return [plugin for plugins in manager.hook.agmcc_plugins() for plugin in plugins]
+    return manager.hook.agmcc_plugins
+
+
+@functools.lru_cache
+def _installed_hook(module: object, function: object) -> pluggy.HookCaller:
+    """`function` is part of the key, so that a module which was reloaded is registered anew."""
+    return _hook(module)
+
+
+def _call(hook: pluggy.HookCaller) -> list[object]:
+    return [plugin for plugins in hook() for plugin in plugins]

@@ -167,7 +167,6 @@ def test_an_installed_lazy_separator_runs_only_when_enabled(folder):
     assert set(used) == {"optfix", "bridgefix", "mincut", "oddcycle"}
 
 
-@pytest.mark.installs_plugins
 def test_plugins_are_looked_for_afresh_in_each_solve(square, folder, monkeypatch):
     (folder / "site").mkdir()
     monkeypatch.syspath_prepend(folder / "site")
@@ -250,3 +249,9 @@ def test_built_in_plugins_use_only_the_public_api():
         assert "instance._" not in text, path
     for path in (ROOT / "agmcc").rglob("*.py"):
         assert "agmcc_builtin" not in path.read_text(), path
+
+
+def test_installed_plugins_are_not_scanned_for_again_while_nothing_changes(square, monkeypatch):
+    agmcc.solve(square)
+    monkeypatch.setattr("agmcc.hosting.discovery.entry_points", None)
+    assert "annealing" in agmcc.solve(square).plugins

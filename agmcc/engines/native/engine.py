@@ -85,7 +85,9 @@ class Engine:
 
         helpers = []
         try:
-            for _ in range(run.threads - 1):
+            # A tiny instance is solved in one slice, in less time than a thread takes to start.
+            schedule.step()
+            for _ in range(0 if run.deadline.expired() else run.threads - 1):
                 helpers.append(spawn(run, work))
             work()
         finally:

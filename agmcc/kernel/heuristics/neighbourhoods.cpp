@@ -18,6 +18,39 @@ constexpr double kSecondsPerEdge = 4e-7;  // to set a ball up
 
 }  // namespace
 
+// The problem within a ball. It shares nothing with the tree, so it can be solved without the lock.
+struct Neighbourhoods::Ball {
+    struct Answer {
+        std::vector<FreeEdge> chosen;  // empty if the search found no tree
+        bool is_finished;
+    };
+
+    // Looks for the cheapest tree below `cutoff`, or with no cutoff for any tree.
+    Answer solve(std::optional<Cost> cutoff, const Deadline& deadline, double& credit) const {
+        SearchOptions options;
+        options.node_limit = node_limit;
+        options.fast_root = true;
+        options.strong_branching = options.parts = false;
+        Totals totals;
+        BranchAndCut search(part.problem, Fixings(edges.size(), Free), deadline, options, totals);
+        if (cutoff) search.improve(*cutoff);
+        std::vector<FreeEdge> chosen;
+        const auto keep = [&](const Tree& tree) {
+            search.improve(cutoff ? part.cost_of(tree) : 0);
+            chosen.clear();
+            for (int e : tree) chosen.push_back(edges[e]);
+        };
+        credit -= search.run(HUGE_VAL, {keep, {}});
+        return {std::move(chosen), search.finished()};
+    }
+
+    Excerpt part;
+    std::vector<FreeEdge> edges;  // between the pieces into which the tree falls
+    std::vector<int> dropped;     // the tree's edges in the ball
+    Cost cost;                    // of those
+    int64_t node_limit;
+};
+
 Neighbourhoods::Neighbourhoods(const Problem& problem, const Fixings& fixings, uint64_t seed,
                                const ConstraintPool* pool)
     : problem_(problem),
@@ -117,7 +150,7 @@ Tree Neighbourhoods::run(double effort, const Deadline& deadline) {
     }
     while (credit > 0 && violated_.empty() && !deadline.expired()) {
         grow_ball(next_centre(), size_);
-        const bool gained = solve_ball(deadline, credit, &lock);
+        const bool gained = improve_ball(deadline, credit, lock);
         ++tries_, gains_ += gained, better |= gained;
     }
     overdrawn_ -= std::min(credit, 0.0);
@@ -177,8 +210,7 @@ bool Neighbourhoods::remove_violations(const Deadline& deadline, double& credit)
         if (credit <= 0 || deadline.expired()) return false;
         const int64_t before = row < 0 ? 0 : excess_[row];
         grow_ball(random_.below(2) ? problem_.u[e] : problem_.v[e], mending_size_ / 2);
-        const bool gained =
-            solve_ball(deadline, credit, nullptr, row) && (row < 0 || excess_[row] < before);
+        const bool gained = mend_ball(deadline, credit, row) && (row < 0 || excess_[row] < before);
         mending_size_ = gained ? kFirstSize : mending_size_ * kGrowth;
         stuck_ = mending_size_ > std::min<double>(problem_.n + 2 * kFirstSize, kLargestMending);
     }
@@ -266,12 +298,9 @@ int Neighbourhoods::component(int vertex) {
     return label_[vertex];
 }
 
-// Given the lock `improving`, looks for a cheaper tree in the ball and releases the lock meanwhile.
-// Otherwise it looks for any that lowers the excess of `row`, unless that is -1. Returns whether
-// the tree has changed.
-bool Neighbourhoods::solve_ball(const Deadline& deadline, double& credit, Lock* improving,
-                                int row) {
-    const bool cheaper = improving != nullptr;
+// Sets up the problem within the current ball. Its trees take no row further over its right-hand
+// side, and they lower the excess of `row`, unless that is -1.
+Neighbourhoods::Ball Neighbourhoods::set_up_ball(double& credit, int row) {
     components_ = 0;
     component(0);
     std::vector<FreeEdge> edges;
@@ -302,29 +331,31 @@ bool Neighbourhoods::solve_ball(const Deadline& deadline, double& credit, Lock* 
         return freed_activity_[r] - std::min(excess_[r], share);
     };
     count_freed(1);
-    const Excerpt ball(problem_, components_, edges, position_, *rows_, room);
+    Excerpt part(problem_, components_, edges, position_, *rows_, room);
     count_freed(-1);
-    SearchOptions options;
-    options.node_limit = int64_t(node_limit_);
-    options.fast_root = true;
-    options.strong_branching = options.parts = false;
+    return {std::move(part), std::move(edges), std::move(dropped), cost, int64_t(node_limit_)};
+}
+
+// Looks for a cheaper tree in the ball, while other threads may have the lock. Returns whether the
+// tree has changed.
+bool Neighbourhoods::improve_ball(const Deadline& deadline, double& credit, Lock& lock) {
+    const Ball ball = set_up_ball(credit, -1);
     const int64_t stamp = stamp_;
-    if (improving) improving->unlock();
-    Totals totals;
-    BranchAndCut search(ball.problem, Fixings(edges.size(), Free), deadline, options, totals);
-    if (cheaper) search.improve(cost);
-    std::vector<FreeEdge> chosen;
-    const auto keep = [&](const Tree& tree) {
-        search.improve(cheaper ? ball.cost_of(tree) : 0);
-        chosen.clear();
-        for (int e : tree) chosen.push_back(edges[e]);
-    };
-    credit -= search.run(HUGE_VAL, {keep, {}});
-    if (improving) improving->lock();
-    solved_ += search.finished();
-    if (chosen.empty() || (stamp != stamp_ && !still_fits(dropped, chosen))) return false;
+    lock.unlock();
+    auto [chosen, is_finished] = ball.solve(ball.cost, deadline, credit);
+    lock.lock();
+    solved_ += is_finished;
+    if (chosen.empty() || (stamp != stamp_ && !still_fits(ball.dropped, chosen))) return false;
     replace(chosen, components_);
     return true;
+}
+
+// Looks for any tree in the ball. Returns whether the tree has changed.
+bool Neighbourhoods::mend_ball(const Deadline& deadline, double& credit, int row) {
+    const auto [chosen, is_finished] = set_up_ball(credit, row).solve({}, deadline, credit);
+    solved_ += is_finished;
+    if (!chosen.empty()) replace(chosen, components_);
+    return !chosen.empty();
 }
 
 // Other threads may have changed the tree since a ball was set up. If the ball's exchange still

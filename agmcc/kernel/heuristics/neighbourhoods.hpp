@@ -41,6 +41,7 @@ class Neighbourhoods {
 
   private:
     using Lock = std::unique_lock<std::mutex>;
+    struct Ball;
 
     void take_tree(const Tree& tree);
     void start_greedily();
@@ -54,7 +55,9 @@ class Neighbourhoods {
     void adapt();
     void grow_ball(int centre, double usual_size);
     int component(int vertex);
-    bool solve_ball(const Deadline& deadline, double& credit, Lock* improving, int row = -1);
+    Ball set_up_ball(double& credit, int row);
+    bool improve_ball(const Deadline& deadline, double& credit, Lock& lock);
+    bool mend_ball(const Deadline& deadline, double& credit, int row);
     bool still_fits(const std::vector<int>& dropped, std::vector<FreeEdge>& chosen);
     void replace(const std::vector<FreeEdge>& chosen, int n);
 

@@ -9,7 +9,6 @@ namespace agmcc {
 namespace {
 
 constexpr double kDense = 0.008;  // the share of all pairs of edges from which conflicts are dense
-constexpr int kMaxClashes = 2;    // of an edge that is worth a try
 // A search for a cycle gives up after this many steps, or in one sweep of 16 after the larger
 // number.
 constexpr int kShortCycle = 48, kLongCycle = 1000;
@@ -18,7 +17,6 @@ constexpr size_t kLongRow = 32;        // terms, above which a row's weight also
 constexpr int kMaxWeight = 1 << 16;    // in steps
 constexpr int kColdWork = 100, kLeastColdWork = 1 << 21;  // work for each edge, and in all
 constexpr double kAnnealingWork = 3.6e8;                  // in a second
-constexpr int kInTree = 1 << 30;
 
 }  // namespace
 
@@ -83,7 +81,8 @@ void Annealer::build_tree(const std::vector<int>& first_edges) {
     connected_ = forest.spans();
 
     const int m = sub_.m();
-    for (auto* counts : {&clashes_, &pressure_}) counts->assign(m, 0);
+    clashes_.assign(m, {});
+    pressure_.assign(m, 0);
     suspected_.assign(m, false);
     rest_.assign(m, 0);
     whole_.suspects.clear();
@@ -170,8 +169,6 @@ void Annealer::recount_rows() {
     }
 }
 
-bool Annealer::in_tree(int e) const { return clashes_[e] >= kInTree; }
-
 Span<Constraints::Entry> Annealer::column(int e) const {
     if (columns_.empty()) return {};
     return {columns_.data() + column_start_[e], columns_.data() + column_start_[e + 1]};
@@ -194,12 +191,12 @@ void Annealer::shift_rows(int e, int sign) {
 
 // Updates the counts for an edge that enters the tree (+1) or leaves it (-1).
 void Annealer::toggle(Walk& walk, int e, int sign) {
-    clashes_[e] += sign * kInTree;
-    const int clashes = clashes_[e] % kInTree;
+    clashes_[e].toggle(sign);
+    const int clashes = clashes_[e].rivals();
     walk.conflicts += sign * clashes;
     walk.total += sign * problem_.cost[sub_.edges[e].id];
     const Span<int> rivals = rivals_[e];
-    for (int f : rivals) clashes_[f] += sign;
+    for (int f : rivals) clashes_[f].add_rival(sign);
     walk.work += rivals.size() / 2;
     for (const auto [row, coefficient] : column(e)) {
         RowState& state = states_[row];
@@ -247,6 +244,34 @@ bool Annealer::find_cycle(Walk& walk, int e, int limit) {
     return false;
 }
 
+// Tells which of the tree's edges conflict with an edge that may enter. With dense conflicts it
+// asks the problem. In a network the edge's few rivals are in the cache, and the problem's are not.
+class Annealer::TreeRivals {
+  public:
+    TreeRivals(const Annealer& annealer, int e)
+        : annealer_(annealer), e_(e), asks_(annealer.cooling_.dense()) {
+        if (annealer.clashes_[e].rivals() == 0) {
+            asks_ = false;
+        } else if (!asks_) {
+            int* next = listed_;
+            for (int f : annealer.rivals_[e])
+                if (annealer.in_tree(f)) *next++ = f;
+        }
+    }
+
+    bool contains(int f) const {
+        const std::vector<FreeEdge>& edges = annealer_.sub_.edges;
+        if (asks_) return annealer_.problem_.conflict(edges[e_].id, edges[f].id);
+        return f == listed_[0] || f == listed_[1];
+    }
+
+  private:
+    const Annealer& annealer_;
+    const int e_;
+    bool asks_;
+    int listed_[kMaxClashes] = {-1, -1};
+};
+
 // Adds e and drops an edge of its cycle, perhaps e itself. Taking the largest energy plus Gumbel
 // noise picks each with its Boltzmann probability. Returns false if the walk's region is too small
 // for the move.
@@ -254,20 +279,14 @@ bool Annealer::try_edge(Walk& walk, int e, int limit) {
     if (!find_cycle(walk, e, limit)) return !walk.left_region;
     const float temperature = cooling_.temperature, penalty = cooling_.penalty,
                 step = cooling_.step;
-    const auto energy = [&](int f, int clashes) {
-        return cost_[f] + penalty * float(clashes) + step * float(pressure_[f]);
+    const auto energy = [&](int f) {
+        return cost_[f] + penalty * float(clashes_[f].rivals()) + step * float(pressure_[f]);
     };
-    const bool clashing = clashes_[e] > 0, has_rows = !columns_.empty(), dense = cooling_.dense();
-    // In a network, the edge's few rivals are in the cache and the problem's lists are not.
-    int rivals[kMaxClashes] = {-1, -1};
-    if (int* next = rivals; clashing && !dense)
-        for (int f : rivals_[e])
-            if (in_tree(f)) *next++ = f;
-    const auto is_rival = [&](int f) {
-        return dense ? problem_.conflict(sub_.edges[e].id, sub_.edges[f].id)
-                     : f == rivals[0] || f == rivals[1];
-    };
-    const float entering = energy(e, clashes_[e]) + row_change(e, 1);
+    const bool has_rows = !columns_.empty();
+    const TreeRivals rivals(*this, e);
+    // Dropping a rival of e also ends that conflict. Its weight is known if it is the only one.
+    const float relief = penalty + (clashes_[e].rivals() == 1 ? step * float(pressure_[e]) : 0);
+    const float entering = energy(e) + row_change(e, 1);
     shift_rows(e, 1);
     const float* noise = &noise_[walk.random.below(int(noise_.size()) - 256)];
     float best = entering + temperature * noise[0], highest = -HUGE_VALF;
@@ -275,9 +294,8 @@ bool Annealer::try_edge(Walk& walk, int e, int limit) {
     for (int side : {0, 1})
         for (int a : walk.paths[side]) {
             const int f = vertices_[a].edge;
-            float leaving = energy(f, clashes_[f] - kInTree);
-            if (clashing && is_rival(f))
-                leaving += penalty + (clashes_[e] == 1 ? step * float(pressure_[e]) : 0);
+            float leaving = energy(f);
+            if (rivals.contains(f)) leaving += relief;
             if (has_rows) leaving -= row_change(f, -1);
             highest = std::max(highest, leaving);
             leaving += temperature * noise[1 + draws++ % 255];
@@ -288,7 +306,7 @@ bool Annealer::try_edge(Walk& walk, int e, int limit) {
     if (dropped_at >= 0) {
         if (&walk != &whole_ && !interior_[vertices_[dropped_at].edge]) return false;
         exchange(walk, e, dropped_side ? sub_.edges[e].v : sub_.edges[e].u, dropped_at);
-    } else if (!dense) {
+    } else if (!cooling_.dense()) {
         rest_[e] =
             uint8_t(std::clamp((entering - highest) / temperature - kFarFromEntering, 0.0f, 12.0f));
     }
@@ -330,7 +348,7 @@ void Annealer::record() {
 // falls while it holds, and stays near the one at which it just does.
 void Annealer::update_weights() {
     const auto mended = [&](int e) {
-        return !(suspected_[e] = in_tree(e) && clashes_[e] > kInTree);
+        return !(suspected_[e] = in_tree(e) && clashes_[e].rivals() > 0);
     };
     whole_.suspects.erase(std::remove_if(whole_.suspects.begin(), whole_.suspects.end(), mended),
                           whole_.suspects.end());
@@ -370,7 +388,7 @@ void Annealer::try_around(int e) {
     for (int a : {sub_.edges[e].u, sub_.edges[e].v})
         for (int step = 0; step < 4; ++step) {
             for (int f : incident_[a])
-                if (clashes_[f] <= kMaxClashes && whole_.random.below(incident_[a].size()) < 8)
+                if (clashes_[f].may_enter() && whole_.random.below(incident_[a].size()) < 8)
                     try_edge(whole_, f, kLongCycle);
             const FreeEdge& next =
                 sub_.edges[incident_[a][whole_.random.below(incident_[a].size())]];
@@ -431,7 +449,7 @@ void Annealer::begin_sweep() {
 
 // Whether this sweep should try the edge. If the edge is resting, this counts the sweep.
 bool Annealer::is_due(int e) {
-    if (clashes_[e] > kMaxClashes) return false;
+    if (!clashes_[e].may_enter()) return false;
     if (rest_[e] == 0) return true;
     --rest_[e];
     return false;

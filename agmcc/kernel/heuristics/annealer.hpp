@@ -4,6 +4,10 @@
 // tree's energy is its cost plus a penalty for each conflict and row that it breaks. The penalties
 // have a part that all share, and a weight that grows where a violation lasts. `Cooling` sets the
 // temperature and the shared part.
+//
+// Where conflicts are dense, as in random instances, only the shared penalty counts, and every edge
+// is tried in every sweep. In a network each conflict has a weight of its own too, and an edge that
+// was far from entering rests for some sweeps.
 #pragma once
 
 #include "heuristics/cooling.hpp"
@@ -33,11 +37,28 @@ class Annealer {
     Tree run(double effort, Cost cutoff, const Deadline& deadline);
 
   private:
+    static constexpr int kMaxClashes = 2;  // of an edge that is worth a try
+
     // A vertex's place in the tree, and its mark from the last search for a cycle.
     struct Vertex {
         int parent = -1, edge = -1;
         int64_t mark = 0;
     };
+    // Whether an edge is in the tree, and how many of its rivals are. Both share one word, so that
+    // a sweep tells by one comparison whether the edge may enter.
+    class Clashes {
+      public:
+        bool in_tree() const { return word_ >= kInTree; }
+        int rivals() const { return word_ & (kInTree - 1); }
+        bool may_enter() const { return word_ <= kMaxClashes; }
+        void toggle(int sign) { word_ += sign * kInTree; }
+        void add_rival(int sign) { word_ += sign; }
+
+      private:
+        static constexpr int kInTree = 1 << 30;
+        int word_ = 0;
+    };
+    class TreeRivals;
     // A row's activity less its right-hand side, and its penalty for each unit of that.
     struct RowState {
         int64_t excess = 0;
@@ -68,7 +89,7 @@ class Annealer {
     void find_interior();
     void recount_rows();
     bool feasible() const { return whole_.conflicts == 0 && whole_.violated_rows == 0; }
-    bool in_tree(int e) const;
+    bool in_tree(int e) const { return clashes_[e].in_tree(); }
     Span<Constraints::Entry> column(int e) const;
     float row_change(int e, int sign) const;
     void shift_rows(int e, int sign);
@@ -104,9 +125,9 @@ class Annealer {
     std::vector<float> cost_, noise_;
     std::vector<Vertex> vertices_;
 
-    std::vector<int> clashes_;   // by edge: its rivals in the tree, plus kInTree if it is in it
-    std::vector<int> weights_;   // by entry of `rivals_`, in steps; empty until one has grown
-    std::vector<int> pressure_;  // by edge: the weights of its rivals in the tree
+    std::vector<Clashes> clashes_;  // by edge
+    std::vector<int> weights_;      // by entry of `rivals_`, in steps; empty until one has grown
+    std::vector<int> pressure_;     // by edge: the weights of its rivals in the tree
     std::vector<char> suspected_;
     std::vector<uint8_t> rest_;  // by edge: sweeps to skip it for, since it was far from entering
     std::vector<char> interior_, swept_;  // by edge. `sweep_regions` has dealt with those swept.

@@ -82,7 +82,7 @@ std::optional<Cost> BranchAndCut::first_bound() const {
 }
 
 std::optional<Cost> BranchAndCut::root_bound() const {
-    return root_bound_ < 0 ? std::nullopt : std::optional<Cost>(root_bound_);
+    return root_is_bounded() ? std::optional<Cost>(root_bound_) : std::nullopt;
 }
 
 BranchAndCut::ThreadState* BranchAndCut::claim_state() {
@@ -117,7 +117,7 @@ double BranchAndCut::run(double effort, const Callbacks& callbacks, bool branchi
     ThreadState* state = claim_state();
     if (!state) return 0;
     const bool helping =
-        !state->root && root_bound_ < 0 && shared_.options.has_regions(shared_.problem.n);
+        !state->root && !root_is_bounded() && shared_.options.has_regions(shared_.problem.n);
     const double helped = helping ? join_parallel_loops(effort) : 0;
     effort -= helped;
     state->reporter.callbacks = &callbacks;
@@ -129,7 +129,7 @@ double BranchAndCut::run(double effort, const Callbacks& callbacks, bool branchi
     }
     // The thread that bounds the root keeps holding its bound. Any other must update its own, since
     // it may have taken the first node before the root was suspended.
-    if (root_bound_ >= 0 || !state->root) queue_.hold(state->index, state->stack.bound());
+    if (root_is_bounded() || !state->root) queue_.hold(state->index, state->stack.bound());
     const double total = helped + spent();
     // This is not reached if a callback throws, so that the state stays busy and its bound stays in
     // the queue's.
@@ -179,11 +179,17 @@ void BranchAndCut::flush_stack(ThreadState& state) {
 }
 
 void BranchAndCut::step_root(ThreadState& state) {
+    if (state.root->rounds++ == 0)
+        state.reporter.publish(state.root->sub);  // The heuristics see the plain tree first.
+    else if (root_is_bounded())
+        revisit_root(state);
+    else
+        continue_first_visit(state);
+}
+
+// Does one round of bounding and fixing. Returns false if that has pruned the root.
+bool BranchAndCut::bound_root(ThreadState& state) {
     Root& root = *state.root;
-    if (root.rounds++ == 0) return state.reporter.publish(root.sub);
-    const double before = root.sub.estimate;
-    const int edges = root.sub.m();
-    const int64_t start = state.bounder.work();
     root.cutoff = shared_.cutoff;
     state.logger.load(root.sub.node);
     Fixings narrowed;
@@ -191,13 +197,29 @@ void BranchAndCut::step_root(ThreadState& state) {
     const bool open = state.bounder.bound_root(root.sub, root.params, narrowed);
     root.sub.node = state.logger.save();
     state.logger.flush();
-    if (!open) return suspend_root(state, false);
-    raise_floor(root.sub.bound);
-    if (root_bound_ >= 0) {  // this is a later visit, which goes on while it fixes edges
-        root.due = kVisitPause * (state.bounder.work() - start);
-        if (root.sub.m() >= edges - edges / 50) suspend_root(state, true);
-        return;
-    }
+    if (open)
+        raise_floor(root.sub.bound);
+    else
+        suspend_root(state, false);
+    return open;
+}
+
+// A later visit goes on while its rounds fix edges.
+void BranchAndCut::revisit_root(ThreadState& state) {
+    Root& root = *state.root;
+    const int edges = root.sub.m();
+    const int64_t start = state.bounder.work();
+    if (!bound_root(state)) return;
+    root.due = kVisitPause * (state.bounder.work() - start);
+    if (root.sub.m() >= edges - edges / 50) suspend_root(state, true);
+}
+
+// The first visit goes on while its rounds raise the bound, and then gives the queue its first
+// node.
+void BranchAndCut::continue_first_visit(ThreadState& state) {
+    Root& root = *state.root;
+    const double before = root.sub.estimate;
+    if (!bound_root(state)) return;
     state.reporter.publish(root.sub);
     const double lift = std::max(0.0, root.sub.estimate - root.first_value);
     shared_.target_gap = 1 + kTargetGap * lift;
@@ -224,7 +246,7 @@ Subproblem BranchAndCut::copy_root(ThreadState& state, const Root& root) {
 
 void BranchAndCut::suspend_root(ThreadState& state, bool open) {
     if (!open) root_floor_ = kNoBound;
-    if (root_bound_ < 0) root_bound_ = open ? state.root->sub.bound : shared_.cutoff.load();
+    if (!root_is_bounded()) root_bound_ = open ? state.root->sub.bound : shared_.cutoff.load();
     const std::lock_guard lock(states_mutex_);
     state.root->due += work_;
     if (open && shared_.options.parts) reduced_root_ = copy_root(state, *state.root);

@@ -9,7 +9,13 @@
 namespace agmcc {
 
 // The search of one problem. It starts no threads: each of the caller's calls `run` for a slice of
-// work.
+// work. Saving it and sending its nodes to workers are in transfer/.
+//
+// The root goes through these states:
+// 1. It is being bounded, in rounds, by the thread whose state holds it. There is no other node.
+// 2. It is bounded. A copy of it has gone to the queue, and it waits in `suspended_root_`.
+// 3. After a better tree, a thread takes it back to fix more edges, and it then returns to 2.
+// In 1 or 3 it may be pruned, and is then held nowhere.
 class BranchAndCut {
   public:
     BranchAndCut(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
@@ -70,7 +76,11 @@ class BranchAndCut {
     std::optional<BranchingHistory> history() const;
     bool step(ThreadState& state, bool branching);
     void flush_stack(ThreadState& state);
+    bool root_is_bounded() const { return root_bound_ >= 0; }
     void step_root(ThreadState& state);
+    bool bound_root(ThreadState& state);
+    void continue_first_visit(ThreadState& state);
+    void revisit_root(ThreadState& state);
     Subproblem copy_root(ThreadState& state, const Root& root);
     void suspend_root(ThreadState& state, bool open);
     void expand(ThreadState& state);

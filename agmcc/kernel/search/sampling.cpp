@@ -44,7 +44,7 @@ std::optional<double> BranchAndCut::sample(double& effort, Random& random) {
     {
         const std::lock_guard lock(states_mutex_);
         std::optional<BranchingHistory> known = history();
-        if (root_bound_ < 0 || !known) return std::nullopt;
+        if (!root_is_bounded() || !known) return std::nullopt;
         state.brancher.adopt(std::move(*known));
     }
     const double low = double(bound() - 1), width = (double(shared.cutoff) - low) / kStrata;

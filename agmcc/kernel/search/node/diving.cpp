@@ -4,9 +4,8 @@ namespace agmcc {
 namespace {
 
 constexpr int kCandidatesPerEdge = 8;
-constexpr int kVerticesPerEdge =
-    // In a larger graph fixings rarely interact, so one edge is fixed for each this many vertices.
-    300;
+// In a larger graph fixings rarely interact, so one edge is fixed for each this many vertices.
+constexpr int kVerticesPerEdge = 300;
 constexpr int kDivingSteps = 24;
 
 // Fixes up to `count` of the candidates to 1, by falling primal value, with no conflict or cycle

@@ -10,7 +10,7 @@ void BranchAndCut::save(Serializer& out) {
         if (state->busy) throw std::logic_error("a search is saved while it runs");
         if (state->root) root = state->root.get();
         flush_stack(*state);
-        if (root_bound_ >= 0) queue_.hold(state->index, kNoBound);
+        if (root_is_bounded()) queue_.hold(state->index, kNoBound);
     }
     for (Cost cost : {first_bound_.load(), root_bound_.load(), root_floor_.load(), cutoff()})
         out.number(cost);
@@ -44,8 +44,8 @@ void BranchAndCut::load(Deserializer& in) {
         root->first_value = in.real(0, 1e20);
         root->rounds = int(in.number(0, 1 << 30)), root->stalled = int(in.number(0, 1 << 30));
         root->cutoff = in.bound();
-        if (root_bound_ < 0) queue_.hold(0, root->sub.bound);
-        (root_bound_ < 0 ? states_[0]->root : suspended_root_) = std::move(root);
+        if (!root_is_bounded()) queue_.hold(0, root->sub.bound);
+        (root_is_bounded() ? suspended_root_ : states_[0]->root) = std::move(root);
     }
     for (size_t count = in.count(); count > 0; --count) queue_.push(Packed(in, shared_.problem));
 }

@@ -22,7 +22,7 @@ BranchingHistory get_history(const Problem& problem, Deserializer& in) {
 }  // namespace
 
 std::optional<WorkUnit> BranchAndCut::dispatch(Quota quota) {
-    if (root_bound_ < 0 || finished()) return std::nullopt;
+    if (!root_is_bounded() || finished()) return std::nullopt;
     const std::lock_guard lock(states_mutex_);
     if (!unit_history_ && !(unit_history_ = history())) return std::nullopt;
     const Cost cutoff = shared_.cutoff;

@@ -28,7 +28,7 @@ SHARED = ROOT.parent / "shared"
 EXAMPLE = ROOT / "plugins" / "example" / "agmcc_example.py"
 PROGRAM = [sys.executable, "-P", "-m", "agmcc"]
 ENGINES = ("native", "gurobi", "scip")
-BARE = ["optfix", "bridgefix", "annealing", "neighbourhoods", "mending", "repair", "sat", "beliefs"]
+BARE = ["optfix", "bridgefix", "annealing", "neighbourhoods", "repair", "sat", "beliefs"]
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public instances are not here")
 

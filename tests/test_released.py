@@ -64,3 +64,12 @@ def test_answers_have_their_fields(square):
 def test_the_native_engine_has_its_parameters():
     off = dict.fromkeys(("fixing", "odd_cycles", "stars", "strong_branching", "plunging"), False)
     assert agmcc.solve(medium(), parameters=off).status == "optimal"
+
+
+def test_retired_names_are_accepted():
+    for retired in (
+        {"enable": ["mending"]},
+        {"disable": ["mending"]},
+        {"parameters": {"windows": 0}},
+    ):
+        assert agmcc.solve(medium(), **retired).status == "optimal"

@@ -299,7 +299,6 @@ void bind_search(nb::module_& module) {
              })
         .def_rw("fixing", &SearchOptions::fixing)
         .def_rw("strong_branching", &SearchOptions::strong_branching)
-        .def_rw("plunging", &SearchOptions::plunging)
         .def_rw("parts", &SearchOptions::parts)
         .def_rw("every_point", &SearchOptions::every_point)
         .def_rw("fast_root", &SearchOptions::fast_root);

@@ -44,27 +44,11 @@ class Neighbourhoods:
 
 
 class Mending:
-    """Removes the violations in a greedy tree one by one, and then finishes."""
+    """Keeps a name that scripts may enable or disable. The annealer mends its own trees."""
 
     name = "mending"
-    description = "Finds a first tree by solving exactly around each violation in a greedy one"
-    engines = EXACT_ENGINES
-    when = "no_tree"
-    priority = 15
+    description = "Retired, and does nothing: annealing finds a first tree sooner"
+    engines = ()
 
-    def __init__(self) -> None:
-        self._instance: Instance | None = None
-
-    def find_tree(self, context: Context) -> list[int] | Verdict | None:
-        if self._instance is not context.instance:
-            self._instance = context.instance
-            self._rows_at_offer: int | None = None
-            self._balls = kernel.Neighbourhoods(
-                context.instance, context.fixings, context.seed, context.rows
-            )
-        if self._balls.stuck or self._rows_at_offer == len(context.rows):
-            return FINISHED
-        rows = len(context.rows)
-        tree = self._balls.mend(context.effort, context.deadline)
-        self._rows_at_offer = None if tree is None else rows
-        return tree
+    def find_tree(self, context: Context) -> Verdict:
+        return FINISHED

@@ -114,7 +114,7 @@ def test_heuristics_learn_from_a_plugin_that_returns_one_row_at_a_time():
     result = agmcc.solve(grid, plugins=[OneDegreeAtATime()], threads=1, gap=0.1, time_limit=60)
     assert result.stopped == "gap"
     assert agmcc.verify(attrs.evolve(grid, max_degree=3), result).valid
-    assert sum(result.plugins[name]["trees"] for name in ("annealing", "repair", "mending")) > 0
+    assert sum(result.plugins[name]["trees"] for name in ("annealing", "repair")) > 0
 
 
 def test_a_preprocessor_that_drops_trees_is_off_under_limits():

@@ -107,7 +107,7 @@ std::vector<SearchOptions> variants() {
     all[2].memory = current_seed % 2 * 6000;
     all[3].threads = 2, all[3].region_size = 2 + current_seed % 4;
     for (bool SearchOptions::* technique :
-         {&SearchOptions::fixing, &SearchOptions::strong_branching, &SearchOptions::plunging})
+         {&SearchOptions::fixing, &SearchOptions::strong_branching})
         all.emplace_back().*technique = false;
     for (size_t family = 0; family < kFamilies.size(); ++family)
         if (kFamilies[family].parameter) all.emplace_back().is_off[family] = true;

@@ -189,7 +189,6 @@ void check(const Problem& problem, Cost optimum) {
     options.threads = 1 + current_seed % 3;
     expect(solve(problem, free, options) == optimum, "the search finds the optimum");
     options.memory = current_seed % 2 * 4000;
-    options.plunging = false;
     expect(solve(problem, free, options) == optimum, "and with next to no memory");
     const auto fixings = probe(problem, free, 1, Deadline(1e9));
     expect((fixings ? solve(problem, *fixings, {}) : kNone) == optimum, "probing keeps it");

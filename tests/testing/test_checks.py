@@ -10,7 +10,6 @@ from agmcc.testing.samples import larger_instances
 from agmcc_builtin import (
     Annealing,
     Cliques,
-    Mending,
     Neighbourhoods,
     OddCycles,
     Repair,
@@ -67,7 +66,7 @@ def test_a_lazy_row_is_held_against_allowed_trees_alone():
         check_separator(Hub(), allowed=allowed)
 
 
-@pytest.mark.parametrize("right", [Repair, Annealing, Neighbourhoods, Mending, Sat])
+@pytest.mark.parametrize("right", [Repair, Annealing, Neighbourhoods, Sat])
 def test_the_built_in_heuristics_pass(right):
     assert check_heuristic(right(), instances=[*small_instances(20), *larger_instances(4, 0)]) > 0
 

@@ -10,7 +10,7 @@ from agmcc.kernel.graph import problem_of
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
 
-SEARCH_SWITCHES = ("fixing", "strong_branching", "plunging", "parts")  # fields of SearchOptions
+SEARCH_SWITCHES = ("fixing", "strong_branching", "parts")  # fields of SearchOptions
 
 
 def options_for(run: Run, switches: Mapping[str, bool]) -> _agmcc.SearchOptions:

@@ -55,7 +55,7 @@ class Refutation:
         options.threads, options.fast_root = run.threads, True
         options.memory = int(run.settings.memory * 2**18)
         # The checker would fix and split by what all the conflicts leave, and so differently.
-        options.fixing = options.parts = options.plunging = False
+        options.fixing = options.parts = False
         with run.slice():
             return _agmcc.Search(
                 problem, run.deadline, run.search_pass.fixings, options, self._buffer

@@ -4,7 +4,6 @@
 #include <stdexcept>
 
 #include "model/parallel.hpp"
-#include "search/node/diving.hpp"
 #include "search/thread_state.hpp"
 
 namespace agmcc {
@@ -161,8 +160,6 @@ bool BranchAndCut::step(ThreadState& state, bool branching) {
         state.stack.start(state.sub);
         state.depth_first_from =
             node->bound + Cost(kDepthFirstShare * double(shared_.cutoff - node->bound));
-        if (state.started) try_diving(state, state.sub);
-        state.started = true;
     } else {
         if (queue_.has_idle_threads() && !queue_.full())
             if (const auto shared = state.stack.take_oldest()) queue_.push(Packed(*shared));
@@ -235,7 +232,6 @@ void BranchAndCut::continue_first_visit(ThreadState& state) {
     first.parent_estimate = first.estimate;
     queue_.push(Packed(first));
     suspend_root(state, true);
-    try_diving(state, first);
 }
 
 Subproblem BranchAndCut::copy_root(ThreadState& state, const Root& root) {
@@ -295,14 +291,6 @@ void BranchAndCut::write_branching(ThreadState& state) {
         child.node = state.logger.save();
     }
     state.logger.flush();
-}
-
-void BranchAndCut::try_diving(ThreadState& state, const Subproblem& from) {
-    const int64_t start = state.bounder.work();
-    if (!state.plunging || double(state.diving_work) > kDivingShare * double(start)) return;
-    const int64_t budget = std::max(int64_t(kWorkPerSecond), 2 * start);
-    diving_heuristic(shared_, state.reporter, state.bounder, state.brancher, from, budget);
-    state.diving_work += state.bounder.work() - start;
 }
 
 }  // namespace agmcc

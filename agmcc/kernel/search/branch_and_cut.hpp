@@ -85,7 +85,6 @@ class BranchAndCut {
     void suspend_root(ThreadState& state, bool open);
     void expand(ThreadState& state);
     void write_branching(ThreadState& state);
-    void try_diving(ThreadState& state, const Subproblem& from);
     void raise_floor(Cost bound);
 
     Shared shared_;
@@ -96,7 +95,7 @@ class BranchAndCut {
     // In the coordinator, this merges the histories of all replies. In a worker, it is the history
     // that came with the unit.
     std::optional<BranchingHistory> unit_history_;
-    int64_t workers_diving_work_ = 0, unit_list_ = 0;
+    int64_t unit_list_ = 0;
     std::optional<Subproblem> reduced_root_;
     Fixings narrowed_;                      // for the root's next visit
     std::unique_ptr<Root> suspended_root_;  // the root, until a better tree calls for another visit

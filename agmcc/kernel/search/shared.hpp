@@ -20,7 +20,6 @@ struct SearchOptions {
     std::array<bool, kFamilies.size()> is_off{};  // by family of rows
     bool fixing = true;
     bool strong_branching = true;
-    bool plunging = true;
     bool parts = true;         // only if the tree callback accepts every tree
     bool every_point = false;  // show each node's point to the callback, and not one in a slice
     bool fast_root = false;    // bound the root briefly, for a problem that is one of many

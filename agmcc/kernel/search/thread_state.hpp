@@ -7,8 +7,6 @@
 
 namespace agmcc {
 
-constexpr double kDivingShare = 0.03;  // the diving heuristic's share of all work
-
 // The root is bounded in rounds, so that plugins and heuristics get their turn in between.
 struct BranchAndCut::Root {
     Subproblem sub;
@@ -27,8 +25,7 @@ struct BranchAndCut::ThreadState {
           logger(shared.options.buffer),
           bounder(shared, reporter, logger),
           brancher(shared, bounder),
-          stack(shared.problem, shared.options.memory / 4 / shared.options.threads),
-          plunging(shared.options.plunging) {}
+          stack(shared.problem, shared.options.memory / 4 / shared.options.threads) {}
 
     const int index;
     bool busy = false;
@@ -41,8 +38,7 @@ struct BranchAndCut::ThreadState {
     Subproblem sub;
     Branching branching;
     Cost depth_first_from = 0;  // nodes with a bound this high stay out of the queue
-    int64_t diving_work = 0;
-    bool published = false, started = false, plunging;
+    bool published = false;
 };
 
 }  // namespace agmcc

@@ -129,7 +129,6 @@ class SearchOptions:
     memory: int
     fixing: bool
     strong_branching: bool
-    plunging: bool
     parts: bool
     every_point: bool
     fast_root: bool

@@ -28,14 +28,13 @@ class Brancher {
     // Records how much a child's dual value rose above its parent's.
     void observe(double gain);
 
-    // The free edges, most promising first, as far as `count`.
-    const std::vector<int>& rank(const Subproblem& sub, int count);
-
     // The history, with the bounder's step scale.
     BranchingHistory history() const;
     void adopt(BranchingHistory history);
 
   private:
+    // The free edges, most promising first, as far as `count`.
+    const std::vector<int>& rank(const Subproblem& sub, int count);
     double levels_left(const Subproblem& sub) const;
     void split(const Subproblem& sub, int edge, Branching& into);
     double try_edge(const Subproblem& sub, int edge, Branching& into);

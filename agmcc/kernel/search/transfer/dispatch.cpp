@@ -31,7 +31,6 @@ std::optional<WorkUnit> BranchAndCut::dispatch(Quota quota) {
     if (!queue_.dispatch(quota, cutoff, unit, out)) return std::nullopt;
     out.number(int64_t(std::min(queue_.room() / quota.workers, kUnitGrowth * quota.bytes)));
     out.number(cutoff), out.number(root_bound_), out.real(shared_.target_gap);
-    out.number(double(workers_diving_work_) <= kDivingShare * double(work_));
     put(*unit_history_, out);
     if (ProofBuffer* buffer = shared_.options.buffer) {
         if (!unit_list_) unit_list_ = buffer->next_list++;
@@ -47,7 +46,6 @@ void BranchAndCut::receive(Deserializer& in) {
     queue_.set_room(size_t(in.number(0, kNoBound)));
     improve(in.cost());
     root_bound_ = in.cost(), shared_.target_gap = in.real(1, 1e20);
-    state.plunging &= in.flag();
     state.brancher.adopt(*(unit_history_ = get_history(shared_.problem, in)));
     if (shared_.options.buffer) shared_.options.buffer->adopt_ids(in);
 }
@@ -58,7 +56,7 @@ void BranchAndCut::write_reply(Serializer& reply) {
     if (state.busy || (buffer && buffer->out_of_ids()))
         throw std::logic_error("a unit of the search cannot be handed back");
     flush_stack(state);
-    reply.number(cutoff()), reply.number(work_), reply.number(state.diving_work);
+    reply.number(cutoff()), reply.number(work_);
     BranchingHistory update = state.brancher.history();
     update.keep_changes(*unit_history_);
     put(update, reply);
@@ -70,7 +68,7 @@ void BranchAndCut::collect(const WorkUnit& unit, Deserializer* reply) {
     if (!reply) return queue_.collect(unit, std::nullopt);
     // The worker has pruned with its own trees, so those must be known here too.
     if (reply->cost() < cutoff()) throw std::logic_error("a unit came back without its best tree");
-    const int64_t work = reply->number(0, kNoBound), diving_work = reply->number(0, kNoBound);
+    const int64_t work = reply->number(0, kNoBound);
     const BranchingHistory update = get_history(shared_.problem, *reply);
     const std::string_view steps = reply->text();
     std::vector<Packed> left;
@@ -81,7 +79,7 @@ void BranchAndCut::collect(const WorkUnit& unit, Deserializer* reply) {
     queue_.collect(unit, std::move(left));
     const std::lock_guard lock(states_mutex_);
     unit_history_->merge(update);
-    work_ += work, workers_diving_work_ += diving_work;
+    work_ += work;
     shared_.totals.work += work;
 }
 

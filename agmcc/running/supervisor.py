@@ -56,7 +56,7 @@ def _claim_thread_storage() -> None:
     They do so at first use, which may be the exception that reports a lack of memory. If that
     allocation fails, the C library ends the process, with no result.
     """
-    bytearray(1 << 20)  # raises MemoryError if it is too late already
+    bytes(1 << 20)  # raises MemoryError if it is too late already
     _agmcc.throw_and_catch()
     repr(np.float64(0.5))
 

@@ -105,9 +105,15 @@ uint64_t digest(const Instance& instance, int exponent) {
     uint64_t hash = 0;
     const auto add = [&](Int number) { hash = (hash ^ uint64_t(number)) * 0x100000001b3; };
     add(instance.n);
-    for (const auto& [u, v] : instance.edges) add(u), add(v);
+    for (const auto& [u, v] : instance.edges) {
+        add(u);
+        add(v);
+    }
     for (const string& cost : instance.costs) add(scaled(cost, exponent).first);
-    for (const auto& [e, f] : instance.conflicts) add(e), add(f);
+    for (const auto& [e, f] : instance.conflicts) {
+        add(e);
+        add(f);
+    }
     for (int e : instance.required) add(2 * e + 1);
     for (int e : instance.forbidden) add(2 * e);
     return hash;
@@ -307,8 +313,10 @@ struct Node {
             if (state[e] == In && !components.join(graph->edges[e])) bound = kInfinite;
         for (int e = 0; e < graph->m(); ++e) {
             const Edge& edge = graph->edges[e];
-            if (state[e] == Free && components.find(edge.u) == components.find(edge.v))
-                state[e] = Out, left.empty() || --left[edge.v];
+            if (state[e] == Free && components.find(edge.u) == components.find(edge.v)) {
+                state[e] = Out;
+                if (!left.empty()) --left[edge.v];
+            }
         }
         return components;
     }
@@ -369,8 +377,11 @@ class Pricing {
         vector<int> above(around.size(), -1), depth(around.size()), queue{components_.find(0)};
         for (size_t i = 0; i < queue.size(); ++i)
             for (int e : around[queue[i]])
-                if (const int a = queue[i], b = other_end(e, a); e != above[a])
-                    above[b] = e, depth[b] = depth[a] + 1, queue.push_back(b);
+                if (const int a = queue[i], b = other_end(e, a); e != above[a]) {
+                    above[b] = e;
+                    depth[b] = depth[a] + 1;
+                    queue.push_back(b);
+                }
         dropping_.assign(edges_.size(), 0);
         taking_.assign(edges_.size(), 0);
         for (int t : tree_) dropping_[t] = kInfinite;
@@ -507,7 +518,10 @@ class Reader {
     explicit Reader(Source source) : source_(std::move(source)) {}
 
     bool at_end() {
-        if (next_ == buffer_.size()) buffer_ = source_(), next_ = 0;
+        if (next_ == buffer_.size()) {
+            buffer_ = source_();
+            next_ = 0;
+        }
         return buffer_.empty();
     }
     int byte() {
@@ -590,7 +604,8 @@ class Checker {
     void header() {
         claim_.exponent = int(in_.signed_below(1000));
         require(in_.number() == digest(instance_, claim_.exponent), "it is for another instance");
-        low_ = in_.signed_below(kInfinite), step_ = in_.number();
+        low_ = in_.signed_below(kInfinite);
+        step_ = in_.number();
         Graph& graph = graphs_.emplace_back();
         graph.n = instance_.n;
         for (const auto& [u, v] : instance_.edges) {
@@ -599,8 +614,10 @@ class Checker {
             require(plus(low_, times(step_, graph.edges.back().level)) <= cost,
                     "a level stands for more than its edge costs");
         }
-        for (const auto& [e, f] : instance_.conflicts)
-            graph.edges[e].rivals.push_back(f), graph.edges[f].rivals.push_back(e);
+        for (const auto& [e, f] : instance_.conflicts) {
+            graph.edges[e].rivals.push_back(f);
+            graph.edges[f].rivals.push_back(e);
+        }
         Node node = first_node(graph);
         for (int e : instance_.required) node.fix(e, In);
         for (int e : instance_.forbidden) node.fix(e, Out);
@@ -627,7 +644,8 @@ class Checker {
                 node_ = fetch(in_.number());
                 break;
             case 2:
-                store(in_.number(), std::move(*node_)), node_.reset();
+                store(in_.number(), std::move(*node_));
+                node_.reset();
                 break;
             case 3:
                 branch();
@@ -1271,7 +1289,8 @@ Instance read_instance(Lines lines, Naming& naming) {
         lines.expect((words = lines.next()).size() == 3, "an edge: u v cost");
         const auto [u, v] =
             instance.edges.emplace_back(lines.whole(words[0]), lines.whole(words[1]));
-        least = std::min({least, u, v}), most = std::max({most, u, v});
+        least = std::min({least, u, v});
+        most = std::max({most, u, v});
         lines.expect(most < n + least, "vertices from 0 to n - 1, or from 1 to n");
         lines.expect(naming.edges.emplace(std::minmax(u, v), e).second,
                      "an edge that is not there already");

@@ -120,7 +120,8 @@ void bind_basics(nb::module_& module) {
         .def("__init__",
              [](ProofBuffer* self, int64_t next_node, int64_t next_list) {
                  new (self) ProofBuffer;
-                 self->next_node = next_node, self->next_list = next_list;
+                 self->next_node = next_node;
+                 self->next_list = next_list;
              })
         .def_prop_ro("next_node", [](const ProofBuffer& buffer) { return buffer.next_node.load(); })
         .def_prop_ro("next_list", [](const ProofBuffer& buffer) { return buffer.next_list.load(); })
@@ -130,7 +131,9 @@ void bind_basics(nb::module_& module) {
         .def("take", [](ProofBuffer& buffer) { return to_bytes(buffer.take()); })
         .def("refute", [](ProofBuffer& buffer) {
             ProofLogger logger(&buffer);
-            logger.load(0), logger.refute(), logger.flush();
+            logger.load(0);
+            logger.refute();
+            logger.flush();
         });
 
     nb::class_<WorkUnit>(module, "WorkUnit")

@@ -28,14 +28,18 @@ class BucketSort {
 
     // Returns the edges that are lighter than `high`, in approximate order.
     Span<int> sort_below(const float* weight, int count, float low, float high) {
-        if (int(light_.size()) < count) light_.resize(count), light_weight_.resize(count);
+        if (int(light_.size()) < count) {
+            light_.resize(count);
+            light_weight_.resize(count);
+        }
         int *light = light_.data(), size = 0, e = 0;
         float* light_weight = light_weight_.data();
 #ifdef AGMCC_X86
         if (has_avx2()) size = sift_avx2(weight, e = count / 8 * 8, high);
 #endif
         for (; e < count; ++e) {
-            light[size] = e, light_weight[size] = weight[e];
+            light[size] = e;
+            light_weight[size] = weight[e];
             size += weight[e] < high;
         }
         count_places(light_weight, size, low, high, size + size / 2);

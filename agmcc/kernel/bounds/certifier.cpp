@@ -46,7 +46,10 @@ Cost Certifier::price(const Subproblem& sub, double noise) {
 // Finds the minimum spanning tree under the weights, and adds its weight to `value`.
 bool Certifier::span(const Subproblem& sub, Cost& value) {
     Cost low = weight_.empty() ? 0 : weight_[0], high = low;
-    for (Cost weight : weight_) low = std::min(low, weight), high = std::max(high, weight);
+    for (Cost weight : weight_) {
+        low = std::min(low, weight);
+        high = std::max(high, weight);
+    }
     order_ = sorter_.sort(weight_.data(), sub.m(), low, high, true);
     if (!kruskal_.span(sub, order_, tree_)) return false;
     for (int e : tree_) value += weight_[e];
@@ -73,7 +76,10 @@ void Certifier::root_tree(const Subproblem& sub) {
     parent_edge_.assign(sub.n, 0);
     rank_.assign(sub.n, sub.n);
     for (int e : tree_)
-        for (int a : {sub.edges[e].u, sub.edges[e].v}) ++degree_[a], parent_edge_[a] ^= e;
+        for (int a : {sub.edges[e].u, sub.edges[e].v}) {
+            ++degree_[a];
+            parent_edge_[a] ^= e;
+        }
     int rank = 0;
     for (int start = 0; start < sub.n; ++start)
         for (int a = start; degree_[a] == 1 && a <= start;) {
@@ -167,7 +173,10 @@ int Certifier::fix(const Subproblem& sub, Fixings& fixings, int& infeasible_edge
             infeasible_edge = e;
             return -1;
         }
-        if (in || out) fixings[e] = in ? In : Out, ++count;
+        if (in || out) {
+            fixings[e] = in ? In : Out;
+            ++count;
+        }
     }
     return count;
 }

@@ -45,9 +45,11 @@ class Columns {
             Bytes low{}, high{};
             for (int e : edges) {
                 const auto* column = reinterpret_cast<const Bytes*>(cells + e * height);
-                low += column[0], high += column[1];
+                low += column[0];
+                high += column[1];
             }
-            std::memcpy(&sum_[first], &low, 32), std::memcpy(&sum_[first + 32], &high, 32);
+            std::memcpy(&sum_[first], &low, 32);
+            std::memcpy(&sum_[first + 32], &high, 32);
 #else
             std::fill_n(&sum_[first], kBlock, 0);
             for (int e : edges)

@@ -41,7 +41,9 @@ AGMCC_AVX2 bool span_in_batches(const Subproblem& sub, Span<int> order, int* tre
         int count = 0;
         for (; count < kBatch && next != order.end(); ++next) {
             const uint8_t a = label[edges[*next].u], b = label[edges[*next].v];
-            from[count] = a, to[count] = b, batch[count] = *next;
+            from[count] = a;
+            to[count] = b;
+            batch[count] = *next;
             count += a != b;
         }
         __m256i u = _mm256_broadcastsi128_si256(*reinterpret_cast<const __m128i*>(from));

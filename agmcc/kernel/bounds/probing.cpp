@@ -24,7 +24,10 @@ class Prober {
             work += 10 + sub.m() + sub.n;
             const int count = find_bridges(sub);
             if (count <= 0) return count == 0;
-            if (logged) logger_.price(), logger_.fix(sub, bridges_, beyond_);
+            if (logged) {
+                logger_.price();
+                logger_.fix(sub, bridges_, beyond_);
+            }
             if (!restrictor_.apply(sub, bridges_, scratch_)) return false;
             std::swap(sub, scratch_);
         }
@@ -60,7 +63,10 @@ class Prober {
             stack_.pop_back();
             if (stack_.empty()) return clock == sub.n ? count : -1;
             stack_.back().low = std::min(stack_.back().low, done.low);
-            if (done.low == time_[done.vertex]) bridges_[done.entered_by] = In, ++count;
+            if (done.low == time_[done.vertex]) {
+                bridges_[done.entered_by] = In;
+                ++count;
+            }
         }
     }
 
@@ -104,7 +110,8 @@ std::optional<Fixings> probe(const Problem& problem, const Fixings& fixings, dou
         e %= sub.m();
         if (problem.rivals[sub.edges[e].id].size() == 0 ||
             prober.assume(sub, e, In, trial, false)) {
-            ++e, ++passed;
+            ++e;
+            ++passed;
             continue;
         }
         if (logged) {

@@ -9,8 +9,10 @@ namespace {
 Span<int> sort_exactly(BucketSort& sorter, const std::vector<float>& weights, int count) {
     if (count == 0) return {};
     float low = weights[0], high = low;
-    for (int e = 0; e < count; ++e)
-        low = std::min(low, weights[e]), high = std::max(high, weights[e]);
+    for (int e = 0; e < count; ++e) {
+        low = std::min(low, weights[e]);
+        high = std::max(high, weights[e]);
+    }
     return sorter.sort(weights.data(), count, low, high, true);
 }
 

@@ -173,7 +173,10 @@ double Subgradient::evaluate(const Subproblem& sub, float blending) {
     std::fill_n(chosen, sub.m(), 0.0f);
     const double cost = sum_over(int(tree_.size()), [&](Range part) {
         double sum = 0;
-        for (int i = part.begin; i < part.end; ++i) chosen[tree_[i]] = 1, sum += cost_[tree_[i]];
+        for (int i = part.begin; i < part.end; ++i) {
+            chosen[tree_[i]] = 1;
+            sum += cost_[tree_[i]];
+        }
         return sum;
     });
     sum_over(sub.m(), [=](Range edges) {

@@ -98,7 +98,8 @@ void Annealer::build_tree(const std::vector<int>& first_edges) {
         for (int e : incident_[a]) {
             if (!in_tree(e) || e == vertices_[a].edge) continue;
             const int b = a ^ sub_.edges[e].u ^ sub_.edges[e].v;
-            vertices_[b].parent = a, vertices_[b].edge = e;
+            vertices_[b].parent = a;
+            vertices_[b].edge = e;
             queue.push_back(b);
         }
     }
@@ -299,7 +300,11 @@ bool Annealer::try_edge(Walk& walk, int e, int limit) {
             if (has_rows) leaving -= row_change(f, -1);
             highest = std::max(highest, leaving);
             leaving += temperature * noise[1 + draws++ % 255];
-            if (leaving > best) best = leaving, dropped_at = a, dropped_side = side;
+            if (leaving > best) {
+                best = leaving;
+                dropped_at = a;
+                dropped_side = side;
+            }
         }
     shift_rows(e, -1);
     walk.work += (has_rows ? 6 : 2) * draws;
@@ -358,11 +363,17 @@ void Annealer::update_weights() {
             const Span<int> rivals = rivals_[e];
             int& weight = weights_[rivals_.offset(e) +
                                    (std::find(rivals.begin(), rivals.end(), f) - rivals.begin())];
-            if (weight < kMaxWeight) ++weight, ++pressure_[e];
+            if (weight < kMaxWeight) {
+                ++weight;
+                ++pressure_[e];
+            }
         };
         for (int e : whole_.suspects) {
             for (int f : rivals_[e])
-                if (in_tree(f) && (e < f || !suspected_[f])) raise(e, f), raise(f, e);
+                if (in_tree(f) && (e < f || !suspected_[f])) {
+                    raise(e, f);
+                    raise(f, e);
+                }
             whole_.work += 10 + 3 * rivals_[e].size();
         }
     }

@@ -77,8 +77,10 @@ void Beliefs::update(int e, double field) {
     for (int side : {0, 1}) {
         const Degrees& rest = degrees_[ends[side]] = degrees_without(ends[side], e);
         double with = 1e-12, without = 1e-12;
-        for (int k = 0; k <= kMaxDegree; ++k)
-            with += rest[k] * prior_[k + 1], without += rest[k] * prior_[k];
+        for (int k = 0; k <= kMaxDegree; ++k) {
+            with += rest[k] * prior_[k + 1];
+            without += rest[k] * prior_[k];
+        }
         odds *= demand[side] = std::clamp(with / without, 1e-3, 1e3);
     }
     odds = std::clamp(odds, 1e-12, 1e4);

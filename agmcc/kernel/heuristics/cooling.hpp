@@ -20,7 +20,9 @@ class Cooling {
   public:
     // `mean` is the cost of a typical tree edge, and `most` that of the dearest edge.
     void start(bool dense, int vertices, float mean, float most) {
-        dense_ = dense, mean_ = mean, hottest_ = most;
+        dense_ = dense;
+        mean_ = mean;
+        hottest_ = most;
         // A larger tree has more places for a conflict, so each must be rarer.
         size_ = std::log(float(std::max(vertices, 20)) / 100);
         run_length_ = dense ? kFirstDenseRun : kFirstRun;

@@ -81,7 +81,10 @@ void Neighbourhoods::follow(const Tree& tree) {
     for (int e : tree) cost += problem_.cost[e];
     const Lock lock(mutex_);
     if (in_tree_.empty() || cost < cost_) return take_tree(tree);
-    if (cost < start_cost_) start_ = tree, start_cost_ = cost;
+    if (cost < start_cost_) {
+        start_ = tree;
+        start_cost_ = cost;
+    }
 }
 
 void Neighbourhoods::confine(Fixings fixings) {
@@ -102,7 +105,8 @@ void Neighbourhoods::take_tree(const Tree& tree) {
         for (int e : problem_.incident[queue[i]]) {
             const int b = queue[i] ^ problem_.u[e] ^ problem_.v[e];
             if (!in_tree_[e] || b == 0 || parent_[b] >= 0) continue;
-            parent_[b] = queue[i], parent_edge_[b] = e;
+            parent_[b] = queue[i];
+            parent_edge_[b] = e;
             queue.push_back(b);
         }
     if (int(queue.size()) < problem_.n || tree.size() + 1 != queue.size()) {
@@ -151,7 +155,9 @@ Tree Neighbourhoods::run(double effort, const Deadline& deadline) {
     while (credit > 0 && violated_.empty() && !deadline.expired()) {
         grow_ball(next_centre(), size_);
         const bool gained = improve_ball(deadline, credit, lock);
-        ++tries_, gains_ += gained, better |= gained;
+        ++tries_;
+        gains_ += gained;
+        better |= gained;
     }
     overdrawn_ -= std::min(credit, 0.0);
     return better && violated_.empty() ? tree() : Tree();
@@ -294,7 +300,10 @@ int Neighbourhoods::component(int vertex) {
         label_[vertex] = components_++;
         break;
     }
-    for (int a : path_) labelled_[a] = stamp_, label_[a] = label_[vertex];
+    for (int a : path_) {
+        labelled_[a] = stamp_;
+        label_[a] = label_[vertex];
+    }
     return label_[vertex];
 }
 
@@ -372,7 +381,8 @@ bool Neighbourhoods::still_fits(const std::vector<int>& dropped, std::vector<Fre
     DisjointSets pieces(int(dropped.size()) + 1);
     for (FreeEdge& edge : chosen) {
         const Span<int> rivals = problem_.rivals[edge.id];
-        edge.u = component(problem_.u[edge.id]), edge.v = component(problem_.v[edge.id]);
+        edge.u = component(problem_.u[edge.id]);
+        edge.v = component(problem_.v[edge.id]);
         if (!pieces.unite(edge.u, edge.v) || std::any_of(rivals.begin(), rivals.end(), stays))
             return false;
     }
@@ -394,7 +404,10 @@ void Neighbourhoods::replace(const std::vector<FreeEdge>& chosen, int n) {
     for (int e : dropped) toggle(e, -1);
     Adjacency incident;
     incident.build(n, [&](auto add) {
-        for (const FreeEdge& edge : chosen) add(edge.u, edge.id), add(edge.v, edge.id);
+        for (const FreeEdge& edge : chosen) {
+            add(edge.u, edge.id);
+            add(edge.v, edge.id);
+        }
     });
     std::vector<int> queue{0};
     for (size_t i = 0; i < queue.size(); ++i)

@@ -23,8 +23,12 @@ bool Arcs::build(const Problem& problem, const Subproblem& sub) {
     words = blocks * kBlock;
     if (size_t(words) * 2 * sub.m() > kMaxTable) return false;
 
-    all.resize(words), head.resize(words, -1), narrow.resize(blocks);
-    tail.resize(words * kBits), edge.resize(words * kBits), row.resize(words * kBits);
+    all.resize(words);
+    head.resize(words, -1);
+    narrow.resize(blocks);
+    tail.resize(words * kBits);
+    edge.resize(words * kBits);
+    row.resize(words * kBits);
     name.resize(words * kBits);
     std::vector<std::vector<int>> arcs_of(sub.m());
     int rows = 1;

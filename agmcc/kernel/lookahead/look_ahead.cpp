@@ -34,23 +34,28 @@ void LookAhead::save(Serializer& out) const {
     const std::lock_guard lock(mutex_);
     size_t count = waiting_.size();
     for (const auto& [ticket, nodes] : units_) count += nodes.size();
-    out.real(done_), out.number(int64_t(count));
+    out.real(done_);
+    out.number(int64_t(count));
     for (const ArcNode& node : waiting_) write(node, out);
     for (const auto& [ticket, nodes] : units_)
         for (const ArcNode& node : nodes) write(node, out);
 }
 
 void LookAhead::write(const ArcNode& node, Serializer& out) const {
-    out.real(node.share), out.number(node.node);
-    for (int w = 0; w < arcs_.words; ++w)
-        out.number(node.domains.alive[w]), out.number(node.entering[w]);
+    out.real(node.share);
+    out.number(node.node);
+    for (int w = 0; w < arcs_.words; ++w) {
+        out.number(node.domains.alive[w]);
+        out.number(node.entering[w]);
+    }
 }
 
 std::vector<ArcNode> LookAhead::read(Deserializer& in) const {
     std::vector<ArcNode> nodes;
     for (size_t count = in.count(); count > 0; --count) {
         ArcNode& node = nodes.emplace_back(root_);
-        node.share = in.real(0), node.node = in.number(kNoNode, kNoBound);
+        node.share = in.real(0);
+        node.node = in.number(kNoNode, kNoBound);
         for (int w = 0; w < arcs_.words; ++w) {
             node.domains.alive[w] &= uint16_t(in.number(0, 0xffff));
             const int arc = int(in.number(-1, arcs_.words * Arcs::kBits - 1));
@@ -79,7 +84,8 @@ std::optional<WorkUnit> LookAhead::dispatch(Quota quota) {
     std::move(first, waiting_.end(), std::back_inserter(sent));
     waiting_.erase(first, waiting_.end());
     Serializer out;
-    out.real(0), out.number(int64_t(sent.size()));
+    out.real(0);
+    out.number(int64_t(sent.size()));
     for (const ArcNode& node : sent) write(node, out);
     if (buffer_) buffer_->reserve_ids(0, out);  // it prices with no rows
     unit.nodes = std::move(out.bytes);

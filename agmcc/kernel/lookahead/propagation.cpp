@@ -112,7 +112,8 @@ Propagation propagate(const Arcs& arcs, const Domains& from, int arc, Domains& t
             block = single ? b : block;
         }
         if (starved) return {-1, count};
-        source = alive, was_open = open;
+        source = alive;
+        was_open = open;
         const int word = forced ? block * Arcs::kBlock + lowest_bit(forced) : 0;
         arc = forced ? word * Arcs::kBits + lowest_bit(alive[word]) : forced_wide_arc(arcs, to);
     } while (arc >= 0);

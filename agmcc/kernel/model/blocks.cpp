@@ -17,7 +17,9 @@ struct Rooted {
             }
             const int e = incident[a][next[a]++], b = a ^ sub.edges[e].u ^ sub.edges[e].v;
             if (time[b] >= 0) continue;
-            parent[b] = a, entry[b] = e, time[b] = int(order.size());
+            parent[b] = a;
+            entry[b] = e;
+            time[b] = int(order.size());
             order.push_back(a = b);
         }
     }
@@ -71,7 +73,10 @@ std::vector<Piece> independent_pieces(const Problem& problem, const Subproblem& 
     for (int e = 0; e < sub.m(); ++e) {
         if (rivals[e].size() == 0 && !limited[e]) continue;
         int& own = piece[blocks.find(e)];
-        if (own == 0) own = int(pieces.size()), pieces.emplace_back();
+        if (own == 0) {
+            own = int(pieces.size());
+            pieces.emplace_back();
+        }
         ++pieces[own].contested;
         pieces[own].limited |= limited[e];
     }

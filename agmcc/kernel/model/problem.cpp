@@ -28,7 +28,10 @@ Problem::Problem(int vertices, const std::vector<int>& ends, std::vector<Cost> c
         unusable[e] = u[e] == v[e];
     }
     incident.build(n, [&](auto add) {
-        for (int e = 0; e < m; ++e) add(u[e], e), add(v[e], e);
+        for (int e = 0; e < m; ++e) {
+            add(u[e], e);
+            add(v[e], e);
+        }
     });
 
     Adjacency unsorted;

@@ -73,7 +73,10 @@ Regions::Regions(Subproblem& sub, int largest) {
 void Regions::grow_regions(const Subproblem& sub) {
     Adjacency neighbours;
     neighbours.build(sub.n, [&](auto add) {
-        for (const FreeEdge& edge : sub.edges) add(edge.u, edge.v), add(edge.v, edge.u);
+        for (const FreeEdge& edge : sub.edges) {
+            add(edge.u, edge.v);
+            add(edge.v, edge.u);
+        }
     });
     std::vector<char> placed(sub.n);
     std::vector<int> border;

@@ -37,7 +37,10 @@ Adjacency rivals_within(const Problem& problem, const Subproblem& sub) {
 
 void list_incident_edges(const Subproblem& sub, Adjacency& incident) {
     incident.build(sub.n, [&](auto add) {
-        for (int e = 0; e < sub.m(); ++e) add(sub.edges[e].u, e), add(sub.edges[e].v, e);
+        for (int e = 0; e < sub.m(); ++e) {
+            add(sub.edges[e].u, e);
+            add(sub.edges[e].v, e);
+        }
     });
 }
 

@@ -17,7 +17,8 @@ inline uint64_t folded(int64_t number) {
 inline char* write_varint(char* at, uint64_t number) {
     for (; number >= 1 << 14; number >>= 7) *at++ = char(number | 128);
     const bool two = number >= 128;
-    at[0] = char(number | two << 7), at[1] = char(number >> 7);
+    at[0] = char(number | two << 7);
+    at[1] = char(number >> 7);
     return at + 1 + two;
 }
 

@@ -25,10 +25,12 @@ class ProofBuffer {
     // A work unit's steps are appended in one piece. It gets ids of its own for its nodes, and may
     // share its list of rows with other units, since each starts that list afresh.
     void reserve_ids(int64_t list, Serializer& out) {
-        out.number(next_node.fetch_add(kIdsPerUnit)), out.number(list);
+        out.number(next_node.fetch_add(kIdsPerUnit));
+        out.number(list);
     }
     void adopt_ids(Deserializer& in) {
-        next_node = in.number(1, kNoBound / 2), next_list = in.number(0, kNoBound / 2);
+        next_node = in.number(1, kNoBound / 2);
+        next_list = in.number(0, kNoBound / 2);
         end_ = next_node + kIdsPerUnit;
     }
     bool out_of_ids() const { return next_node > end_; }

@@ -33,7 +33,8 @@ bool OddCycleRows::search_from(int source, const Subproblem& sub, const Support&
         for (int f : support.rivals(e)) {
             const float slack = free - edges[f].primal;
             const float distance = here.distance + 0.5f * (slack + std::abs(slack));
-            near[count].first = f, near[count].second = distance;
+            near[count].first = f;
+            near[count].second = distance;
             count += distance + std::min(distance, reached[f]) < best;
         }
         for (size_t k = 0; k < count; ++k) {
@@ -45,12 +46,15 @@ bool OddCycleRows::search_from(int source, const Subproblem& sub, const Support&
                 distance_[f] = distance;
                 queue_.push_back(f);
             } else if (there.depth > here.depth) {
-                if (distance < there.distance)
-                    distance_[f] = there.distance = distance, there.parent = e;
+                if (distance < there.distance) {
+                    distance_[f] = there.distance = distance;
+                    there.parent = e;
+                }
             } else if (there.depth == here.depth && there.parent != here.parent &&
                        distance + there.distance < best) {
                 best = distance + there.distance;
-                left = e, right = f;
+                left = e;
+                right = f;
             }
         }
     }

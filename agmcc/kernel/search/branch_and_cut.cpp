@@ -254,7 +254,11 @@ void BranchAndCut::suspend_root(ThreadState& state, bool open) {
 void BranchAndCut::expand(ThreadState& state) {
     Subproblem& sub = state.sub;
     state.logger.load(sub.node);
-    if (sub.bound >= shared_.cutoff) return state.logger.close(sub.bound), state.logger.flush();
+    if (sub.bound >= shared_.cutoff) {
+        state.logger.close(sub.bound);
+        state.logger.flush();
+        return;
+    }
     if (!state.bounder.bound(sub, state.brancher.deep(sub))) return state.logger.flush();
     state.brancher.observe(sub.estimate - sub.parent_estimate);
     sub.parent_estimate = sub.estimate;
@@ -286,8 +290,10 @@ void BranchAndCut::write_branching(ThreadState& state) {
         if (const std::optional<int> row = branching.broken[value])
             state.logger.refute(state.sub, *row, shared_.cutoff);
         // strong branching pruned it, and its multipliers do so again
-        else if (!branching.open[value])
-            state.bounder.certify(child), state.bounder.close(child);
+        else if (!branching.open[value]) {
+            state.bounder.certify(child);
+            state.bounder.close(child);
+        }
         child.node = state.logger.save();
     }
     state.logger.flush();

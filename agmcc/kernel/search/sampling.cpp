@@ -66,12 +66,14 @@ std::optional<double> BranchAndCut::sample(double& effort, Random& random) {
     int64_t booked = 0;
     const auto affordable = [&](double weight) {
         const double spent = double(state.bounder.work() - booked) / kWorkPerSecond;
-        booked = state.bounder.work(), total += weight * spent;
+        booked = state.bounder.work();
+        total += weight * spent;
         return (effort -= spent) > 0 && !shared.deadline.expired();
     };
     for (int done = -1;;) {
         for (auto& [sub, weight] : next) {
-            sub.node = kNoNode, sub.witnesses.clear();
+            sub.node = kNoNode;
+            sub.witnesses.clear();
             const bool open = state.bounder.bound(sub, state.brancher.deep(sub));
             if (!affordable(weight)) return std::nullopt;
             const int place = std::max(done + 1, stratum(sub.estimate));

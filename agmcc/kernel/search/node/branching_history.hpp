@@ -16,12 +16,16 @@ struct BranchingHistory {
     explicit BranchingHistory(int m) : records(m) {}
 
     void save(Serializer& out) const {
-        out.real(typical_gain), out.number(observations);
-        for (const EdgeRecord& edge : records)
-            out.real(edge.score_error), out.real(edge.evaluations);
+        out.real(typical_gain);
+        out.number(observations);
+        for (const EdgeRecord& edge : records) {
+            out.real(edge.score_error);
+            out.real(edge.evaluations);
+        }
     }
     void load(Deserializer& in) {
-        typical_gain = in.real(0), observations = in.number(0, 2000);
+        typical_gain = in.real(0);
+        observations = in.number(0, 2000);
         for (EdgeRecord& edge : records) edge = {float(in.real(-200, 200)), float(in.real(0, 100))};
     }
 
@@ -31,7 +35,8 @@ struct BranchingHistory {
             if (records[e].score_error == before.records[e].score_error) records[e] = {};
     }
     void merge(const BranchingHistory& update) {
-        typical_gain = update.typical_gain, observations = update.observations;
+        typical_gain = update.typical_gain;
+        observations = update.observations;
         step_scale = update.step_scale;
         for (size_t e = 0; e < records.size(); ++e)
             if (update.records[e].evaluations > 0) records[e] = update.records[e];

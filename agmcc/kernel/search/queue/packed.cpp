@@ -96,7 +96,10 @@ Packed::Packed(Deserializer& in, const Problem& problem)
 }
 
 void Packed::save(Serializer& out) const {
-    out.number(bound), out.real(estimate), out.real(parent_estimate), out.text(data_);
+    out.number(bound);
+    out.real(estimate);
+    out.real(parent_estimate);
+    out.text(data_);
 }
 
 Subproblem Packed::unpack(const Problem& problem) const {

@@ -24,14 +24,17 @@ void BranchAndCut::save(Serializer& out) {
         Packed(root->sub).save(out);
         out.real(root->params.factor), out.real(root->params.target_gap),
             out.real(root->first_value);
-        out.number(root->rounds), out.number(root->stalled);
+        out.number(root->rounds);
+        out.number(root->stalled);
         out.number(root == suspended_root_.get() ? root->cutoff : kNoBound);
     }
     queue_.save(out, cutoff());
 }
 
 void BranchAndCut::load(Deserializer& in) {
-    first_bound_ = in.cost(-1), root_bound_ = in.cost(-1), root_floor_ = in.bound();
+    first_bound_ = in.cost(-1);
+    root_bound_ = in.cost(-1);
+    root_floor_ = in.bound();
     improve(in.cost());
     shared_.target_gap = in.real(1, 1e20);
     BranchingHistory history(shared_.problem.m);
@@ -40,9 +43,11 @@ void BranchAndCut::load(Deserializer& in) {
     if (in.flag()) {
         auto root = std::make_unique<Root>();
         root->sub = Packed(in, shared_.problem).unpack(shared_.problem);
-        root->params.factor = float(in.real(0, 2)), root->params.target_gap = in.real(0, 1e20);
+        root->params.factor = float(in.real(0, 2));
+        root->params.target_gap = in.real(0, 1e20);
         root->first_value = in.real(0, 1e20);
-        root->rounds = int(in.number(0, 1 << 30)), root->stalled = int(in.number(0, 1 << 30));
+        root->rounds = int(in.number(0, 1 << 30));
+        root->stalled = int(in.number(0, 1 << 30));
         root->cutoff = in.bound();
         if (!root_is_bounded()) queue_.hold(0, root->sub.bound);
         (root_is_bounded() ? suspended_root_ : states_[0]->root) = std::move(root);
@@ -71,7 +76,9 @@ void Search::load(Deserializer& in) {
 void Parts::save(Serializer& out) {
     root_.save(out);
     for (const Part& part : parts_) {
-        out.numbers(part.best), out.number(part.bound), out.number(part.root_bound);
+        out.numbers(part.best);
+        out.number(part.bound);
+        out.number(part.root_bound);
         out.number(part.search != nullptr);
         if (part.search) part.search->save(out);
     }

@@ -10,12 +10,14 @@ namespace {
 constexpr size_t kUnitGrowth = 4;
 
 void put(const BranchingHistory& history, Serializer& out) {
-    history.save(out), out.real(history.step_scale);
+    history.save(out);
+    out.real(history.step_scale);
 }
 
 BranchingHistory get_history(const Problem& problem, Deserializer& in) {
     BranchingHistory history(problem.m);
-    history.load(in), history.step_scale = float(in.real(0, 1));
+    history.load(in);
+    history.step_scale = float(in.real(0, 1));
     return history;
 }
 
@@ -30,7 +32,9 @@ std::optional<WorkUnit> BranchAndCut::dispatch(Quota quota) {
     Serializer out;
     if (!queue_.dispatch(quota, cutoff, unit, out)) return std::nullopt;
     out.number(int64_t(std::min(queue_.room() / quota.workers, kUnitGrowth * quota.bytes)));
-    out.number(cutoff), out.number(root_bound_), out.real(shared_.target_gap);
+    out.number(cutoff);
+    out.number(root_bound_);
+    out.real(shared_.target_gap);
     put(*unit_history_, out);
     if (ProofBuffer* buffer = shared_.options.buffer) {
         if (!unit_list_) unit_list_ = buffer->next_list++;
@@ -45,7 +49,8 @@ void BranchAndCut::receive(Deserializer& in) {
     for (size_t count = in.count(); count > 0; --count) queue_.push(Packed(in, shared_.problem));
     queue_.set_room(size_t(in.number(0, kNoBound)));
     improve(in.cost());
-    root_bound_ = in.cost(), shared_.target_gap = in.real(1, 1e20);
+    root_bound_ = in.cost();
+    shared_.target_gap = in.real(1, 1e20);
     state.brancher.adopt(*(unit_history_ = get_history(shared_.problem, in)));
     if (shared_.options.buffer) shared_.options.buffer->adopt_ids(in);
 }
@@ -56,7 +61,8 @@ void BranchAndCut::write_reply(Serializer& reply) {
     if (state.busy || (buffer && buffer->out_of_ids()))
         throw std::logic_error("a unit of the search cannot be handed back");
     flush_stack(state);
-    reply.number(cutoff()), reply.number(work_);
+    reply.number(cutoff());
+    reply.number(work_);
     BranchingHistory update = state.brancher.history();
     update.keep_changes(*unit_history_);
     put(update, reply);
@@ -91,7 +97,10 @@ std::optional<WorkUnit> Search::dispatch(Quota quota) {
 
 void Search::collect(WorkUnit unit, Reply* reply, const TreeCallback& on_tree) {
     if (!unit.path.empty()) return parts_.load()->collect(std::move(unit), reply, on_tree);
-    if (reply && !reply->tree.empty()) problem_.check(reply->tree), on_tree(reply->tree);
+    if (reply && !reply->tree.empty()) {
+        problem_.check(reply->tree);
+        on_tree(reply->tree);
+    }
     whole_.collect(unit, reply ? &reply->rest : nullptr);
 }
 

@@ -22,7 +22,8 @@ std::optional<Problem> read_problem(std::string_view bytes) {
 }
 
 SearchOptions alone(SearchOptions options, ProofBuffer* buffer) {
-    options.threads = 1, options.buffer = buffer;
+    options.threads = 1;
+    options.buffer = buffer;
     return options;
 }
 
@@ -42,12 +43,18 @@ std::string UnitSearch::describe(const Problem& part) {
             if (f < e) pairs.insert(pairs.end(), {f, e});
     }
     Serializer out;
-    out.number(part.n), out.numbers(ends), out.numbers(pairs), out.numbers(part.cost);
+    out.number(part.n);
+    out.numbers(ends);
+    out.numbers(pairs);
+    out.numbers(part.cost);
     out.number(part.limits->size());
     for (int r = 0; r < part.limits->size(); ++r) {
         const Constraint& row = (*part.limits)[r];
         out.number(int64_t(row.terms.size()));
-        for (const Term& term : row.terms) out.number(term.edge), out.number(term.coefficient);
+        for (const Term& term : row.terms) {
+            out.number(term.edge);
+            out.number(term.coefficient);
+        }
         out.number(row.rhs);
     }
     return out.bytes;

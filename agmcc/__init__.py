@@ -8,7 +8,6 @@ from agmcc.model.version import VERSION
 __version__ = VERSION
 
 if TYPE_CHECKING:
-    from _agmcc import Deadline
     from agmcc.api.explaining import explain
     from agmcc.api.generation import generate
     from agmcc.api.plugins import builtin
@@ -35,6 +34,7 @@ if TYPE_CHECKING:
         Verdict,
         hookimpl,
     )
+    from agmcc.kernel import Deadline
     from agmcc.model.errors import AgmccError, EngineError, InputError, PluginError
     from agmcc.model.instance import Instance
     from agmcc.model.limits import Limit

@@ -11,7 +11,6 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from _agmcc import Deadline
 from agmcc.api.execution import Observer, execute
 from agmcc.api.inputs import as_instance, check_plot, files_behind, warnings_about
 from agmcc.api.request import Request
@@ -19,6 +18,7 @@ from agmcc.engines.iis import IisFinder, OutOfTime
 from agmcc.formats.files.text import PathLike
 from agmcc.hosting.discovery import discover, with_sources
 from agmcc.hosting.selection import choose
+from agmcc.kernel import Deadline
 from agmcc.model.explanation import Explanation, in_names
 from agmcc.model.instance import Instance
 from agmcc.model.settings import Settings

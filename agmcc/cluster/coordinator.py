@@ -11,10 +11,10 @@ import threading
 import time
 from typing import NamedTuple
 
-import _agmcc
 from agmcc.cluster.messages import Reply, Unit
 from agmcc.engines.native.engine import Engine
 from agmcc.engines.native.lookahead import look_ahead_weight
+from agmcc.kernel import compiled
 from agmcc.model.errors import EngineError
 from agmcc.running.run import Run
 
@@ -34,7 +34,7 @@ class Assignment(NamedTuple):
     """A unit as the worker gets it, and the kernel's record of its nodes."""
 
     unit: Unit
-    work_unit: _agmcc.WorkUnit
+    work_unit: compiled.WorkUnit
 
 
 class Coordinator:

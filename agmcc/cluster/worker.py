@@ -9,7 +9,6 @@ from collections.abc import Callable
 
 import attrs
 
-import _agmcc
 from agmcc.cluster.messages import Job, Reply, Unit
 from agmcc.engines.native import engine as native
 from agmcc.engines.native.bounding import options_for
@@ -19,6 +18,7 @@ from agmcc.hosting.discovery import discover
 from agmcc.hosting.identity import identify, note_own_changes
 from agmcc.hosting.known_rows import KnownRows
 from agmcc.hosting.selection import choose_same
+from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
 from agmcc.model.errors import AgmccError
 from agmcc.model.instance import scale_of
@@ -105,8 +105,8 @@ class Worker:
     def _bound(self, run: Run, unit: Unit) -> Reply:
         options = options_for(run, native.switches(run.settings.parameters))
         problem, proving = problem_of(run.search_pass.instance), self._job.proving
-        search = _agmcc.UnitSearch(
-            problem, _agmcc.Deadline(), options, proving, unit.part, unit.nodes
+        search = compiled.UnitSearch(
+            problem, compiled.Deadline(), options, proving, unit.part, unit.nodes
         )
         bridge = PluginBridge(run, search)
 
@@ -118,10 +118,10 @@ class Worker:
         return Reply(search.save())
 
     def _look(self, run: Run, unit: Unit) -> Reply:
-        buffer = _agmcc.ProofBuffer(1, 1) if self._job.proving else None
+        buffer = compiled.ProofBuffer(1, 1) if self._job.proving else None
         problem, met_tree = problem_of(run.search_pass.instance), False
-        search = _agmcc.LookAhead(
-            problem, _agmcc.Deadline(), run.search_pass.fixings, buffer, unit.nodes
+        search = compiled.LookAhead(
+            problem, compiled.Deadline(), run.search_pass.fixings, buffer, unit.nodes
         )
 
         def on_tree(tree: list[int]) -> None:
@@ -139,7 +139,7 @@ class Worker:
 
 def _work(run: Run, unit: Unit, step: Callable[[float], bool]) -> None:
     """Calls `step` for the unit's time. A better tree ends it early, to be shared soon."""
-    budget, level = _agmcc.Deadline(unit.seconds), run.ledger.cutoff
+    budget, level = compiled.Deadline(unit.seconds), run.ledger.cutoff
     effort = min(_SLICE, unit.seconds / 4)
     while step(effort) and run.ledger.cutoff == level and not budget.expired():
         pass

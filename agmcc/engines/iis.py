@@ -11,9 +11,8 @@ from collections.abc import Callable, Sequence
 import attrs
 import numpy as np
 
-from _agmcc import Deadline
 from agmcc.checking.verifier import broken_limits
-from agmcc.kernel import Satisfier
+from agmcc.kernel import Deadline, Satisfier
 from agmcc.kernel.graph import components, greedy_forest
 from agmcc.model.arguments import EdgeNumbers
 from agmcc.model.explanation import Rules

@@ -17,10 +17,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
 
-import _agmcc
 from agmcc.checking.proofs import as_checked, require_checker
 from agmcc.formats.files.output import SIGNATURES, beside, explained, put_in_place, sync_folder
 from agmcc.formats.files.text import PathLike
+from agmcc.kernel import compiled
 from agmcc.model.costs import Scale
 from agmcc.model.errors import InputError, located
 from agmcc.model.instance import Instance, scale_of
@@ -46,7 +46,7 @@ class ProofWriter:
     def __init__(self, path: PathLike) -> None:
         require_checker()
         self.path = path
-        self.buffer = _agmcc.ProofBuffer(1, 1)
+        self.buffer = compiled.ProofBuffer(1, 1)
         self.token = ""  # in the name of the current draft
         self._scale: Scale | None = None  # of the current draft, unless it was resumed
         self._checksum = 0
@@ -87,7 +87,7 @@ class ProofWriter:
             self.token, self._scale = os.urandom(4).hex(), scale_of(instance)
             self._file = self._draft.open("xb")
             self._disposable.add(self._draft)
-            self.buffer, self._checksum = _agmcc.ProofBuffer(1, 1), 0
+            self.buffer, self._checksum = compiled.ProofBuffer(1, 1), 0
             self._write(header)
             self._set_version(0)
 
@@ -122,7 +122,7 @@ class ProofWriter:
             self._file = self._draft.open("r+b")
             self._file.seek(size)
             self._file.truncate()
-        self.buffer = _agmcc.ProofBuffer(next_node, next_list)
+        self.buffer = compiled.ProofBuffer(next_node, next_list)
         self.buffer.version = version
         return True
 

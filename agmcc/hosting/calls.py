@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 
 import attrs
 
-from _agmcc import Deadline
 from agmcc.hosting.catalogue import Entry
 from agmcc.hosting.contract import (
     INFEASIBLE,
@@ -24,6 +23,7 @@ from agmcc.hosting.contract import (
 )
 from agmcc.hosting.known_rows import KnownRows
 from agmcc.hosting.rows import TOLERANCE, Malformed, Row, edge_numbers, incidence, to_row
+from agmcc.kernel import Deadline
 from agmcc.model.errors import blame, describe
 from agmcc.model.instance import Instance
 

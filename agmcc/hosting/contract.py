@@ -21,7 +21,7 @@ import numpy as np
 import pluggy
 from numpy.typing import NDArray
 
-from _agmcc import Deadline
+from agmcc.kernel import Deadline
 from agmcc.model.instance import Instance
 
 hookimpl = pluggy.HookimplMarker("agmcc")

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-import _agmcc
 from agmcc.hosting.contract import Cut
 from agmcc.hosting.rows import Row
+from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
 from agmcc.model.instance import Instance
 
@@ -34,7 +34,7 @@ class KnownRows(Sequence[Cut]):
         self.terms = 0
         self._instance = instance
         self._keys: set[tuple[bytes, bytes, int]] = set()
-        self._pool: _agmcc.ConstraintPool | None = None
+        self._pool: compiled.ConstraintPool | None = None
         self._lock = threading.Lock()
 
     def add(self, rows: Iterable[Row]) -> list[WholeRow]:
@@ -55,11 +55,11 @@ class KnownRows(Sequence[Cut]):
         return rounded
 
     @property
-    def pool(self) -> _agmcc.ConstraintPool:
+    def pool(self) -> compiled.ConstraintPool:
         """The instance's limits and these rows, for the kernel's heuristics."""
         with self._lock:
             if self._pool is None:
-                self._pool = _agmcc.ConstraintPool(problem_of(self._instance))
+                self._pool = compiled.ConstraintPool(problem_of(self._instance))
                 for row in self.whole:
                     self._pool.add(*row)
             return self._pool

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 
-from _agmcc import Deadline
+from agmcc.kernel import Deadline
 from agmcc.model.errors import EngineError
 
 

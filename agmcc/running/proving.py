@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import attrs
 
-import _agmcc
 from agmcc.formats.proofs import ProofWriter
 from agmcc.hosting.catalogue import Entry
+from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
 from agmcc.model.result import Result
 from agmcc.running import reasons
@@ -31,7 +31,7 @@ def begin(run: Run, proof: ProofWriter) -> None:
     if reason := reasons.contradiction(instance, own):
         proof.buffer.refute()
         return run.refute(reason)
-    fixings = _agmcc.probe(problem_of(instance), own, _PROBING_EFFORT, run.deadline, proof.buffer)
+    fixings = compiled.probe(problem_of(instance), own, _PROBING_EFFORT, run.deadline, proof.buffer)
     if fixings is None:
         return run.refute(reasons.needed_rivals(instance) or "probing left no spanning tree")
     run.search_pass.fix(fixings)

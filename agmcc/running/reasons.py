@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-import _agmcc
 from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.contract import FREE, Fixings
+from agmcc.kernel import compiled
 from agmcc.kernel.graph import components, greedy_forest, make_problem
 from agmcc.model.instance import Instance, limit_arrays, names_of
 from agmcc.model.limits import allowed
@@ -96,7 +96,7 @@ def needed_rivals(instance: Instance) -> str | None:
     """Two edges in conflict, each of which is the only link between two parts of the network."""
     levels = np.zeros(instance.m, dtype=np.int64)
     without_conflicts = make_problem(instance, levels, instance.conflicts[:0])
-    fixings = _agmcc.probe(without_conflicts, own_fixings(instance), 0, _agmcc.Deadline())
+    fixings = compiled.probe(without_conflicts, own_fixings(instance), 0, compiled.Deadline())
     pairs = [] if fixings is None else instance.conflicts[(fixings[instance.conflicts] == 1).all(1)]
     return _clash(instance, *pairs[0]) if len(pairs) else None
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from _agmcc import Deadline
 from agmcc.checking.verifier import broken_limits, verify_edges
 from agmcc.hosting.calls import PluginHandle, PluginSet
 from agmcc.hosting.contract import (
@@ -24,6 +23,7 @@ from agmcc.hosting.contract import (
 )
 from agmcc.hosting.identity import Identity
 from agmcc.hosting.rows import Row, incidence
+from agmcc.kernel import Deadline
 from agmcc.model.errors import EngineError, blame
 from agmcc.model.instance import Instance, capped, scale_of
 from agmcc.model.settings import Settings

@@ -13,7 +13,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-import _agmcc
+from agmcc.kernel import compiled
 from agmcc.model.errors import AgmccError, EngineError, describe
 from agmcc.model.result import Result
 from agmcc.running.run import Run
@@ -57,7 +57,7 @@ def _claim_thread_storage() -> None:
     allocation fails, the C library ends the process, with no result.
     """
     bytes(1 << 20)  # raises MemoryError if it is too late already
-    _agmcc.throw_and_catch()
+    compiled.throw_and_catch()
     repr(np.float64(0.5))
 
 

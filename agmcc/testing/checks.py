@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from _agmcc import Deadline
 from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.calls import PluginHandle
 from agmcc.hosting.catalogue import Catalogue, Source
 from agmcc.hosting.contract import FREE, INFEASIBLE, Context, Fix, Fixings, Point
 from agmcc.hosting.rows import TOLERANCE, Row, incidence
+from agmcc.kernel import Deadline
 from agmcc.model.instance import Instance
 from agmcc.running.reasons import own_fixings
 from agmcc.testing import samples

@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-import _agmcc
 from agmcc.hosting.contract import Fixings
 from agmcc.hosting.rows import Row
+from agmcc.kernel import compiled
 from agmcc.kernel.graph import make_problem
 from agmcc.model.instance import Instance
 from agmcc.running.reasons import own_fixings
@@ -80,9 +80,9 @@ def cheap_tree(
 ) -> Tree | None:
     """The first that the search meets below the cutoff."""
     problem = make_problem(instance, costs, instance.conflicts)
-    options, deadline = _agmcc.SearchOptions(), _agmcc.Deadline()
+    options, deadline = compiled.SearchOptions(), compiled.Deadline()
     options.parts, options.fast_root = False, True
-    search = _agmcc.Search(problem, deadline, fixings, options)
+    search = compiled.Search(problem, deadline, fixings, options)
     search.improve(cutoff, ())
     verdicts: dict[Tree, bool] = {}
 

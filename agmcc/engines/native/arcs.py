@@ -5,9 +5,9 @@ from __future__ import annotations
 import threading
 from collections.abc import Mapping
 
-import _agmcc
 from agmcc.engines.native.bounding import Bounding, is_reusable, options_for
 from agmcc.engines.native.bridge import PluginBridge
+from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
@@ -32,7 +32,7 @@ class Arcs:
     def __init__(self, run: Run, switches: Mapping[str, bool], bounding: Bounding) -> None:
         self._run, self._options, self._rival = run, options_for(run, switches), bounding.search
         self._saved = run.saved.arcs if run.saved else b""
-        self.search: _agmcc.ArcSearch | None = None
+        self.search: compiled.ArcSearch | None = None
         self._free_edges = run.instance.m
         self._lock = threading.Lock()
 
@@ -86,7 +86,7 @@ class Arcs:
     def save(self) -> bytes:
         return self._bridge.save() if self.search else self._saved
 
-    def _started(self) -> _agmcc.ArcSearch:
+    def _started(self) -> compiled.ArcSearch:
         run = self._run
         with self._lock:
             if self.search is None:
@@ -94,14 +94,14 @@ class Arcs:
                 problem, fixings = problem_of(run.search_pass.instance), run.search_pass.fixings
                 arguments = problem, run.deadline, fixings, self._options, buffer, self._rival
                 with run.loading():
-                    search = _agmcc.ArcSearch(*arguments, self._saved)
+                    search = compiled.ArcSearch(*arguments, self._saved)
                 if not is_reusable(run, search):
-                    search = _agmcc.ArcSearch(*arguments, b"")
+                    search = compiled.ArcSearch(*arguments, b"")
                 self._bridge = PluginBridge(run, search, self.name)
                 self.search = search
         return self.search
 
-    def _review(self, search: _agmcc.ArcSearch) -> None:
+    def _review(self, search: compiled.ArcSearch) -> None:
         run = self._run
         self._bridge.count_nodes()
         run.statistics.record(arc_rounds=search.rounds)

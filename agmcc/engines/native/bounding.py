@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-import _agmcc
 from agmcc.engines.native.bridge import PluginBridge
+from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
@@ -13,8 +13,8 @@ from agmcc.running.schedule import Account
 SEARCH_SWITCHES = ("fixing", "strong_branching", "parts")  # fields of SearchOptions
 
 
-def options_for(run: Run, switches: Mapping[str, bool]) -> _agmcc.SearchOptions:
-    options = _agmcc.SearchOptions()
+def options_for(run: Run, switches: Mapping[str, bool]) -> compiled.SearchOptions:
+    options = compiled.SearchOptions()
     options.threads = run.threads
     options.memory = int(run.settings.memory * 2**20)
     if run.settings.node_limit is not None:
@@ -77,12 +77,12 @@ class Bounding:
         self._after_slice()
         return spent
 
-    def dispatch(self, workers: int, size: int) -> _agmcc.WorkUnit | None:
+    def dispatch(self, workers: int, size: int) -> compiled.WorkUnit | None:
         self.update()
         with self._run.slice():
             return self.search.dispatch(workers, size)
 
-    def collect(self, work_unit: _agmcc.WorkUnit, reply: bytes) -> None:
+    def collect(self, work_unit: compiled.WorkUnit, reply: bytes) -> None:
         """Takes a unit's reply, whose trees the run has by now. With none, it is requeued."""
         self.update()
         with self._run.slice():
@@ -119,7 +119,7 @@ class Bounding:
             self._run.clock.stop("nodes")
 
 
-def is_reusable(run: Run, search: _agmcc.Search | _agmcc.ArcSearch) -> bool:
+def is_reusable(run: Run, search: compiled.Search | compiled.ArcSearch) -> bool:
     """A saved search has pruned at its cutoff, so it counts only if the incumbent is that good."""
     cutoff = run.ledger.cutoff
     if cutoff is None:
@@ -131,12 +131,12 @@ def is_reusable(run: Run, search: _agmcc.Search | _agmcc.ArcSearch) -> bool:
     return search.cutoff >= cutoff
 
 
-def _start(run: Run, options: _agmcc.SearchOptions) -> _agmcc.Search:
+def _start(run: Run, options: compiled.SearchOptions) -> compiled.Search:
     instance, buffer = run.search_pass.instance, run.proof.buffer if run.proof else None
     arguments = problem_of(instance), run.deadline, run.search_pass.fixings, options, buffer
     if run.saved and run.saved.search:
         with run.loading():
-            search = _agmcc.Search(*arguments, run.saved.search)
+            search = compiled.Search(*arguments, run.saved.search)
         if is_reusable(run, search):
             return search
-    return _agmcc.Search(*arguments)
+    return compiled.Search(*arguments)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import threading
 
-import _agmcc
 from agmcc.hosting.contract import Point
+from agmcc.kernel import compiled
 from agmcc.running.run import Run
 from agmcc.running.separation import Separation
 
@@ -16,7 +16,9 @@ _FREE_IN_TREE = 0.3
 class PluginBridge:
     """The callbacks of one kernel search."""
 
-    def __init__(self, run: Run, search: _agmcc.AnySearch, name: str = "search") -> None:
+    def __init__(
+        self, run: Run, search: compiled.Search | compiled.ArcSearch, name: str = "search"
+    ) -> None:
         self._run, self._search, self._name = run, search, name
         self._earlier_nodes = run.statistics.nodes - search.nodes
         self._cutoff: int | None = None

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-import _agmcc
 from agmcc.engines.native.arcs import Arcs
 from agmcc.engines.native.bounding import SEARCH_SWITCHES, Bounding
 from agmcc.engines.native.forecast import Forecast
 from agmcc.engines.native.guided import Diving, Guided
 from agmcc.engines.native.lookahead import LookAhead
+from agmcc.kernel import compiled
 from agmcc.model.errors import InputError
 from agmcc.model.settings import convert
 from agmcc.running import resuming
@@ -20,7 +20,7 @@ from agmcc.running.run import Run
 from agmcc.running.schedule import HEAD_START, Activity
 from agmcc.running.supervisor import spawn
 
-SWITCHES = (*_agmcc.ROW_SWITCHES, *SEARCH_SWITCHES, "look_ahead", "arcs", "plunging")
+SWITCHES = (*compiled.ROW_SWITCHES, *SEARCH_SWITCHES, "look_ahead", "arcs", "plunging")
 _RETIRED = ("windows",)  # These are accepted, and do nothing.
 _FAR_BEHIND = 0.2  # a weight
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import threading
 from typing import NamedTuple
 
-import _agmcc
 from agmcc.engines.native.lookahead import LookAhead
+from agmcc.kernel import compiled
 from agmcc.running.run import Run
 
 _FIRST = 5.0  # seconds of search before the first estimate
@@ -25,7 +25,7 @@ class _Moment(NamedTuple):
 class Forecast:
     """Estimates the time to prove the incumbent optimal, or with none, to rule out every tree."""
 
-    def __init__(self, run: Run, search: _agmcc.Search, looking: LookAhead | None) -> None:
+    def __init__(self, run: Run, search: compiled.Search, looking: LookAhead | None) -> None:
         self._run, self._search, self._looking = run, search, looking
         self._moments: list[_Moment] = []
         self._began = self._sampled = run.clock.seconds

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import _agmcc
 from agmcc.engines.native.arcs import Arcs
+from agmcc.kernel import compiled
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
 
@@ -19,7 +19,7 @@ class Guided:
 
     def __init__(self, run: Run, arcs: Arcs) -> None:
         self._run, self._arcs = run, arcs
-        self._guide: _agmcc.Guide | None = None
+        self._guide: compiled.Guide | None = None
 
     def ready(self, own: Account, elapsed: float) -> bool:
         is_starting = self._guide is None and own.running
@@ -32,7 +32,9 @@ class Guided:
         run = self._run
         if self._guide is None:
             assert self._arcs.search
-            self._guide = _agmcc.Guide(self._arcs.search, run.search_pass.fixings, run.plugins.seed)
+            self._guide = compiled.Guide(
+                self._arcs.search, run.search_pass.fixings, run.plugins.seed
+            )
         self._arcs.update()
         if tree := self._guide.run(effort):
             run.try_solution(tree, finder=self.name)
@@ -46,7 +48,7 @@ class Diving:
 
     def __init__(self, run: Run, arcs: Arcs) -> None:
         self._run, self._arcs = run, arcs
-        self._diver: _agmcc.Diver | None = None
+        self._diver: compiled.Diver | None = None
 
     def ready(self, own: Account, elapsed: float) -> bool:
         return self._arcs.leads and self._arcs.rounds >= _ROUNDS_BEFORE_DIVING and not own.running
@@ -59,7 +61,7 @@ class Diving:
     def run(self, effort: float) -> float:
         if self._diver is None:
             assert self._arcs.search
-            self._diver = _agmcc.Diver(self._arcs.search, self._run.plugins.seed)
+            self._diver = compiled.Diver(self._arcs.search, self._run.plugins.seed)
         before = self._diver.spent
         if tree := self._diver.run(effort):
             self._run.try_solution(tree, finder=self.name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 
-import _agmcc
+from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
 from agmcc.running.run import Run
 from agmcc.running.schedule import MOST, Account
@@ -37,7 +37,7 @@ class LookAhead:
         self, run: Run, after_tree: Callable[[], None] = lambda: None, delay: float = 0.0
     ) -> None:
         self._run, self._after_tree, self._delay = run, after_tree, delay
-        self._search: _agmcc.LookAhead | None = None
+        self._search: compiled.LookAhead | None = None
         self._saved = run.saved.look_ahead if run.saved else b""
         self._met_tree = False
         self._lock = threading.Lock()
@@ -56,13 +56,13 @@ class LookAhead:
             self._review(search)
         return spent
 
-    def dispatch(self, workers: int, size: int) -> _agmcc.WorkUnit | None:
+    def dispatch(self, workers: int, size: int) -> compiled.WorkUnit | None:
         with self._run.slice():
             search = self._started()
             self._review(search)
             return search.dispatch(workers, size)
 
-    def collect(self, work_unit: _agmcc.WorkUnit, reply: bytes, met_tree: bool) -> None:
+    def collect(self, work_unit: compiled.WorkUnit, reply: bytes, met_tree: bool) -> None:
         """Takes a unit's reply, whose trees the run has by now. With none, it is requeued."""
         with self._run.slice():
             self._met_tree |= met_tree
@@ -82,12 +82,12 @@ class LookAhead:
         going = self._search.usable and not self._met_tree
         return self._search.progress if going else None
 
-    def _started(self) -> _agmcc.LookAhead:
+    def _started(self) -> compiled.LookAhead:
         run = self._run
         with self._lock, run.loading():
             if self._search is None:
                 buffer = run.proof.buffer if run.proof else None
-                self._search = _agmcc.LookAhead(
+                self._search = compiled.LookAhead(
                     problem_of(run.search_pass.instance),
                     run.deadline,
                     run.search_pass.fixings,
@@ -96,7 +96,7 @@ class LookAhead:
                 )
         return self._search
 
-    def _review(self, search: _agmcc.LookAhead) -> None:
+    def _review(self, search: compiled.LookAhead) -> None:
         run = self._run
         run.statistics.record(look_ahead_nodes=search.nodes)
         if run.proof:

@@ -11,8 +11,8 @@ import threading
 
 import numpy as np
 
-import _agmcc
 from agmcc.engines.iis import IisFinder, OutOfTime
+from agmcc.kernel import compiled
 from agmcc.kernel.graph import make_problem
 from agmcc.model.instance import scale_of
 from agmcc.running.run import Run
@@ -23,9 +23,9 @@ _LARGEST_SHARE = 0.2  # of the conflicts. A larger subset is no easier than the 
 class Refutation:
     """The search of the instance with only an infeasible subset of its conflicts."""
 
-    def __init__(self, run: Run, buffer: _agmcc.ProofBuffer) -> None:
+    def __init__(self, run: Run, buffer: compiled.ProofBuffer) -> None:
         self._run, self._buffer = run, buffer
-        self._search: _agmcc.Search | None = None
+        self._search: compiled.Search | None = None
         self._first = threading.Lock()  # never released
 
     def run(self, effort: float) -> float:
@@ -39,10 +39,10 @@ class Refutation:
             self._run.refute("the search proved that a subset of the conflicts leaves no tree")
         return spent
 
-    def _start(self) -> _agmcc.Search | None:
+    def _start(self) -> compiled.Search | None:
         run, instance = self._run, self._run.search_pass.instance
         finder = IisFinder(instance, None)
-        deadline = _agmcc.Deadline(min(run.deadline.remaining(), 2 * run.clock.seconds))
+        deadline = compiled.Deadline(min(run.deadline.remaining(), 2 * run.clock.seconds))
         with contextlib.suppress(OutOfTime):
             iis = finder.core(finder.all, deadline)
             if iis is not None and len(iis) <= _LARGEST_SHARE * len(finder.all):
@@ -51,12 +51,12 @@ class Refutation:
             return None
         pairs = np.array(finder.rules(finder.smallest).conflicts, dtype=np.int32).reshape(-1, 2)
         problem = make_problem(instance, scale_of(instance).levels, pairs)
-        options = _agmcc.SearchOptions()
+        options = compiled.SearchOptions()
         options.threads, options.fast_root = run.threads, True
         options.memory = int(run.settings.memory * 2**18)
         # The checker would fix and split by what all the conflicts leave, and so differently.
         options.fixing = options.parts = False
         with run.slice():
-            return _agmcc.Search(
+            return compiled.Search(
                 problem, run.deadline, run.search_pass.fixings, options, self._buffer
             )

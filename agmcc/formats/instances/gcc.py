@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-import _agmcc
 from agmcc.formats.files.text import Source, shown
 from agmcc.formats.instances.document import Document, Fit
+from agmcc.kernel import compiled
 from agmcc.model.arguments import Pairs
 from agmcc.model.costs import Cost, CostError, parse_cost
 from agmcc.model.errors import InputError
@@ -217,7 +217,7 @@ def _vertex(source: Source, line: _Line, word: str, n: int) -> int:
 
 
 def _edges(source: Source, header: _Header) -> tuple[list[int], Pairs, list[Cost], _Line]:
-    plain, end, number = _agmcc.scan_numbers(
+    plain, end, number = compiled.scan_numbers(
         source.data, header.last.end, header.last.number + 1, 3
     )
     rows = plain.reshape(-1, 4)
@@ -314,7 +314,7 @@ def _conflict_rows(source: Source, header: _Header, after: _Line) -> NDArray[np.
     pieces = []
     start, number = after.end, after.number + 1
     while True:
-        plain, start, number = _agmcc.scan_numbers(source.data, start, number, 4)
+        plain, start, number = compiled.scan_numbers(source.data, start, number, 4)
         pieces.append(plain)
         line = next(significant(source, start, number), None)
         if line is None:

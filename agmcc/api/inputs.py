@@ -16,7 +16,7 @@ from agmcc.formats.instances.reader import read_described
 from agmcc.hosting.discovery import PluginFile
 from agmcc.model.arguments import is_frame, is_graph
 from agmcc.model.errors import InputError
-from agmcc.model.instance import Instance, doubts, sources_of
+from agmcc.model.instance import Instance, doubts, reading_of
 from agmcc.model.solution import Solution
 
 
@@ -58,7 +58,7 @@ def files_behind(*given: Any) -> list[PathLike]:
     files: list[Any] = []
     for item in given:
         if isinstance(item, Instance):
-            files += sources_of(item)
+            files += reading_of(item).files
         elif isinstance(item, Solution):
             files.append(item.file)
         elif isinstance(item, PluginFile):

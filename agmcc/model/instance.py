@@ -83,15 +83,19 @@ class Instance:
             raise InputError(f"an instance has 1 to {MAX_VERTICES:,} vertices, not {n!r:.60}")
         ends, vertices = arguments.ends_of(edges, n, _vertex_names(vertex_names))
         ids = None if edge_ids is None else tuple(map(str, arguments.in_order(edge_ids, "ids")))
+        # The class is frozen, so its fields are set through its dict. Two more entries there are
+        # no part of its value: what `per_instance` has computed, and how the instance was read.
+        reading = Reading()
+        self.__dict__.update(_derived={}, _reading=reading)
         self.__dict__.update(
-            n=int(n), edges=ends, name=str(name), vertex_names=vertices, edge_ids=ids, _derived={}
+            n=int(n), edges=ends, name=str(name), vertex_names=vertices, edge_ids=ids
         )
         self._check_names()
         names = names_of(self)
 
         def warn(doubt: str | None) -> None:
             if doubt:
-                reading_of(self).warn(self.name, None, doubt)
+                reading.warn(self.name, None, doubt)
 
         self.__dict__.update(
             costs=arguments.costs_of(costs, names, warn),
@@ -162,12 +166,14 @@ class Instance:
         return digest.hexdigest()
 
     def __getstate__(self) -> dict[str, Any]:
-        return attrs.asdict(self, recurse=False) | {"_reading": reading_of(self)}
+        # On another machine the paths of its files would mean other files.
+        reading = attrs.evolve(reading_of(self), files=[])
+        return attrs.asdict(self, recurse=False) | {"_reading": reading}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         reading = state.pop("_reading", Reading())
         Instance.__init__(self, **state)
-        with_reading(self, reading)
+        self.__dict__.update(_reading=Reading(reading.tables, reading.warnings))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.digest == other.digest
@@ -211,22 +217,21 @@ def limit_arrays(instance: Instance) -> LimitArrays:
     return LimitArrays.of(instance.limits)
 
 
-@per_instance
 def reading_of(instance: Instance) -> Reading:
-    """How the instance was read. It is empty for one that was built in Python."""
-    return Reading()
-
-
-@per_instance
-def sources_of(instance: Instance) -> list[str]:
-    """The files on this machine that the instance was read from. The reader fills it."""
-    return []
+    """How the instance was read. For one that was built in Python, it has warnings at most."""
+    reading: Reading = vars(instance)["_reading"]
+    return reading
 
 
 def with_reading(instance: Instance, reading: Reading) -> Instance:
-    """Attaches `reading` to a new instance, and returns that instance."""
-    vars(instance)["_derived"][reading_of] = reading
-    return instance
+    """An equal instance that was read in this way. It shares all else with the given one."""
+    return _copy(instance, _reading=reading)
+
+
+def _copy(instance: Instance, **changes: object) -> Instance:
+    copy = object.__new__(Instance)
+    vars(copy).update(vars(instance), **changes)
+    return copy
 
 
 def restricted(instance: Instance, kept: NDArray[np.bool_]) -> Instance:
@@ -250,10 +255,7 @@ def restricted(instance: Instance, kept: NDArray[np.bool_]) -> Instance:
 
 def capped(instance: Instance, ceiling: Fraction) -> Instance:
     """An equal instance on whose scale no cost is above `ceiling`."""
-    copy = object.__new__(Instance)
-    scale = scale_costs(instance.costs, instance.n, ceiling)
-    vars(copy).update(vars(instance), _derived={scale_of: scale})
-    return copy
+    return _copy(instance, _derived={scale_of: scale_costs(instance.costs, instance.n, ceiling)})
 
 
 @per_instance

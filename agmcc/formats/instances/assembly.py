@@ -15,7 +15,7 @@ from agmcc.formats.tables.sheet import Sheet
 from agmcc.formats.tables.table import sheets_of
 from agmcc.model.arguments import EdgeNumbers, is_frame
 from agmcc.model.errors import InputError
-from agmcc.model.instance import Instance, with_reading
+from agmcc.model.instance import Instance
 from agmcc.model.limits import Limit, degrees_of
 
 
@@ -32,7 +32,7 @@ def complete(own: Instance | InstanceBuilder, document: Document) -> Instance:
     if builder.table:
         builder.table.finish()
         reading.tables.insert(0, reading.tables.pop())
-    instance = with_reading(builder.finish(document.name), reading)
+    instance = builder.finish(document.name)
     read = [table["table"].casefold() for table in reading.tables]
     for role, titles in given.sheets.items():
         for title in titles:

@@ -11,7 +11,7 @@ from agmcc.formats.instances.description import Description
 from agmcc.formats.instances.document import Document
 from agmcc.model import arguments
 from agmcc.model.arguments import is_frame
-from agmcc.model.instance import Instance, sources_of
+from agmcc.model.instance import Instance, with_reading
 
 if TYPE_CHECKING:
     from agmcc.formats.tables.sheet import Sheet
@@ -82,8 +82,8 @@ def read_described(path: Any, given: Description) -> Instance:
         from agmcc.formats.instances import assembly  # A plain .gcc file does not need it.
 
         found = assembly.complete(found, document)
-    sources_of(found).extend(str(file) for file in inputs if file)
-    return found
+    document.reading.files = [str(file) for file in inputs if file]
+    return with_reading(found, document.reading)
 
 
 def _sheet_of_edges(sheets: Sequence[Sheet], given: Description) -> Sheet:

@@ -6,7 +6,7 @@ ones.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import attrs
 import numpy as np
@@ -26,8 +26,6 @@ Solver = Callable[[Instance, Deadline], "list[int] | None"]
 
 class OutOfTime(Exception):
     """The deadline passed before the answer was known."""
-
-    pass
 
 
 class IisFinder:
@@ -93,9 +91,8 @@ class IisFinder:
         while found is not None:
             if deadline.expired():
                 raise OutOfTime
-            given_up.add(
-                min(self.minimise(found, deadline))
-            )  # a conflict if it has one, else a limit
+            # The lowest number is a conflict if the subset has one, and else a limit.
+            given_up.add(min(self.minimise(found, deadline)))
             found = self.core([r for r in self.all if r not in given_up], deadline)
         self.shortest = sorted(given_up)
         for rule in sorted(given_up, reverse=True) if len(given_up) > 1 else ():
@@ -122,62 +119,59 @@ class IisFinder:
             self.smallest = rules
 
 
-class _Contracted:
-    """The instance under some rules, with as many of the other edges contracted as can be.
+def _contract(whole: Instance, rules: Rules) -> tuple[Instance, list[int]]:
+    """The instance under only these rules, with as many other edges contracted as can be.
 
     An edge under no rule can be taken into any tree, unless it closes a cycle with required edges.
+    It also returns the new numbers of the required edges, and then of the forbidden ones.
     """
+    pairs = np.array(rules.conflicts, dtype=np.int64).reshape(-1, 2)
+    fixed, limits = [*rules.required, *rules.forbidden], [whole.limits[x] for x in rules.limits]
+    ruled = np.zeros(whole.m, dtype=bool)
+    ruled[pairs] = ruled[fixed] = True
+    ruled[[edge for limit in limits for edge in limit.edges]] = True
+    # Taking an edge pushes another out of the tree, which an "at least" may have needed.
+    ruled |= any(limit.at_least for limit in limits)
+    forest = greedy_forest(whole, np.concatenate([rules.required, np.flatnonzero(~ruled)]))
+    parts = components(whole, [e for e in forest if not ruled[e]])
+    _, vertex = np.unique(parts, return_inverse=True)
+    ends = vertex[whole.edges]
+    kept = ruled | (ends[:, 0] != ends[:, 1])
+    number, m = np.cumsum(kept) - 1, int(kept.sum())
+
+    def renumbered(edges: Iterable[int]) -> EdgeNumbers:
+        return EdgeNumbers(sorted(number[list(edges)].tolist()))
+
+    contracted = Instance(
+        int(vertex.max()) + 1,
+        ends[kept],
+        [0] * m,
+        number[pairs],
+        edge_ids=range(m),
+        required=renumbered(rules.required),
+        forbidden=renumbered(rules.forbidden),
+        limits=[attrs.evolve(limit, edges=renumbered(limit.edges)) for limit in limits],
+    )
+    return contracted, number[fixed].tolist()
+
+
+class _Contracted:
+    """A SAT solver on the contracted instance of some rules, which decides any subset of them."""
 
     def __init__(self, finder: IisFinder, rules: Sequence[int]) -> None:
-        whole, chosen = finder.instance, finder.rules(rules)
         self.rules, self._finder = list(rules), finder
-        self.has_limits = bool(chosen.limits)
-        pairs = np.array(chosen.conflicts, dtype=np.int64).reshape(-1, 2)
-        ruled = np.zeros(whole.m, dtype=bool)
-        ruled[pairs] = ruled[[*chosen.required, *chosen.forbidden]] = True
-        limits = [whole.limits[place] for place in chosen.limits]
-        ruled[[edge for limit in limits for edge in limit.edges]] = True
-        # Taking an edge pushes another out of the tree, which an "at least" may have needed.
-        ruled |= any(limit.at_least for limit in limits)
-        forest = greedy_forest(whole, np.concatenate([chosen.required, np.flatnonzero(~ruled)]))
-        _, vertex = np.unique(
-            components(whole, [e for e in forest if not ruled[e]]), return_inverse=True
-        )
-        ends = vertex[whole.edges]
-        kept = ruled | (ends[:, 0] != ends[:, 1])
-        number, m = np.cumsum(kept) - 1, int(kept.sum())
-        required, forbidden = (
-            set(number[list(e)].tolist()) for e in (chosen.required, chosen.forbidden)
-        )
-        self._instance = Instance(
-            int(vertex.max()) + 1,
-            ends[kept],
-            [0] * m,
-            number[pairs],
-            edge_ids=range(m),
-            required=required,
-            forbidden=forbidden,
-            limits=[
-                attrs.evolve(x, edges=EdgeNumbers(number[list(x.edges)].tolist())) for x in limits
-            ],
-        )
-        # The satisfier's number for each rule.
-        fixed = number[[*chosen.required, *chosen.forbidden]] + len(pairs)
-        self._inner = dict(
-            zip(
-                rules,
-                [
-                    *range(len(pairs)),
-                    *range(len(pairs) + m, len(pairs) + m + len(limits)),
-                    *fixed.tolist(),
-                ],
-                strict=True,
-            )
-        )
-        self._contradictory = {edge + len(pairs) for edge in required & forbidden}
-        fixings = np.full(m, -1, dtype=np.int8)
-        fixings[list(required)], fixings[list(forbidden)] = 1, 0
-        self._satisfier = Satisfier(self._instance, fixings, optional=True)
+        self._instance, fixed = _contract(finder.instance, finder.rules(rules))
+        small = self._instance
+        self.has_limits = bool(small.limits)
+        fixings = np.full(small.m, -1, dtype=np.int8)
+        fixings[list(small.required)], fixings[list(small.forbidden)] = 1, 0
+        self._satisfier = Satisfier(small, fixings, optional=True)
+        # The satisfier numbers conflicts, then edges, then limits. These are in the order of ours.
+        first_edge, first_limit = small.p, small.p + small.m
+        limits = range(first_limit, first_limit + len(small.limits))
+        numbers = [*range(small.p), *limits, *(first_edge + edge for edge in fixed)]
+        self._inner = dict(zip(rules, numbers, strict=True))
+        self._contradictory = {first_edge + e for e in set(small.required) & set(small.forbidden)}
 
     def core(
         self, rules: Sequence[int], deadline: Deadline, solve: Solver | None

@@ -1,5 +1,7 @@
 """What the rest of agmcc uses of the compiled module. Unlike `agmcc.kernel`, it is not public."""
 
+from typing import TYPE_CHECKING
+
 from _agmcc import (
     ROW_SWITCHES,
     ArcSearch,
@@ -17,3 +19,6 @@ from _agmcc import (
     scan_numbers,
     throw_and_catch,
 )
+
+if TYPE_CHECKING:  # The searches' common methods are a class in the stub alone.
+    from _agmcc import AnySearch

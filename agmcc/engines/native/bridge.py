@@ -16,9 +16,7 @@ _FREE_IN_TREE = 0.3
 class PluginBridge:
     """The callbacks of one kernel search."""
 
-    def __init__(
-        self, run: Run, search: compiled.Search | compiled.ArcSearch, name: str = "search"
-    ) -> None:
+    def __init__(self, run: Run, search: compiled.AnySearch, name: str = "search") -> None:
         self._run, self._search, self._name = run, search, name
         self._earlier_nodes = run.statistics.nodes - search.nodes
         self._cutoff: int | None = None

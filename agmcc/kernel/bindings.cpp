@@ -13,6 +13,7 @@
 #include "heuristics/neighbourhoods.hpp"
 #include "heuristics/repair.hpp"
 #include "lookahead/look_ahead.hpp"
+#include "model/processor.hpp"
 #include "model/scan.hpp"
 #include "rows/clique_cover.hpp"
 #include "search/search.hpp"
@@ -160,6 +161,7 @@ void bind_basics(nb::module_& module) {
         .def("add", [](ConstraintPool& pool, Input<int> edges, Input<int> coefficients,
                        int64_t rhs) { pool.add(to_constraint(edges, coefficients, rhs)); });
 
+    module.def("uses_avx2", has_avx2);
     module.def("throw_and_catch", [] {
         try {
             throw std::bad_alloc();

@@ -24,6 +24,7 @@ from helpers import (
     enumerated,
     medium,
     random_instance,
+    regions,
     run,
     run_json,
     wait_for,
@@ -54,13 +55,20 @@ def test_the_claim_is_that_of_enumeration(settings):
         assert assert_proves(*enumerated(seed), **settings).assumptions == []
 
 
+@pytest.mark.parametrize("switch", SWITCHES)
+def test_each_technique_changes_the_proof(switch):
+    proofs = []
+    for parameters in ({}, {switch: False}):
+        result = agmcc.solve(regions(), proof="p.proof", threads=1, parameters=parameters)
+        assert agmcc.verify(regions(), proof="p.proof").status == result.status == "optimal"
+        proofs.append(Path("p.proof").read_bytes())
+    assert proofs[0] != proofs[1]
+
+
 @pytest.mark.parametrize(
-    "settings",
-    [{"threads": 3}, {"memory": 0}, {"engine": "scip"}, {"engine": "gurobi"}]
-    + [{"parameters": {switch: False}} for switch in SWITCHES],
-    ids=str,
+    "settings", [{"threads": 3}, {"memory": 0}, {"engine": "scip"}, {"engine": "gurobi"}], ids=str
 )
-def test_with_each_engine_and_technique(settings):
+def test_with_each_engine(settings):
     for seed in range(20):
         assert_proves(*enumerated(seed), **settings)
     assert_proves(medium(2), agmcc.solve(medium(2)).cost, **settings)

@@ -1,7 +1,11 @@
 """Every engine and setting gives the answer that enumeration gives."""
 
+import functools
 import itertools
+import os
 import random
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -12,7 +16,28 @@ from agmcc.engines.native.engine import SWITCHES
 from agmcc.kernel.graph import problem_of
 from agmcc.model.settings import PRESETS
 from agmcc.testing import feasible_trees
-from helpers import BARE, ENGINES, Budget, assert_answer, chain, enumerated, medium, random_instance
+from helpers import (
+    BARE,
+    ENGINES,
+    ROOT,
+    Budget,
+    assert_answer,
+    chain,
+    enumerated,
+    medium,
+    random_instance,
+    regions,
+)
+
+# What shows in a result that a technique ran.
+SIGNS = {
+    "odd_cycles": "native-oddcycle",
+    "stars": "native-star",
+    "parts": "parts",
+    "look_ahead": "look_ahead_nodes",
+    "arcs": "arc_rounds",
+    "plunging": "spent.diving",
+}
 
 
 def agree(seeds, **settings):
@@ -43,14 +68,58 @@ def test_native(threads, disable):
     agree(range(300), threads=threads, disable=disable)
 
 
-@pytest.mark.parametrize("plugin", BARE)
-def test_native_with_one_plugin_off(plugin):
-    agree(range(200), disable=[plugin])
+@pytest.mark.parametrize("plugin", [name for name in BARE if name != "neighbourhoods"])
+def test_each_plugin_alone(plugin):
+    """The native search ends before most heuristics begin here, but on SCIP they go first."""
+    others, found = [name for name in BARE if name != plugin], 0
+    engine = "native" if plugin in ("optfix", "bridgefix", "repair") else "scip"
+    for seed in range(80):
+        instance, optimum = enumerated(seed)
+        result = agmcc.solve(instance, engine=engine, preset="base", enable=plugin, disable=others)
+        assert_answer(result, instance, optimum, f"seed {seed}")
+        found += result.plugins[plugin]["calls"] > 0
+    assert found > 20
 
 
 @pytest.mark.parametrize("switch", SWITCHES)
-def test_native_with_one_technique_off(switch):
-    agree(range(150), disable=BARE, parameters={switch: False})
+def test_a_technique_runs_when_on_and_the_optimum_stays_when_it_is_off(switch):
+    on = all_techniques()
+    off = agmcc.solve(regions(), threads=1, parameters={switch: False})
+    assert_answer(off, regions(), on.cost)
+    if switch in SIGNS:
+        assert (on.cuts | on.statistics)[SIGNS[switch]] > 0
+        assert not (off.cuts | off.statistics).get(SIGNS[switch])
+    else:  # It has no counter, but a run on one thread is repeated exactly unless it differs.
+        assert (on.nodes, on.cuts) != (off.nodes, off.cuts)
+
+
+@pytest.mark.parametrize("plugin", ["annealing", "neighbourhoods", "repair"])
+def test_a_heuristic_runs_when_on_and_the_optimum_stays_when_it_is_off(plugin):
+    on, off = all_techniques(), agmcc.solve(regions(), threads=1, disable=[plugin])
+    assert on.plugins[plugin]["calls"] > 0 and plugin not in off.plugins
+    assert_answer(off, regions(), on.cost)
+
+
+@functools.cache
+def all_techniques():
+    result = agmcc.solve(regions(), threads=1)
+    assert result.cost == sum(agmcc.solve(medium(seed), engine="scip").cost for seed in (1, 2, 3))
+    return result
+
+
+def test_the_code_for_processors_without_avx2():
+    script = """if True:
+        import _agmcc
+        from helpers import *
+        assert not _agmcc.uses_avx2()
+        for seed in range(100):
+            assert_answer(agmcc.solve(enumerated(seed)[0], disable=BARE), *enumerated(seed))
+        result = agmcc.solve(regions(), threads=1)
+        print(result.status, result.cost, result.statistics["arc_rounds"] > 0)
+    """
+    settings = os.environ | {"AGMCC_NO_AVX2": "1", "PYTHONPATH": str(ROOT / "tests")}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=settings, text=True)
+    assert printed == f"optimal {all_techniques().cost} True\n"
 
 
 def test_native_with_the_separator_plugins():

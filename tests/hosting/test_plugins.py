@@ -2,6 +2,8 @@
 
 import json
 import os
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -255,3 +257,22 @@ def test_installed_plugins_are_not_scanned_for_again_while_nothing_changes(squar
     agmcc.solve(square)
     monkeypatch.setattr("agmcc.hosting.discovery.entry_points", None)
     assert "annealing" in agmcc.solve(square).plugins
+
+
+@pytest.mark.parametrize("concurrent", [True, False])
+def test_only_a_concurrent_heuristic_is_called_from_two_threads_at_once(concurrent):
+    class Waiting:
+        name, description = "waiting", "Waits for a second call of itself"
+        inside = most = calls = 0
+
+        def find_tree(self, context):
+            self.inside, self.calls = self.inside + 1, self.calls + 1
+            time.sleep(0.02)
+            self.most, self.inside = max(self.most, self.inside), self.inside - 1
+            if self.most > 1 or (self.calls > 10 and not concurrent):
+                stop.set()
+
+    plugin, stop = Waiting(), threading.Event()
+    plugin.concurrent = concurrent
+    agmcc.solve(hard(), plugins=[plugin], threads=4, stop=stop, time_limit=60)
+    assert (plugin.most > 1) == concurrent and stop.is_set()

@@ -3,6 +3,7 @@
 
 #include <bitset>
 #include <cstdint>
+#include <cstdlib>
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #include <immintrin.h>
@@ -24,10 +25,14 @@ inline int lowest_bit(uint64_t bits) {
 }
 
 #ifdef AGMCC_X86
+// The environment variable AGMCC_NO_AVX2 selects the code that other processors run.
 inline bool has_avx2() {
-    static const bool has = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");
+    static const bool has = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") &&
+                            !std::getenv("AGMCC_NO_AVX2");
     return has;
 }
+#else
+inline bool has_avx2() { return false; }
 #endif
 
 }  // namespace agmcc

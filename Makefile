@@ -13,17 +13,18 @@ QUICK := tests/model tests/formats/test_reading.py tests/formats/test_tables.py 
 BYTECODE := $(BIN)/python -m compileall -q agmcc plugins/agmcc_builtin generator
 WARNINGS := -Wall -Wextra -Werror
 
-.PHONY: demo test quick lint docs sanitize sanitize-address sanitize-thread mutants package bench-setup clean
+.PHONY: demo test quick lint docs sanitize sanitize-address sanitize-thread mutants some-mutants package bench-setup clean
 
 demo: .venv/installed
 	$(BIN)/agmcc solve instances/demo.gcc
 
-test: .venv/dev .venv/installed
+test: .venv/dev
 	@$(BYTECODE)
+	$(BIN)/agmcc-kernel-tests 45
 	$(BIN)/python -m pytest -q -n 2
 
 # The tests that need no cluster, no LP solver and no long search, in under half a minute.
-quick: .venv/dev .venv/installed
+quick: .venv/dev
 	@$(BYTECODE)
 	$(BIN)/python -m pytest -q -n 2 $(QUICK) -k 'not gurobi and not scip'
 
@@ -39,16 +40,19 @@ docs: .venv/dev
 
 # The kernel's tests under the address, undefined-behaviour and thread sanitizers.
 # The thread sanitizer of older compilers needs address randomisation off.
+# Its run takes the code for processors without AVX2.
 sanitize: sanitize-address sanitize-thread
 sanitize-address: build/address/test
 	$< 150
 sanitize-thread: build/thread/test
-	$(shell setarch -R true 2>/dev/null && echo setarch -R) $< 45
+	AGMCC_NO_AVX2=1 $(shell setarch -R true 2>/dev/null && echo setarch -R) $< 45
 
 # Shows that those tests fail when the kernel is made unsound.
 mutants:
 	$(PYTHON) tests/kernel/mutants.py
 	$(PYTHON) tests/kernel/mutants.py proofs
+some-mutants:
+	$(PYTHON) tests/kernel/mutants.py some
 
 # The wheel and the example plugin, installed and run away from the checkout.
 package: .venv/dev
@@ -63,12 +67,16 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml CMakeLists.txt $(KERNEL) $(CHECKER) | $(BIN)/python
+BUILT_FROM := pyproject.toml CMakeLists.txt $(KERNEL) $(CHECKER)
+
+.venv/installed: $(BUILT_FROM) | $(BIN)/python
 	$(PIP) --editable .
 	@touch $@
+	@rm -f .venv/dev
 
-.venv/dev: pyproject.toml | $(BIN)/python
-	$(PIP) --editable '.[dev]'
+# The same with the tools, and with the kernel's tests as a program that links the module's code.
+.venv/dev: $(BUILT_FROM) $(KERNEL_TESTS) | $(BIN)/python
+	$(PIP) --config-settings cmake.define.AGMCC_TESTS=ON --editable '.[dev]'
 	@touch $@ .venv/installed
 
 SANITIZE_address := -fsanitize=address,undefined,float-cast-overflow -D_GLIBCXX_ASSERTIONS

@@ -1,6 +1,7 @@
 """Plants unsound edits in a copy of the kernel, one at a time. Its tests must fail on each.
 
-With the argument `proofs`, the proof checker alone must catch the edits to bounds and rows.
+With the argument `proofs`, the proof checker alone must catch the edits to bounds and rows. With
+`some`, it plants one edit each in a bound, a row and the queue, against the quick tests.
 """
 
 import shutil
@@ -51,11 +52,16 @@ EDITS = [
 ]
 CHECKED = 17
 PATIENCE = 90  # seconds. An edit that keeps the tests from ending counts as not caught.
+CHOSEN, ARGUMENTS = {
+    "all": (EDITS, []),
+    "proofs": (EDITS[:CHECKED], ["proofs"]),
+    "some": ([EDITS[1], EDITS[10], EDITS[18]], ["45"]),
+}[sys.argv[1] if sys.argv[1:] else "all"]
 
 
 def outcome(folder):
     subprocess.run(["make", "-s", "-j2", "build/plain/test"], cwd=folder, check=True)
-    command = [folder / "build/plain/test", *sys.argv[1:]]
+    command = [folder / "build/plain/test", *ARGUMENTS]
     try:
         done = subprocess.run(command, capture_output=True, timeout=PATIENCE)
     except subprocess.TimeoutExpired:
@@ -71,7 +77,7 @@ def main():
         shutil.copy(ROOT / "Makefile", folder)
         assert outcome(folder) == "SURVIVED", "the tests fail with no edit"
         survivors = 0
-        for file, old, new in EDITS[:CHECKED] if sys.argv[1:] else EDITS:
+        for file, old, new in CHOSEN:
             path = folder / "agmcc" / "kernel" / file
             text = path.read_text()
             assert text.count(old) == 1, f"{file} has changed: update the edit of '{old}'"

@@ -12,22 +12,20 @@ SEEDS = (0, 1)
 
 # A case is a public instance or a generated network, with any options.
 Case = tuple[str | tuple[str, int], str]
-_NETWORKS: list[Case] = [
-    (("grid", 30_000), ""),
-    (("turns", 30_000), ""),
-    (("grid", 10_000), "--max-degree 3"),
-]
 _DENSE: list[Case] = [("CMST_100_1485_77131_961", ""), ("CMST_75_832_24199_691", "")]
 _METHODS: dict[str, list[Case]] = {
-    "--param plunging=false": _NETWORKS,
-    "--disable mending": _NETWORKS,
     "--disable repair": [(("cables", 30_000), ""), ("z100-500-1247", ""), (("grid", 30_000), "")],
-    "--disable annealing": [("z100-500-3741", ""), ("CMST_75_832_13828_661", ""), _NETWORKS[2]],
+    "--disable annealing": [
+        ("z100-500-3741", ""),
+        ("CMST_75_832_13828_661", ""),
+        (("grid", 10_000), "--max-degree 3"),
+    ],
     "--disable beliefs": _DENSE,
     "--disable sat": [
         ("z100-500-type2-24740", ""),
         ("z100-300-1344", "--engine scip"),
         ("z300-1000-14985", "--engine scip"),
+        ("z300-1000-9990", "--engine scip --preset base --enable sat"),
     ],
     "--param look_ahead=false": [("z200-600-3594", ""), ("z200-800-9588", "")],
 }

@@ -82,16 +82,6 @@ class Bench:
         folder, suffix = ("zkp", "gcc") if name.startswith("z") else ("ccpr", "cms")
         return self.data / folder / f"{name}.{suffix}"
 
-    def network(self, name: str) -> Path:
-        return self.data / "structured" / f"{name}.gcc.gz"
-
-    def network_with_limits(self, name: str, degree: int | None) -> tuple[Path, list[object]]:
-        """A network of DATA/structured or DATA/varied-degrees, and the options for its limits."""
-        varied = self.data / "varied-degrees"
-        if (table := varied / f"{name}-degrees.csv").exists():
-            return varied / f"{name}.gcc.gz", ["--limits", table]
-        return self.network(name), ["--max-degree", degree] if degree else []
-
     def solve(self, instance: str | Path, *options: object) -> Measurement:
         path = instance if isinstance(instance, Path) else self.path(instance)
         return self.run(

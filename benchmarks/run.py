@@ -9,13 +9,11 @@ from pathlib import Path
 import comparisons
 import families
 import first_trees
-import limits
 import long_runs
 import networks
 import proofs
 import public
 import publish
-import simulation
 import tooling
 from measure import Bench
 
@@ -25,17 +23,10 @@ SUITES = {
     "infeasible": public.infeasible,
     "open": public.open_ccpr,
     "undecided": public.undecided,
-    "networks": networks.networks,
     "scaling": networks.scaling,
-    "million": networks.million,
-    "proved": networks.proved,
     "gaps": networks.gaps,
-    "large-gaps": networks.large_gaps,
-    "rounds": networks.rounds,
-    "structured": networks.structured,
-    "degrees": limits.degrees,
-    "limited": limits.limited,
-    "rules": limits.rules,
+    "lazy-rules": networks.lazy_rules,
+    "degrees": networks.degrees,
     "proofs": proofs.proofs,
     "hard-proofs": proofs.hard_proofs,
     "long-proofs": proofs.long_proofs,
@@ -44,7 +35,6 @@ SUITES = {
     "two-workers": long_runs.two_workers,
     "many-workers": long_runs.many_workers,
     "lost-worker": long_runs.lost_worker,
-    "simulation": simulation.simulation,
     "release": comparisons.release,
     "start-up": comparisons.start_up,
     "peers": comparisons.peers,
@@ -55,6 +45,8 @@ SUITES = {
     "first-trees": first_trees.first_trees,
     "families": families.families,
     "files": tooling.files,
+    "matrices": tooling.matrices,
+    "tiny": tooling.tiny,
     "large": tooling.large,
     "stopping": tooling.stopping,
     "publish": publish.publish,

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import itertools
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from pathlib import Path
 
+import numpy as np
+
+import agmcc
 from measure import AGMCC, Bench, table
 
 
@@ -37,6 +43,25 @@ def files(bench: Bench) -> None:
     bench.target("as many edges fixed as in the 2018 paper", enough == len(runs), enough)
     slowest = max(one.seconds for one in runs)
     bench.target("each preprocessed in 1 s", slowest <= 1, f"{slowest:.2f} s")
+
+
+def matrices(bench: Bench) -> None:
+    """Reading square matrices of whole numbers, and of floats in full as NumPy writes them."""
+    code = "import sys, agmcc; agmcc.read(sys.argv[1])"
+    with tempfile.TemporaryDirectory() as folder:
+        for layout, n in itertools.product(("%d", "%.18e"), (632, 2000)):
+            costs = np.triu(np.random.default_rng(0).uniform(1, 10_000, (n, n)), 1)
+            np.savetxt(path := Path(folder, "matrix.txt"), costs + costs.T, layout)
+            one = bench.run(f"{n} by {n} as {layout}", [sys.executable, "-c", code, path])
+            met = one["status"] is None and one.seconds < 10 and one.megabytes < 1024
+            bench.target("read in 10 s and 1 GB", met, f"{one.seconds:.1f} s")
+
+
+def tiny(bench: Bench) -> None:
+    """A loop of solves of four vertices, within one process. It has no target."""
+    square = agmcc.Instance(4, [(0, 1), (1, 2), (2, 3), (0, 3), (0, 2)], [1, 2, 3, 4, 6], [(0, 1)])
+    seconds = timeit.repeat(lambda: agmcc.solve(square), number=1, repeat=1000)
+    print(f"{1000 * statistics.median(seconds):.1f} ms each")
 
 
 def large(bench: Bench) -> None:

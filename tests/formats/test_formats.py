@@ -83,6 +83,8 @@ MARKET = "%%MatrixMarket matrix coordinate "
         ("NAME: a\nDIMENSION: 2\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n", None, "this is TSPLIB"),
         ("33D32945 STP File\nSECTION Graph\nE 1 2 4\n", None, "this is SteinLib"),
         ('{"type": "FeatureCollection", "features": []}', None, "this is GeoJSON"),
+        ("[2026 plan]\nfrom,to,cost\nP,Q,4\n", 4, ""),
+        ("graph[node[id 0]node[id 1]edge[source 0 target 1 weight 4]]", 4, ""),
         ("a b {'weight': 1}\n#a c {'weight': 2}\n", 1, "line 2: this looks like an edge"),
     ],
 )

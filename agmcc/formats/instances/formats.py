@@ -61,7 +61,7 @@ READ = (
     Format("gcc", _lazy("gcc.fit"), _lazy("gcc.read")),
     Format("edgelist", _lazy("edgelist.fit"), _lazy("edgelist.read")),
     Format("graphml", _signature(rb"(?s)\s*(<.*?)?<(\w+:)?graphml\b"), _lazy("graphml.read")),
-    Format("gml", _signature(rb"(?ms).*?^[ \t]*graph\s*\[(?=\s*\w+\s)"), _lazy("gml.read")),
+    Format("gml", _signature(rb"(?ms).*?^[ \t]*graph\s*\[\s*(#|\w+[\s\[])"), _lazy("gml.read")),
     Format("matrix-market", _signature(rb"(?i)%%matrixmarket"), _lazy("numberlists.market")),
     Format("matrix", _lazy("shapes.fit"), _lazy("shapes.read"), Fit.CERTAIN),
     Format("square", _lazy("shapes.fit_square"), _lazy("shapes.read_square"), Fit.LIKELY),
@@ -83,7 +83,7 @@ _UNREAD = (
     _unread("LEDA", rb"(#.*\n)*LEDA\.GRAPH\s", _BY_NETWORKX.format("read_leda")),
     _unread("GEXF", rb"(?s)\s*(<.*?)?<gexf\b", _BY_NETWORKX.format("read_gexf")),
     _unread("an adjacency list", rb"#.*\n# GMT .*\n# ", _BY_NETWORKX.format("read_adjlist")),
-    _unread("DOT", rb"(/\*.*\n)?\s*(strict )?(di)?graph\b[^\n\[,]*\{[^']", _AS_TABLE),
+    _unread("DOT", rb"(/\*.*\n)?\s*(strict )?(di)?graph\b[^\n\[,]*\{[^'}]", _AS_TABLE),
     _unread(
         "TSPLIB",
         rb"(?m)([A-Z_]+ *:.*\n)*DIMENSION *:",
@@ -97,7 +97,7 @@ _UNREAD = (
     ),
     _unread(
         "JSON",
-        rb'\s*(\[\s*)?(\{\s*["}]|\[\s*[-"\dn])',
+        rb'\s*(\[\s*)?\{\s*["}]|\s*\[\s*\[\s*[-"\dn]',
         f"{_AS_TABLE}, or if it looks like a solution, give it to 'agmcc verify'",
         Fit.CERTAIN,
     ),

@@ -29,14 +29,13 @@ class Grid:
     @classmethod
     def of(cls, sheet: Sheet) -> Grid | None:
         """Returns None as soon as there are too many rows for a matrix."""
-        coder, rows, widest, filled = (
-            Coder(sheet),
-            dict[int, Numbers](),
-            0,
-            0,
-        )
+        coder = Coder(sheet)
+        rows: dict[int, Numbers] = {}
+        widest = filled = 0
         for line, row in sheet.rows():
-            rows[line], widest, filled = coder(row), max(widest, len(row)), filled + any(row)
+            rows[line] = coder(row)
+            widest = max(widest, len(row))
+            filled += any(row)
             if filled > widest + 2:
                 return None
         widths = np.array([len(row) for row in rows.values()], np.int32)

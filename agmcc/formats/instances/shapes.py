@@ -32,13 +32,18 @@ class _Layout(NamedTuple):
     rival: str | None = None
 
 
+def _fitting(document: Document) -> _Layout | None:
+    """A user who names columns has a table of edges."""
+    return None if document.given.named else document.once(_find)
+
+
 def fit(document: Document) -> Fit:
-    found = None if document.given.named else document.once(_find)
+    found = _fitting(document)
     return found.fit if found else Fit.NONE
 
 
 def _fit_as_rival(document: Document, name: str) -> Fit:
-    found = None if document.given.named else document.once(_find)
+    found = _fitting(document)
     return found.fit if found and found.rival == name else Fit.NONE
 
 
@@ -159,10 +164,8 @@ def _labelled(sheet: Sheet, line: int, names: Sequence[str]) -> _Layout:
 
 
 def _by_labels(sheet: Sheet, header: int, names: Sequence[str]) -> Matrix:
-    number, coder = (
-        {name: vertex for vertex, name in enumerate(names)},
-        Coder(sheet),
-    )
+    number = {name: vertex for vertex, name in enumerate(names)}
+    coder = Coder(sheet)
     if len(number) < len(names) or "" in number:
         raise sheet.error(header, "this matrix has two columns with one name, or one with none")
     rows: dict[int, tuple[int, matrix.Numbers]] = {}

@@ -17,8 +17,8 @@ from agmcc.model.errors import AgmccError, InputError
 from agmcc.model.result import Result
 from agmcc.running import proving, resuming
 from agmcc.running.checkpoint import Checkpoint
+from agmcc.running.results import result_of
 from agmcc.running.run import Run
-from agmcc.running.summary import result_of
 from agmcc.running.supervisor import error_of
 
 

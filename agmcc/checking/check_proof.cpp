@@ -338,10 +338,10 @@ struct Node {
 // ---- The bound of a node under multipliers, and what forcing one edge adds to it.
 
 // The minimum spanning tree of one PRICE step, and the exchanges that FIX needs.
-class Pricing {
+class LagrangianBound {
   public:
     // Weights and `value` are levels times `unit`.
-    Pricing(Node& node, Int unit)
+    LagrangianBound(Node& node, Int unit)
         : unit(unit), node_(node), edges_(node.graph->edges), components_(node.contract()) {
         for (const Edge& edge : edges_) weight_.push_back(times(edge.level, unit));
     }
@@ -638,7 +638,7 @@ class Checker {
         if (code >= 5 && !between)
             require(node_->is_directed() == (code >= 12),
                     code >= 12 ? "the node is not directed" : "the node is directed");
-        if (code != 6) pricing_.reset();
+        if (code != 6) priced_.reset();
         switch (code) {
             case 1:
                 node_ = fetch(in_.number());
@@ -710,16 +710,16 @@ class Checker {
         for (Int count = in_.number(); count > 0; --count) charge(list.emplace_back(row()).bytes());
 
         const int exponent = int(in_.signed_below(64));
-        Pricing& pricing = pricing_.emplace(*node_, Int(1) << std::max(0, -exponent));
+        LagrangianBound& priced = priced_.emplace(*node_, Int(1) << std::max(0, -exponent));
         size_t index = 0;
         for (Int count = in_.number(); count > 0; --count) {
             index += in_.below(list.size() - index);
-            pricing.add(list[index], times(in_.number(), Int(1) << std::max(0, exponent)));
+            priced.add(list[index], times(in_.number(), Int(1) << std::max(0, exponent)));
         }
-        if (!pricing.span() || (!node_->left.empty() && !node_->reaches_all()))
+        if (!priced.span() || (!node_->left.empty() && !node_->reaches_all()))
             node_->bound = kInfinite;
-        else if (pricing.value > 0)
-            node_->bound = std::max(node_->bound, (pricing.value - 1) / pricing.unit + 1);
+        else if (priced.value > 0)
+            node_->bound = std::max(node_->bound, (priced.value - 1) / priced.unit + 1);
     }
 
     Row row() {
@@ -754,21 +754,21 @@ class Checker {
     }
 
     void fix() {
-        require(pricing_.has_value(), "it does not follow a PRICE");
+        require(priced_.has_value(), "it does not follow a PRICE");
         const Int cutoff = in_.number();
-        const Int room = plus(times(cutoff - 1, pricing_->unit), -pricing_->value);
-        if (!node_->empty()) pricing_->find_swaps();
+        const Int room = plus(times(cutoff - 1, priced_->unit), -priced_->value);
+        if (!node_->empty()) priced_->find_swaps();
         vector<int> literals(in_.below(2 * Int(graph().m()) + 1));
         int last = 0;
         for (int& literal : literals) {
             literal = last += in_.below(2 * Int(graph().m()) - last);
             const int edge = literal / 2;
             if (node_->empty() || node_->state[edge] == literal % 2) continue;
-            require(node_->state[edge] == Free &&
-                        pricing_->penalty(edge, State(1 - literal % 2)) > room,
-                    "an edge is fixed against a tree that may beat the cutoff");
+            require(
+                node_->state[edge] == Free && priced_->penalty(edge, State(1 - literal % 2)) > room,
+                "an edge is fixed against a tree that may beat the cutoff");
         }
-        pricing_.reset();
+        priced_.reset();
         for (int literal : literals) node_->fix(literal / 2, State(literal % 2));
         node_->cover->closed = std::min(node_->cover->closed, cutoff);
     }
@@ -1210,8 +1210,8 @@ class Checker {
     const char* name_ = "";
     std::deque<Graph> graphs_;
     std::unordered_map<uint64_t, Node> stored_;
-    std::optional<Node> node_;        // in hand
-    std::optional<Pricing> pricing_;  // of the step before
+    std::optional<Node> node_;               // in hand
+    std::optional<LagrangianBound> priced_;  // of the step before
     Node trial_{};
     vector<int> number_;            // the newest graph's vertex for each component
     vector<vector<int>> entering_;  // the instance's arcs by their heads

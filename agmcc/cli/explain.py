@@ -75,7 +75,7 @@ def _show(instance: Instance, found: Explanation, plot: str | None) -> None:
             "read": list(reading_of(instance).lines()),
             "status": f"{found.status} ({note})",
             "cause": _lines(instance, found.iis),
-            "relax": _lines(instance, found.release),
+            "relax": _lines(instance, found.relaxation),
             "saved": plot,
         }
     )

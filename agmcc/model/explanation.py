@@ -47,12 +47,17 @@ class Explanation:
     stopped: str | None = None
     warnings: list[str] = attrs.field(factory=list, repr=False)
     iis: Rules = attrs.field(repr=False)
-    release: Rules = attrs.field(repr=False)
+    relaxation: Rules = attrs.field(repr=False)
 
     @property
     def knot(self) -> Rules:
         """The name that `iis` had in release 0.2.0."""
         return self.iis
+
+    @property
+    def release(self) -> Rules:
+        """The name that `relaxation` had up to release 0.3.0."""
+        return self.relaxation
 
     def to_json(self) -> str:
         data = attrs.asdict(
@@ -65,7 +70,7 @@ class Explanation:
         return json.dumps(data)
 
 
-def in_names(instance: Instance, iis: Rules, release: Rules) -> dict[str, object]:
+def in_names(instance: Instance, iis: Rules, relaxation: Rules) -> dict[str, object]:
     """The fields that name edges: by their ends, and under `ids`, by their ids."""
 
     def spelled(names: Sequence[object]) -> dict[str, object]:
@@ -76,16 +81,16 @@ def in_names(instance: Instance, iis: Rules, release: Rules) -> dict[str, object
             "conflicts": [tuple(each(pair)) for pair in iis.conflicts],
             "required": each(iis.required),
             "forbidden": each(iis.forbidden),
-            "relax": [tuple(each(pair)) for pair in release.conflicts],
-            "relax_required": each(release.required),
-            "relax_forbidden": each(release.forbidden),
+            "relax": [tuple(each(pair)) for pair in relaxation.conflicts],
+            "relax_required": each(relaxation.required),
+            "relax_forbidden": each(relaxation.forbidden),
         }
 
     ids = spelled(instance.edge_ids) if instance.edge_ids else None
     return spelled(instance.named(range(instance.m))) | {
         "limits": [instance.limits[place].name for place in iis.limits],
-        "relax_limits": [instance.limits[place].name for place in release.limits],
+        "relax_limits": [instance.limits[place].name for place in relaxation.limits],
         "ids": ids,
         "iis": iis,
-        "release": release,
+        "relaxation": relaxation,
     }

@@ -15,8 +15,8 @@ from agmcc.model.instance import Instance, restricted
 from agmcc.model.limits import Limit
 from agmcc.model.result import Status
 from agmcc.running import reasons
+from agmcc.running.results import result_of
 from agmcc.running.run import Run
-from agmcc.running.summary import result_of
 
 
 @attrs.frozen(eq=False)

@@ -16,8 +16,8 @@ import numpy as np
 from agmcc.kernel import compiled
 from agmcc.model.errors import AgmccError, EngineError, describe
 from agmcc.model.result import Result
+from agmcc.running.results import result_of
 from agmcc.running.run import Run
-from agmcc.running.summary import result_of
 
 THREAD_NAME = "agmcc-run"
 _POLL = 0.05

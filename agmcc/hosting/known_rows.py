@@ -15,8 +15,6 @@ from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
 from agmcc.model.instance import Instance
 
-_MAX_COEFFICIENT = 2**20  # the kernel's limit
-
 
 class WholeRow(NamedTuple):
     """`coefficients @ x[edges] <= rhs`, as the kernel takes it."""
@@ -41,7 +39,7 @@ class KnownRows(Sequence[Cut]):
         """Returns these rows rounded, whether or not they are new."""
         rounded = []
         for row in rows:
-            edges, coefficients, rhs = row.in_integers(_MAX_COEFFICIENT)
+            edges, coefficients, rhs = row.in_integers(compiled.MAX_COEFFICIENT)
             whole = WholeRow(np.array(edges, np.int32), np.array(coefficients, np.int32), rhs)
             rounded.append(whole)
             key = whole.edges.tobytes(), whole.coefficients.tobytes(), rhs

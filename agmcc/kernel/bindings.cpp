@@ -111,6 +111,8 @@ std::vector<Constraint> to_constraints(const Input<int64_t>& rows, const Input<i
 }
 
 void bind_basics(nb::module_& module) {
+    nb::exception<MalformedSearch>(module, "MalformedSearch", PyExc_ValueError);
+    module.attr("MAX_COEFFICIENT") = kMaxCoefficient;
     nb::class_<Deadline>(module, "Deadline", "When a run must stop: at a time, or once cancelled.")
         .def(nb::init<double>(), "seconds"_a = std::numeric_limits<double>::infinity())
         .def("cancel", &Deadline::cancel)

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from _agmcc import (
+    MAX_COEFFICIENT,
     ROW_SWITCHES,
     ArcSearch,
     ConstraintPool,
@@ -10,6 +11,7 @@ from _agmcc import (
     Diver,
     Guide,
     LookAhead,
+    MalformedSearch,
     ProofBuffer,
     Search,
     SearchOptions,

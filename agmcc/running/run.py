@@ -23,7 +23,7 @@ from agmcc.hosting.contract import (
 )
 from agmcc.hosting.identity import Identity
 from agmcc.hosting.rows import Row, incidence
-from agmcc.kernel import Deadline
+from agmcc.kernel import Deadline, compiled
 from agmcc.model.errors import EngineError, blame
 from agmcc.model.instance import Instance, capped, scale_of
 from agmcc.model.settings import Settings
@@ -120,7 +120,7 @@ class Run:
         """Wraps the kernel's reading of a saved search, and blames the file if that fails."""
         try:
             yield
-        except ValueError:
+        except compiled.MalformedSearch:
             if self.checkpoint and self.saved:
                 raise self.checkpoint.refusal() from None
             raise

@@ -10,7 +10,7 @@ from agmcc.kernel.graph import problem_of
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
 
-SEARCH_SWITCHES = ("fixing", "strong_branching", "parts")  # fields of SearchOptions
+SEARCH_SWITCHES = ("fixing", "strong_branching", "parts")
 
 
 def options_for(run: Run, switches: Mapping[str, bool]) -> compiled.SearchOptions:
@@ -21,10 +21,10 @@ def options_for(run: Run, switches: Mapping[str, bool]) -> compiled.SearchOption
         options.node_limit = max(0, run.settings.node_limit - run.statistics.nodes)
     for name, value in switches.items():
         options.switch_rows(name, value)
-        if name in SEARCH_SWITCHES:
-            setattr(options, name, value)
+    options.fixing = switches.get("fixing", True)
+    options.strong_branching = switches.get("strong_branching", True)
     # A lazy row that is yet to come may tie any two parts together.
-    options.parts &= not run.plugins.lazy
+    options.parts = switches.get("parts", True) and not run.plugins.lazy
     # A part's points reach no separator.
     if any(handle.entry.when == "node" for handle in run.plugins.with_role("separator")):
         options.every_point, options.parts = True, False

@@ -30,13 +30,18 @@ class Serializer {
     std::string bytes;
 };
 
-// Reads what a `Serializer` wrote. Throws std::invalid_argument on anything out of range.
+// The bytes of a saved search are damaged, or are not of this problem.
+struct MalformedSearch : std::invalid_argument {
+    using std::invalid_argument::invalid_argument;
+};
+
+// Reads what a `Serializer` wrote. Throws MalformedSearch on anything out of range.
 class Deserializer {
   public:
     explicit Deserializer(std::string_view bytes) : bytes_(bytes) {}
 
     static void require(bool condition) {
-        if (!condition) throw std::invalid_argument("a saved search is malformed");
+        if (!condition) throw MalformedSearch("a saved search is malformed");
     }
     bool more() const { return !bytes_.empty(); }
 

@@ -8,6 +8,9 @@ _OnTree = Callable[[list[int]], object]
 _OnPoint = Callable[[NDArray[np.float64]], object]
 
 ROW_SWITCHES: tuple[str, ...]
+MAX_COEFFICIENT: int
+
+class MalformedSearch(ValueError): ...
 
 class Deadline:
     def __init__(self, seconds: float = ...) -> None: ...

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -14,6 +14,9 @@ from agmcc.cli.console import stdout_reserved
 from agmcc.cli.options import assignments, listed
 from agmcc.model.errors import InputError
 
+if TYPE_CHECKING:
+    from agmcc.api.request import Request
+
 
 @options.reads_instance
 def solve(
@@ -22,7 +25,7 @@ def solve(
         Argument(metavar="INSTANCE...", help="Files or folders, or - for standard input."),
     ],
     engine: Annotated[
-        list[str] | None, Option(metavar="NAME", help="native (default), gurobi or scip.")
+        list[str] | None, Option(metavar="NAME", help="native (default), gurobi, scip or lp.")
     ] = None,
     preset: Annotated[
         list[str] | None,
@@ -140,18 +143,25 @@ def solve(
         split_over=split_over,
     )
     several = len(paths) > 1 or len(configurations) > 1 or os.path.isdir(paths[0])
-    if several and output:
-        raise InputError("-o holds one tree: for a batch, use --results DIR")
-    if several and plot:
-        raise InputError("--plot draws one run, not a batch")
-    for flag, path in (("--proof", proof), ("--checkpoint", checkpoint), ("--split", split_over)):
-        if path is not None and (several or results or cluster):
-            hint = "; for one search on a cluster, add --split" if cluster and not several else ""
-            raise InputError(f"{flag} is for one run, so it cannot go with a batch{hint}")
     if several or results or cluster:
+        _check_batch(request, several, bool(cluster))
         from agmcc.batch.plan import Plan
         from agmcc.cli.batch import run_batch
 
         plan = Plan(paths, configurations, request)
         raise typer.Exit(run_batch(plan, results, jobs, cluster, json, quiet))
     raise typer.Exit(run_single(request, json, quiet))
+
+
+def _check_batch(request: Request, several: bool, on_cluster: bool) -> None:
+    """Refuses the options that are for one run."""
+    if several and request.output:
+        raise InputError("-o holds one tree: for a batch, use --results DIR")
+    if several and request.plot:
+        raise InputError("--plot draws one run, not a batch")
+    given = request.proof, request.checkpoint, request.split_over
+    for flag, value in zip(("--proof", "--checkpoint", "--split"), given, strict=True):
+        if value is not None:
+            may_split = on_cluster and not several
+            hint = "; for one search on a cluster, add --split" if may_split else ""
+            raise InputError(f"{flag} is for one run, so it cannot go with a batch{hint}")

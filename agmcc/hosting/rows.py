@@ -4,10 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-import numbers
 from collections.abc import Iterable
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 import attrs
@@ -15,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agmcc.hosting.contract import Cut, Point
+from agmcc.hosting.rounding import UNIT, in_units, shrink
 
 TOLERANCE = 1e-6  # a row holds unless it is off by more than this
-_UNIT = 2**64  # of exact rows: far finer than the tolerance
 _SAFE_MASS = 1e6  # below this sum of sizes, floats evaluate a row well within the tolerance
 _SAFE_WHOLE_MASS = 1e9  # and so they do below this one if the coefficients are whole
 _MAX_NUMBER = 1e200
@@ -35,7 +32,7 @@ class Row:
     coefficients: NDArray[np.float64]
     rhs: float
     lazy: bool = False
-    exact: tuple[list[int], int] | None = None  # both in `_UNIT`s, where floats would blur them
+    exact: tuple[list[int], int] | None = None  # both in `UNIT`s, where floats would blur them
 
     @classmethod
     def at_most(cls, edges: Iterable[int], rhs: float, lazy: bool = False) -> Row:
@@ -46,7 +43,7 @@ class Row:
         values = point[self.edges]
         if self.exact and not (values % 1).any():
             coefficients, rhs = self.exact
-            return (sum(itertools.compress(coefficients, values.tolist())) - rhs) / _UNIT
+            return (sum(itertools.compress(coefficients, values.tolist())) - rhs) / UNIT
         return float(self.coefficients @ values) - self.rhs
 
     def in_integers(self, limit: int) -> tuple[list[int], list[int], int]:
@@ -62,8 +59,8 @@ class Row:
                 math.floor(self.rhs + TOLERANCE),
             )
         else:
-            coefficients, rhs = self.exact or _in_units(self.coefficients.tolist(), self.rhs)
-            whole, rhs = _shrink(coefficients, rhs + int(1.01 * TOLERANCE * _UNIT), limit)
+            coefficients, rhs = self.exact or in_units(self.coefficients.tolist(), self.rhs)
+            whole, rhs = shrink(coefficients, rhs + int(1.01 * TOLERANCE * UNIT), limit)
         least, most = sum(a for a in whole if a < 0), sum(a for a in whole if a > 0)
         edges = list(itertools.compress(self.edges.tolist(), whole))
         return edges, list(filter(None, whole)), max(least - 1, min(rhs, most))
@@ -72,39 +69,6 @@ class Row:
         pairs = zip(self.coefficients[:12], self.edges[:12], strict=True)
         terms = " ".join(f"{a:+g} x[{e}]" for a, e in pairs) or "0"
         return f"{terms}{' ...' if len(self.edges) > 12 else ''} <= {self.rhs:g}"
-
-
-def _in_units(coefficients: Iterable[Any], rhs: Any) -> tuple[list[int], int]:
-    def units(number: Any) -> int:
-        if isinstance(number, numbers.Integral):
-            return int(number) * _UNIT
-        exact = number if isinstance(number, Fraction | Decimal) else float(number)
-        top, bottom = exact.as_integer_ratio()
-        return top * _UNIT // bottom
-
-    return list(map(units, coefficients)), units(rhs)
-
-
-def _shrink(coefficients: list[int], rhs: int, limit: int) -> tuple[list[int], int]:
-    """Rounds a row over 0/1 variables outward, to coefficients of size `limit` at most."""
-    # With 1 - x in place of each x that has a negative coefficient, it is a knapsack row.
-    sizes = [abs(a) for a in coefficients]
-    room = rhs - sum(a for a in coefficients if a < 0)
-    if room < 0:
-        return [0] * len(sizes), -1
-    # Two steps keep one huge coefficient from rounding the others away, and lose no 0/1 point.
-    # An item that can never fit is as well too large by a little.
-    sizes = [min(size, 2 * room + 1) for size in sizes]
-    excess = sum(sizes) - room
-    if excess <= 0:
-        return [0] * len(sizes), 0
-    # Leaving out an item larger than the excess satisfies the row, and still does at that size.
-    room -= sum(size - excess for size in sizes if size > excess)
-    sizes = [min(size, excess) for size in sizes]
-    # Smaller sizes only loosen the row, and a whole left side allows rounding the right one down.
-    divisor = max(math.gcd(*sizes), 1 << (max(sizes) // limit).bit_length())
-    whole = [s // divisor * (1 if a > 0 else -1) for s, a in zip(sizes, coefficients, strict=True)]
-    return whole, room // divisor + sum(a for a in whole if a < 0)
 
 
 def edge_numbers(items: Any, m: int) -> NDArray[np.int64]:
@@ -138,12 +102,12 @@ def to_row(cut: object, m: int, lazy: bool) -> Row:
     sign = 1 if cut.sense == "<=" else -1
     mass = np.abs(coefficients).sum()
     if mass > _SAFE_MASS and (mass > _SAFE_WHOLE_MASS or (coefficients % 1).any()):
-        units, most = _in_units(given, cut.rhs)
+        units, most = in_units(given, cut.rhs)
         merged = dict.fromkeys(edges.tolist(), 0)
         for edge, unit in zip(edges.tolist(), units, strict=True):
             merged[edge] += sign * unit
         edges, exact = np.array(list(merged)), (list(merged.values()), sign * most)
-        return Row(edges, np.array([a / _UNIT for a in exact[0]]), sign * rhs, lazy, exact)
+        return Row(edges, np.array([a / UNIT for a in exact[0]]), sign * rhs, lazy, exact)
     if len(set(cut.edges)) < len(edges):
         edges, position = np.unique(edges, return_inverse=True)
         coefficients = np.asarray(np.bincount(position, coefficients), dtype=np.float64)

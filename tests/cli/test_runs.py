@@ -11,6 +11,7 @@ import threading
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pysat.solvers import Cadical195
 
@@ -244,4 +245,6 @@ def test_a_plain_solve_loads_only_what_it_uses(folder):
     loaded = set(done.stderr.split())
     assert "optimal" in done.stdout and "agmcc.cli.solve" in loaded
     unused = {"pydantic", "numpy.random", "igraph", "agmcc.cli.report", "agmcc.formats.tables"}
+    if np.__version__.startswith("1."):  # It imports all of its parts.
+        unused.remove("numpy.random")
     assert not loaded & unused

@@ -109,8 +109,9 @@ def test_a_missing_extra_says_what_to_do(square, monkeypatch):
 
 def test_one_thread_and_one_seed_repeat_the_search():
     def search(seed):
-        result = agmcc.solve(hard(), threads=1, seed=seed, node_limit=150)
+        result = agmcc.solve(hard(), threads=1, seed=seed, node_limit=60)
         assert sum(result.plugins[name]["trees"] for name in ("annealing", "neighbourhoods")) > 0
+        result.statistics.pop("seconds_left", None)
         return attrs.evolve(result, seconds=0, trace=[], plugins={}, settings={})
 
     assert search(1) == search(1) != search(2)

@@ -35,12 +35,11 @@ def proofs(bench: Bench) -> None:
 
 
 def hard_proofs(bench: Bench) -> None:
-    """What a proof costs on the three hard instances. Run `hard` or `release` first."""
-    runs = bench.saved("hard", "release")
-    plain = {r.name: r.seconds for r in runs if "proof" in r.answer and not r["settings"]["seed"]}
+    """What a proof costs on the three hard instances, each beside a run without one."""
     for name in HARD:
+        plain = bench.solve(name, "--time-limit", 600)
         run, check, size = prove(bench, name, 600)
-        ratio = run.seconds / plain[name]
+        ratio = run.seconds / plain.seconds
         bench.target("writing takes at most twice the time", ratio <= 2, f"{ratio:.2f}")
         share = check.processor_seconds / run.processor_seconds
         met = share <= 1 and check.megabytes < 500

@@ -11,7 +11,7 @@ LIMIT = 10
 SEEDS = (0, 1)
 
 # A case is a public instance or a generated network, with any options.
-Case = tuple[str | tuple[str, int], str]
+Case = tuple[str | tuple[str, int] | tuple[str, int, str], str]
 _DENSE: list[Case] = [("CMST_100_1485_77131_961", ""), ("CMST_75_832_24199_691", "")]
 _METHODS: dict[str, list[Case]] = {
     "--disable repair": [(("cables", 30_000), ""), ("z100-500-1247", ""), (("grid", 30_000), "")],
@@ -22,10 +22,8 @@ _METHODS: dict[str, list[Case]] = {
     ],
     "--disable beliefs": _DENSE,
     "--disable sat": [
-        ("z100-500-type2-24740", ""),
         ("z100-300-1344", "--engine scip"),
-        ("z300-1000-14985", "--engine scip"),
-        ("z300-1000-9990", "--engine scip --preset base --enable sat"),
+        (("turns", 2000, "--conflicts=54000"), ""),
     ],
     "--param look_ahead=false": [("z200-600-3594", ""), ("z200-800-9588", "")],
 }

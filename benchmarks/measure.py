@@ -99,10 +99,10 @@ class Bench:
         command = [self.earlier_program(), "solve", path, "--json", "--quiet", *options]
         return self.run(path.name.partition(".")[0], command, ["(earlier)"])
 
-    def generated(self, family: str, vertices: int) -> Path:
+    def generated(self, family: str, vertices: int, *options: str) -> Path:
         path = self.out / f"{family}-{vertices}.gcc"
         subprocess.run(
-            [*AGMCC, "generate", family, "--vertices", str(vertices), "-o", path],
+            [*AGMCC, "generate", family, "--vertices", str(vertices), *options, "-o", path],
             check=True,
             capture_output=True,
         )

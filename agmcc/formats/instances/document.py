@@ -25,7 +25,8 @@ class Fit(enum.IntEnum):
     POSSIBLE = 1  # It begins in that way, and the reader may find what is wrong with the rest.
     LIKELY = 2  # It has the format's layout.
     CERTAIN = 3  # Its labels or values agree in a way that they would not by chance.
-    SIGNED = 4  # It has the format's signature, or counts of its own that hold.
+    SIGNED = 4  # It has the format's signature.
+    WHOLE = 5  # It states its own counts, and all of them hold.
 
 
 class Document:

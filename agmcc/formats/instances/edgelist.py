@@ -27,7 +27,7 @@ def fit(document: Document) -> Fit:
         return Fit.SIGNED
     if document.given.columns or not gcc.is_counted_list(document.text):
         return Fit.NONE
-    return Fit.SIGNED if document.once(_counted) else Fit.LIKELY
+    return Fit.WHOLE if document.once(_counted) else Fit.LIKELY
 
 
 def _counted(document: Document) -> Instance | None:

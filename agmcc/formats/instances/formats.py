@@ -58,8 +58,8 @@ def _never(document: Document) -> Fit:
 
 
 READ = (
-    Format("gcc", _lazy("gcc.fit"), _lazy("gcc.read")),
-    Format("edgelist", _lazy("edgelist.fit"), _lazy("edgelist.read")),
+    Format("gcc", _lazy("gcc.fit"), _lazy("gcc.read"), Fit.WHOLE),
+    Format("edgelist", _lazy("edgelist.fit"), _lazy("edgelist.read"), Fit.WHOLE),
     Format("graphml", _signature(rb"(?s)\s*(<.*?)?<(\w+:)?graphml\b"), _lazy("graphml.read")),
     Format("gml", _signature(rb"(?ms).*?^[ \t]*graph\s*\[\s*(#|\w+[\s\[])"), _lazy("gml.read")),
     Format("matrix-market", _signature(rb"(?i)%%matrixmarket"), _lazy("numberlists.market")),

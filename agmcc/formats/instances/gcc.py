@@ -67,7 +67,7 @@ def fit(document: Document) -> Fit:
         )
     if document.once(_whole_instance):
         # A name of two numbers gives way to a list that has those numbers of vertices and edges.
-        return Fit.CERTAIN if is_counted_list(source) else Fit.SIGNED
+        return Fit.CERTAIN if is_counted_list(source) else Fit.WHOLE
     if is_bare_list(source):
         return Fit.NONE
     edge = next(significant(source, header.last.end), None)

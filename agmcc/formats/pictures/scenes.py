@@ -38,7 +38,8 @@ def _edges_of_limits(instance: Instance, places: Iterable[int]) -> list[int]:
 def of_result(instance: Instance, result: Result) -> Scene:
     """It marks the conflicts and limits that the plain tree breaks, since they shape this one."""
     if result.edges is None:
-        return Scene(f"no tree ({result.status})", (), _rules(instance))
+        title = "there is no tree" if result.status == "infeasible" else "no tree was found"
+        return Scene(title, (), _rules(instance))
     pairs = np.concatenate([instance.conflicts, instance.conflicts[:, ::-1]])
     pairs = pairs[
         np.isin(pairs[:, 0], result.edges) & np.isin(pairs[:, 1], plain_tree(instance) or ())

@@ -9,6 +9,8 @@ from typing import Any
 
 from mkdocs.structure.files import File
 
+import agmcc
+
 ROOT = Path(__file__).parents[2]
 _PAGES = {
     "README.md": "index.md",
@@ -48,5 +50,7 @@ def on_files(files: Any, config: Any) -> Any:
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     targets = _targets(markdown, page.file.src_uri)
+    # The package computes its list of public names, so mkdocstrings cannot read it from the source.
+    markdown = markdown.replace("members: true", f"members: {agmcc.__all__}")
     markdown = re.sub(r"(?m)^```(\w+) file=(\S+)", r'```\1 title="\2"', markdown)
     return _LINK.sub(lambda match: f"]({_in_site(targets[match[1]])}", markdown)

@@ -7,11 +7,12 @@ import shutil
 import pytest
 
 import agmcc
+from agmcc.formats import checkpoints
 from helpers import BARE, ROOT, run
 
 STORED = ROOT / "tests" / "stored"
-FIRST, SECOND, THIRD = (STORED / version for version in ("0.1.0", "0.2.0", "0.3.0"))
-TINY = {FIRST: 228, SECOND: 126, THIRD: 126}  # the optimum
+FIRST, SECOND, THIRD, FOURTH = (STORED / f"0.{minor}.0" for minor in (1, 2, 3, 4))
+TINY = {FIRST: 228, SECOND: 126, THIRD: 126, FOURTH: 126}  # the optimum
 each_release = pytest.mark.parametrize("release", sorted(STORED.iterdir()), ids=lambda p: p.name)
 
 
@@ -105,3 +106,22 @@ def test_a_search_under_limits_goes_on_from_a_checkpoint_of_format_2(folder):
     result = agmcc.solve(agmcc.read(THIRD / "whole.gcc", max_degree=3), checkpoint="c")
     assert (result.status, result.cost, result.warnings) == ("optimal", 390, [])
     assert result.statistics["earlier_nodes"] == 8
+
+
+def test_a_proof_of_format_2_checks():
+    assert (FOURTH / "arcs.proof").read_bytes().startswith(b"agmcc proof 2")
+    found = agmcc.verify(FOURTH / "turns.gcc", proof=FOURTH / "arcs.proof", strict=True)
+    assert (found.valid, found.status, found.cost) == (True, "optimal", 137948)
+
+
+def test_both_searches_go_on_from_a_checkpoint_of_format_3(folder):
+    shutil.copytree(FOURTH, ".", dirs_exist_ok=True)
+    assert checkpoints.read("both.checkpoint").arcs
+    result = agmcc.solve("turns.gcc", checkpoint="both.checkpoint", proof="both.proof")
+    assert (result.status, result.cost, result.warnings) == ("optimal", 137948, [])
+    assert agmcc.verify("turns.gcc", proof="both.proof").status == "optimal"
+
+
+def test_a_result_of_the_relaxation_keeps_its_point():
+    result = agmcc.Result.from_json((FOURTH / "relaxation.json").read_text())
+    assert result.statistics["converged"] and sum(result.point) == pytest.approx(7)

@@ -18,10 +18,11 @@ WARNINGS := -Wall -Wextra -Werror
 demo: .venv/installed
 	$(BIN)/agmcc solve instances/demo.gcc
 
+# Three workers keep two cores busy, since many tests wait for a signal or a cluster.
 test: .venv/dev
 	@$(BYTECODE)
 	$(BIN)/agmcc-kernel-tests 45
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 3 --dist worksteal
 
 # The tests that need no cluster, no LP solver and no long search, in under half a minute.
 quick: .venv/dev

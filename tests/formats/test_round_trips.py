@@ -1,5 +1,6 @@
 """What other libraries write of a random instance is read to its optimum, or is refused."""
 
+import functools
 import io
 import itertools
 import json
@@ -33,11 +34,13 @@ COSTS = (
 )
 
 
+@functools.cache
 def optimum(instance):
     costs = [float(instance.cost_of(tree)) for tree in feasible_trees(instance)]
     return round(min(costs), 10) if costs else None
 
 
+@functools.cache
 def network(seed, rules):
     rng = random.Random(seed)
     n = rng.randint(4, 6)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -57,7 +58,9 @@ def clique_cover(
     instance: Instance, fixings: NDArray[np.int8], deadline: Deadline
 ) -> list[list[int]]:
     """Maximal cliques of free edges that cover every conflict between free edges."""
-    return _agmcc.clique_cover(problem_of(instance), fixings, deadline)
+    starts, members = _agmcc.clique_cover(problem_of(instance), fixings, deadline)
+    edges = members.tolist()
+    return [edges[start:end] for start, end in itertools.pairwise(starts.tolist())]
 
 
 class Annealer:

@@ -200,10 +200,19 @@ void bind_routines(nb::module_& module) {
         return without_gil(
             [&] { return repair(problem, copy(fixings), copy(point), *pool.current()); });
     });
-    module.def("clique_cover", [](const Problem& problem, Input<int8_t> fixings,
-                                  const Deadline& deadline) {
-        return without_gil([&] { return clique_cover(problem, copy(fixings), deadline); });
-    });
+    module.def("clique_cover",
+               [](const Problem& problem, Input<int8_t> fixings, const Deadline& deadline) {
+                   // Making a million lists here would hold the GIL, and keep a run from ending on
+                   // time.
+                   std::vector<int> starts{0}, edges;
+                   without_gil([&] {
+                       for (const auto& clique : clique_cover(problem, copy(fixings), deadline)) {
+                           edges.insert(edges.end(), clique.begin(), clique.end());
+                           starts.push_back(int(edges.size()));
+                       }
+                   });
+                   return nb::make_tuple(to_numpy(std::move(starts)), to_numpy(std::move(edges)));
+               });
 
     nb::class_<Annealer>(module, "Annealer")
         .def(

@@ -70,7 +70,7 @@ class Formulation:
         column = self._column.tolist()
         self.constraints = [
             Constraint([column[e] for e in group], [1.0] * len(group), 1.0, False)
-            for group in groups
+            for group in (() if run.deadline.expired() else groups)  # The model is then not used.
         ]
         self.limits = _limit_rows(instance)
         self.constraints += map(self.constraint, self.limits)

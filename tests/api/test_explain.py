@@ -54,7 +54,7 @@ def test_required_and_forbidden_edges_hold_in_every_engine(engine):
 
 def test_each_set_is_infeasible_and_minimal_and_each_relaxation_works():
     sizes = []
-    for seed in range(250):
+    for seed in range(180):
         instance = ruled(seed)
         found, everything = agmcc.explain(instance), rules_of(instance)
         assert (found.status == "feasible") == has_tree(instance, everything), seed

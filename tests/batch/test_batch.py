@@ -95,7 +95,7 @@ def test_a_crashed_worker_does_not_stop_the_rest_and_is_run_again(files):
 
 
 def test_an_interrupted_run_is_saved_but_not_taken_as_finished(folder):
-    command = ["solve", "hard.gcc", "--results", "out", "-o", "tree.sol", "--node-limit", "6000"]
+    command = ["solve", "hard.gcc", "--results", "out", "-o", "tree.sol", "--node-limit", "2500"]
     process = subprocess.Popen([*PROGRAM, *command], stdout=subprocess.DEVNULL)
     wait_for(Path("tree.sol").exists)
     process.send_signal(signal.SIGTERM)

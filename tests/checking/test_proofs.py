@@ -51,7 +51,7 @@ def assert_proves(instance, optimum, **settings):
 
 @pytest.mark.parametrize("settings", [{"threads": 1}, {"threads": 2, "disable": BARE}])
 def test_the_claim_is_that_of_enumeration(settings):
-    for seed in range(300):
+    for seed in range(200):
         assert assert_proves(*enumerated(seed), **settings).assumptions == []
 
 

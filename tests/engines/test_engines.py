@@ -118,12 +118,18 @@ def test_one_thread_and_one_seed_repeat_the_search():
 
 
 def test_the_native_bound_rises_past_the_root():
-    early, late = (agmcc.solve(hard(), threads=1, node_limit=n) for n in (10, 100))
+    early, late = (search_alone(node_limit=n) for n in (10, 100))
     assert early.root_bound < early.bound < late.bound
 
 
+def search_alone(**settings):
+    """The Lagrangian search on an instance that it cannot finish."""
+    others = {"arcs": False, "look_ahead": False}
+    return agmcc.solve(hard(), threads=1, parameters=others, disable="neighbourhoods", **settings)
+
+
 def test_the_queue_keeps_within_its_budget():
-    free, tight = (agmcc.solve(hard(), threads=1, node_limit=150, memory=m) for m in (512, 0.1))
+    free, tight = (search_alone(node_limit=150, memory=m) for m in (512, 0.1))
     assert tight.statistics["queue_bytes"] < 0.1 * 2**20 < free.statistics["queue_bytes"]
     assert tight.nodes == 150
 

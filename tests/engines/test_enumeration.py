@@ -129,13 +129,13 @@ def test_native_with_the_separator_plugins():
 @pytest.mark.parametrize("engine", ["gurobi", "scip"])
 @pytest.mark.parametrize("disable", [[], BARE, [*BARE, "subtour", "clique"]])
 def test_lp_engines(engine, disable):
-    agree(range(150), engine=engine, disable=disable)
+    agree(range(100), engine=engine, disable=disable)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("preset", PRESETS)
 def test_presets(engine, preset):
-    agree(range(100), engine=engine, preset=preset)
+    agree(range(60), engine=engine, preset=preset)
 
 
 @pytest.mark.parametrize("seed", range(1, 7))

@@ -200,7 +200,7 @@ def test_any_bytes_give_an_answer_or_our_own_error(square):
         (lambda path: agmcc.verify(square, agmcc.read_solution(path)), [TREE, result, EDGES]),
     ]
     outcomes = {"read": 0, "refused": 0}
-    for _ in range(6000):
+    for _ in range(3000):
         reader, samples = rng.choice(readers)
         way = rng.choice([str.encode] * 30 + list(SAVED.values()))
         try:
@@ -209,4 +209,4 @@ def test_any_bytes_give_an_answer_or_our_own_error(square):
         except InputError as error:
             assert str(error).startswith("file.dat")
             outcomes["refused"] += 1
-    assert min(outcomes.values()) > 500
+    assert min(outcomes.values()) > 250

@@ -35,16 +35,9 @@ _TELLING = headings.REQUIRED | headings.FORBIDDEN | headings.RIVAL - {"with"}
 _TELLING |= {"limit", "limits", "degree", "degrees"}
 
 
-class NotANumber(ValueError):
-    """A graph file has other text where a number belongs."""
-
-
 def number(text: str) -> int | float:
-    """A number in a graph file. A whole one stays exact, and any other is a double."""
-    try:
-        return int(text) if re.fullmatch(r"\s*[+-]?\d{1,30}\s*", text) else float(text)
-    except ValueError:
-        raise NotANumber from None
+    """A number in a graph file, or ValueError. A whole one is exact, any other a double."""
+    return int(text) if re.fullmatch(r"\s*[+-]?\d{1,30}\s*", text) else float(text)
 
 
 def columns_of(rows: Iterable[Mapping[str, Any]]) -> Columns:

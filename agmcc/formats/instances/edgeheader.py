@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from agmcc.formats.instances import gcc, positions
 from agmcc.formats.instances.document import Document, Fit
-from agmcc.formats.instances.matrix import is_entry
+from agmcc.formats.instances.matrix import has_only_entries
 from agmcc.formats.tables import amounts, costcolumn, headings
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import cell, columns_option, is_whole
@@ -108,7 +108,7 @@ def refuse(document: Document) -> NoReturn:
         raise found[0].error(found[1][0], f"{cause}, and give this table to --positions")
     sheet, (line, cells) = _widest_row(sheets)
     cause = "found no header with the columns from, to and cost (or source, target and weight)"
-    if len(sheet.top) > 2 and all(is_entry(text) for _, row in sheet.top for text in row[:20]):
+    if len(sheet.top) > 2 and has_only_entries(sheet):
         cause += ", and the lengths of the rows are not those of a square or a triangle"
     below = next((row for at, row in sheet.top if at > line), [])
     numeric = [column for column, text in enumerate(below) if amounts.looks_numeric(text)]

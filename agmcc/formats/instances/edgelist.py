@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 from agmcc.formats.files.text import Source
 from agmcc.formats.instances import gcc
 from agmcc.formats.instances.document import Document, Fit
-from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance
 
 if TYPE_CHECKING:
@@ -31,10 +30,7 @@ def fit(document: Document) -> Fit:
 
 
 def _counted(document: Document) -> Instance | None:
-    try:
-        return gcc.parse(document.source, is_counted_list=True)
-    except InputError:
-        return None
+    return gcc.parse_if_whole(document.source, is_counted_list=True)
 
 
 def read(document: Document) -> Instance | InstanceBuilder:

@@ -95,18 +95,15 @@ def read(document: Document) -> Instance:
 
 
 def _whole_instance(document: Document) -> Instance | None:
+    return parse_if_whole(document.source)
+
+
+def parse_if_whole(source: Source, is_counted_list: bool = False) -> Instance | None:
+    """Like `parse`, but it returns None for a file that would be refused."""
     try:
-        return parse(document.source)
+        return parse(source, is_counted_list)
     except InputError:
         return None
-
-
-def is_whole_file(source: Source) -> bool:
-    try:
-        parse(source)
-    except InputError:
-        return False
-    return True
 
 
 def parse(source: Source, is_counted_list: bool = False) -> Instance:

@@ -75,12 +75,14 @@ def _block(source: Source, tokens: Iterator[tuple[int, str]], start: int, depth:
         if not _KEY.fullmatch(key) or text in ("]", '"') or depth > _MAX_DEPTH:
             cause = f"this is not readable as GML: expected a key and its value at {shown(key)}"
             raise source.error(line, cause)
+        if text == "[":
+            block.setdefault(key, []).append(_block(source, tokens, line, depth + 1))
+            continue
         try:
-            value = _block(source, tokens, line, depth + 1) if text == "[" else _value(text)
-        except attributes.NotANumber:
+            block.setdefault(key, []).append(_value(text))
+        except ValueError:
             cause = f"the value {shown(text)} of {shown(key)} is no number, and is not in quotes"
             raise source.error(line, cause) from None
-        block.setdefault(key, []).append(value)
     if depth:
         raise source.error(start, "the file ends before this bracket is closed")
     return block

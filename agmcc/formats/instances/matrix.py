@@ -19,6 +19,7 @@ from agmcc.formats.tables.cells import Faulty
 from agmcc.formats.tables.sheet import Sheet
 from agmcc.formats.tables.table import Table
 from agmcc.model.costs import ParsedCosts
+from agmcc.model.errors import InputError
 from agmcc.model.instance import pair_keys
 from agmcc.model.naming import Names
 from agmcc.model.reading import Reading
@@ -32,6 +33,11 @@ _ZERO = re.compile(r"[+-]?(0+[.,]?|[.,]0)0*([eE][+-]?\d+)?")
 
 def is_entry(text: str) -> bool:
     return text.casefold() in NO_EDGE or amounts.looks_numeric(text) or isinstance(text, Faulty)
+
+
+def has_only_entries(sheet: Sheet) -> bool:
+    """Whether the first cells of the first rows are all numbers, or marks for no edge."""
+    return all(is_entry(text) for _, row in sheet.top for text in row[:20])
 
 
 def is_blank(text: str) -> bool:
@@ -178,18 +184,19 @@ def _merged(matrix: Matrix, costs: NDArray[np.object_], halves: _Halves) -> Numb
     unlike = np.flatnonzero(matrix.codes[above] != matrix.codes[below])
     for pair in unlike[costs[matrix.codes[above[unlike]]] != costs[matrix.codes[below[unlike]]]]:
         both = " and ".join(str(costs[matrix.codes[e]]) for e in (above[pair], below[pair]))
-        cause = f"{_between(matrix, below[pair])} it has {both}"
-        line = int(matrix.lines[below[pair]])
-        raise matrix.sheet.error(line, f"this cost matrix is not symmetric: {cause}")
+        raise _asymmetry(matrix, below[pair], both)
     if len(below) == len(upper) == len(lower):
         return upper
     if not matrix.is_sparse:
         entry = np.setdiff1d(np.append(upper, lower), np.append(above, below))[0]
-        cause = f"{_between(matrix, entry)} it has {costs[matrix.codes[entry]]} and no edge"
-        line = int(matrix.lines[entry])
-        raise matrix.sheet.error(line, f"this cost matrix is not symmetric: {cause}")
+        raise _asymmetry(matrix, entry, f"{costs[matrix.codes[entry]]} and no edge")
     entries = np.append(upper, np.setdiff1d(lower, below))
     return entries[np.argsort(pair_keys(matrix.places[entries]))]
+
+
+def _asymmetry(matrix: Matrix, entry: int, both: str) -> InputError:
+    cause = f"this cost matrix is not symmetric: {_between(matrix, entry)} it has {both}"
+    return matrix.sheet.error(int(matrix.lines[entry]), cause)
 
 
 def _check_stand_ins(matrix: Matrix, entries: Numbers, costs: ParsedCosts, table: Table) -> None:

@@ -14,7 +14,7 @@ from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document
 from agmcc.formats.instances.gcc import is_count
 from agmcc.formats.instances.grid import Grid, triangle_without_diagonal
-from agmcc.formats.instances.matrix import Coder, Matrix, Numbers, is_entry
+from agmcc.formats.instances.matrix import Coder, Matrix, Numbers
 from agmcc.formats.tables import amounts
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import Table
@@ -89,11 +89,7 @@ def _entries(
 
 def _listing(document: Document) -> Sheet | None:
     """The sheet whose separator splits the text into the most numbers."""
-
-    def is_numbers(sheet: Sheet) -> bool:
-        return all(is_entry(text) for _, row in sheet.top for text in row[:20])
-
-    sheets = filter(is_numbers, document.sheets)
+    sheets = filter(matrix.has_only_entries, document.sheets)
     return max(sheets, key=lambda sheet: sum(len(row) for _, row in sheet.top), default=None)
 
 

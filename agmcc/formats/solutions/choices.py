@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from agmcc.formats.files.text import shown
-from agmcc.formats.solutions.values import TOLERANCE
+from agmcc.formats.solutions.values import TOLERANCE, is_binary
 from agmcc.formats.tables import headings
 from agmcc.formats.tables.table import Table, cell
 from agmcc.model.costs import parse_cost
@@ -30,16 +30,17 @@ def _choice(text: str) -> bool | None:
     if text.casefold() in headings.YES | headings.NO | headings.NOTHING:
         return text.casefold() in headings.YES
     value = _number(text)
-    if value is None or min(abs(value), abs(value - 1)) > TOLERANCE:
+    if value is None or not is_binary(value):
         return None
     return value > 0.5
 
 
 def _holds_costs(table: Table, column: int) -> bool:
     """Costs under the heading `value` are told apart only where they leave no row out."""
+    if headings.plain(table.heading(column)) != "value":
+        return False
     values = [_number(cell(cells, column)) or 0 for _, cells in table.rows]
-    is_value = headings.plain(table.heading(column)) == "value"
-    return is_value and min(values, default=0) >= 1 and max(values) > 1 + TOLERANCE
+    return min(values, default=0) >= 1 and max(values) > 1 + TOLERANCE
 
 
 def keep_chosen(table: Table) -> None:

@@ -159,7 +159,7 @@ def _from_lines(source: Source) -> Solution:
         if words := [word for word in _WORD.findall(text) if not word.startswith("#")]:
             cells = [_unquote(source, number, word) for word in words]
             links.append(_link(number, cells, " ".join(words)))
-    if gcc.is_whole_file(source) and (odd := [link for link in links if link.v is None]):
+    if gcc.parse_if_whole(source) and (odd := [link for link in links if link.v is None]):
         raise source.error(odd[0].line, "this looks like an instance, not a solution")
     if none and links:
         raise source.error(links[0].line, "the file says that there is no tree, but has this line")

@@ -77,6 +77,10 @@ def from_vector(instance: Instance, point: Any) -> Solution:
     return Solution((), values=dict(enumerate(values.tolist())))
 
 
+def is_binary(value: float) -> bool:
+    return abs(value) <= TOLERANCE or abs(value - 1) <= TOLERANCE
+
+
 def chosen_edges(
     instance: Instance, values: Mapping[int, float], source: str | None
 ) -> tuple[list[int], tuple[str, ...]]:
@@ -88,6 +92,6 @@ def chosen_edges(
     problems = (
         f"fractional: {spell(edge)} has the value {value:g}, which is neither 0 nor 1"
         for edge, value in values.items()
-        if not (abs(value) <= TOLERANCE or abs(value - 1) <= TOLERANCE)
+        if not is_binary(value)
     )
     return [edge for edge, value in values.items() if value > 0.5], tuple(problems)

@@ -14,7 +14,7 @@ from agmcc.batch.jobs import JobReport
 from agmcc.batch.plan import Plan
 from agmcc.batch.runner import Backend, run_all
 from agmcc.batch.store import Store
-from agmcc.cli.console import INTERRUPTED, complain, drop_output, stdout_reserved, tell, warn
+from agmcc.cli.console import INTERRUPTED, complain, even_if_unread, stdout_reserved, tell, warn
 from agmcc.cli.summary import brief
 from agmcc.formats.files.text import PathLike
 from agmcc.model.errors import InputError
@@ -50,7 +50,7 @@ def run_batch(
             with between(report.runs):
                 for warning in report.result.warnings if report.result else ():
                     warn_once(warning)
-                with _even_if_unread():
+                with even_if_unread():
                     _show(report, as_json)
             if report.error:
                 failures.append(report)
@@ -62,19 +62,9 @@ def run_batch(
             if plot and report.result and report.instance:
                 draw(report.instance, report.result, plot)
 
-    with _even_if_unread():
+    with even_if_unread():
         _summarise(total, counts_by_status, failures, as_json)
     return INTERRUPTED if stop.is_set() else max((f.exit_code for f in failures), default=0)
-
-
-@contextlib.contextmanager
-def _even_if_unread() -> Iterator[None]:
-    """A batch ends its runs, and keeps its exit code, after the reader of its output has gone."""
-    try:
-        yield
-        print(end="", flush=True)
-    except BrokenPipeError:
-        drop_output()
 
 
 def _backend(

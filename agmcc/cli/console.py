@@ -56,3 +56,13 @@ def drop_output(code: int = 0) -> int:
     with contextlib.suppress(OSError, ValueError, AttributeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     return code
+
+
+@contextlib.contextmanager
+def even_if_unread() -> Iterator[None]:
+    """A command ends its work, and keeps its exit code, after the reader of its output has gone."""
+    try:
+        yield
+        print(end="", flush=True)
+    except BrokenPipeError:
+        drop_output()

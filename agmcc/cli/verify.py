@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from agmcc.cli import options
-from agmcc.cli.console import drop_output, stdout_reserved, tell, warn
+from agmcc.cli.console import even_if_unread, stdout_reserved, tell, warn
 from agmcc.model.errors import InputError
 from agmcc.model.escape import printable
 
@@ -78,26 +78,21 @@ def verify(
         )
     for warning in found.warnings:
         warn(warning)
-    try:
+    with even_if_unread():
         if json:
             answer = {"valid": found.valid, "cost": found.cost, "problems": found.problems}
             if proof is not None:
                 answer |= {key: getattr(found, key) for key in ("status", "bound", "assumptions")}
             more = {"warnings": found.warnings, "tables": reading_of(instance).tables}
-            print(
-                jsonlib.dumps(answer | {k: v for k, v in more.items() if v}, default=as_label),
-                flush=True,
-            )
+            print(jsonlib.dumps(answer | {k: v for k, v in more.items() if v}, default=as_label))
         elif found.valid and proof is not None:
-            print(*map(printable, _established(instance, found)), sep="\n", flush=True)
+            print(*map(printable, _established(instance, found)), sep="\n")
         elif found.valid:
-            print(f"valid: a conflict-free spanning tree of cost {figure(found.cost)}", flush=True)
+            print(f"valid: a conflict-free spanning tree of cost {figure(found.cost)}")
         else:
-            print("invalid:", *map(printable, found.problems), sep="\n  ", flush=True)
+            print("invalid:", *map(printable, found.problems), sep="\n  ")
         if not json and (sites := reading_of(instance).left_out()):
-            print(f"left out: {printable(sites)}", flush=True)
-    except BrokenPipeError:
-        drop_output()  # the exit code still has to give the verdict
+            print(f"left out: {printable(sites)}")
     raise typer.Exit(0 if found.valid else 1)
 
 

@@ -5,18 +5,18 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include "arcs/diver.hpp"
-#include "arcs/guide.hpp"
-#include "bounds/probing.hpp"
+#include "arcs/heuristics/diver.hpp"
+#include "arcs/heuristics/guide.hpp"
 #include "heuristics/annealer.hpp"
 #include "heuristics/beliefs.hpp"
 #include "heuristics/neighbourhoods.hpp"
 #include "heuristics/repair.hpp"
+#include "lagrangian/search/search.hpp"
 #include "lookahead/look_ahead.hpp"
-#include "model/processor.hpp"
-#include "model/scan.hpp"
-#include "rows/clique_cover.hpp"
-#include "search/search.hpp"
+#include "presolve/clique_cover.hpp"
+#include "presolve/probing.hpp"
+#include "support/processor.hpp"
+#include "support/scan.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;

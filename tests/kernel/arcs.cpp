@@ -2,10 +2,10 @@
 // its search finds the optimum.
 #include <thread>
 
-#include "arcs/diver.hpp"
-#include "arcs/guide.hpp"
-#include "arcs/parts.hpp"
-#include "arcs/trees.hpp"
+#include "arcs/heuristics/diver.hpp"
+#include "arcs/heuristics/guide.hpp"
+#include "arcs/heuristics/trees.hpp"
+#include "arcs/search/parts.hpp"
 #include "fixtures.hpp"
 
 namespace agmcc {

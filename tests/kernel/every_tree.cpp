@@ -4,9 +4,9 @@
 #include <set>
 #include <thread>
 
-#include "arcs/search.hpp"
+#include "arcs/search/search.hpp"
 #include "fixtures.hpp"
-#include "search/search.hpp"
+#include "lagrangian/search/search.hpp"
 
 namespace agmcc {
 namespace {

@@ -6,12 +6,12 @@
 #include <limits>
 #include <set>
 
-#include "model/disjoint_sets.hpp"
+#include "lagrangian/rows/families.hpp"
 #include "model/problem.hpp"
-#include "model/random.hpp"
 #include "model/subproblem.hpp"
 #include "proof/buffer.hpp"
-#include "rows/families.hpp"
+#include "support/disjoint_sets.hpp"
+#include "support/random.hpp"
 
 namespace agmcc {
 

@@ -4,17 +4,17 @@
 #include <set>
 #include <thread>
 
-#include "bounds/kruskal.hpp"
-#include "bounds/probing.hpp"
 #include "fixtures.hpp"
 #include "heuristics/annealer.hpp"
 #include "heuristics/beliefs.hpp"
 #include "heuristics/neighbourhoods.hpp"
 #include "heuristics/repair.hpp"
+#include "lagrangian/bounds/kruskal.hpp"
+#include "lagrangian/search/search.hpp"
 #include "lookahead/look_ahead.hpp"
-#include "model/scan.hpp"
-#include "rows/clique_cover.hpp"
-#include "search/search.hpp"
+#include "presolve/clique_cover.hpp"
+#include "presolve/probing.hpp"
+#include "support/scan.hpp"
 
 using namespace agmcc;
 
@@ -228,9 +228,9 @@ void check_cycle_of_arcs() {
     const Problem problem(5, {0, 1, 0, 2, 0, 3, 1, 2, 2, 3, 3, 1, 0, 4}, std::vector<Cost>(7), {});
     Subproblem sub;
     reduce(problem, Fixings(problem.m, Free), sub);
-    Arcs arcs;
+    Choices arcs;
     arcs.build(problem, sub);
-    ArcNode node{{}, std::vector<int>(arcs.words, -1)};
+    ChoiceNode node{{}, std::vector<int>(arcs.words, -1)};
     for (int edge : {3, 4, 5}) {
         const auto name = std::find(arcs.name.begin(), arcs.name.end(), 2 * edge + 1);
         expect(LookAheadBrancher::enter(arcs, node, int(name - arcs.name.begin())) == (edge < 5),

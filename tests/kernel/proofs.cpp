@@ -4,12 +4,12 @@
 
 #include <thread>
 
-#include "bounds/certifier.hpp"
-#include "bounds/probing.hpp"
 #include "fixtures.hpp"
+#include "lagrangian/bounds/certifier.hpp"
+#include "lagrangian/search/search.hpp"
 #include "lookahead/look_ahead.hpp"
-#include "model/varint.hpp"
-#include "search/search.hpp"
+#include "presolve/probing.hpp"
+#include "support/varint.hpp"
 
 namespace agmcc {
 namespace {

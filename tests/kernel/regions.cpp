@@ -2,10 +2,10 @@
 #include <atomic>
 #include <thread>
 
-#include "bounds/region_kruskal.hpp"
 #include "fixtures.hpp"
 #include "heuristics/annealer.hpp"
-#include "model/parallel.hpp"
+#include "lagrangian/bounds/region_kruskal.hpp"
+#include "support/parallel.hpp"
 
 namespace agmcc {
 namespace {

@@ -1,8 +1,8 @@
 // A search that is saved and loaded again and again ends as any other, and no bytes upset the
 // loader.
 #include "fixtures.hpp"
+#include "lagrangian/search/search.hpp"
 #include "lookahead/look_ahead.hpp"
-#include "search/search.hpp"
 
 namespace agmcc {
 namespace {

@@ -1,6 +1,6 @@
 #include "arcs/relaxation.hpp"
 
-#include "model/random.hpp"
+#include "support/random.hpp"
 
 namespace agmcc::arcs {
 

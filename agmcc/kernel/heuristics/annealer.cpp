@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "heuristics/greedy_forest.hpp"
-#include "model/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace agmcc {
 namespace {

@@ -12,9 +12,9 @@
 
 #include "heuristics/cooling.hpp"
 #include "heuristics/neighbourhoods.hpp"
-#include "model/deadline.hpp"
-#include "model/random.hpp"
 #include "model/regions.hpp"
+#include "support/deadline.hpp"
+#include "support/random.hpp"
 
 namespace agmcc {
 

@@ -7,9 +7,9 @@
 
 #include <array>
 
-#include "model/deadline.hpp"
-#include "model/random.hpp"
 #include "model/subproblem.hpp"
+#include "support/deadline.hpp"
+#include "support/random.hpp"
 
 namespace agmcc {
 

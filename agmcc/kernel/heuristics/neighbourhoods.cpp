@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "heuristics/greedy_forest.hpp"
-#include "search/branch_and_cut.hpp"
+#include "lagrangian/search/branch_and_cut.hpp"
 
 namespace agmcc {
 namespace {

@@ -7,9 +7,9 @@
 
 #include <atomic>
 
-#include "model/deadline.hpp"
 #include "model/excerpt.hpp"
-#include "model/random.hpp"
+#include "support/deadline.hpp"
+#include "support/random.hpp"
 
 namespace agmcc {
 

@@ -8,7 +8,7 @@
 #include <mutex>
 #include <vector>
 
-#include "model/adjacency.hpp"
+#include "support/adjacency.hpp"
 
 namespace agmcc {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "model/disjoint_sets.hpp"
 #include "model/problem.hpp"
+#include "support/disjoint_sets.hpp"
 
 namespace agmcc {
 

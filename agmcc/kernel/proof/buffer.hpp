@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "model/serialization.hpp"
+#include "support/serialization.hpp"
 
 namespace agmcc {
 

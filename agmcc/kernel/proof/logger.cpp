@@ -1,6 +1,6 @@
 #include "proof/logger.hpp"
 
-#include "model/varint.hpp"
+#include "support/varint.hpp"
 
 namespace agmcc {
 namespace {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "model/constraints.hpp"
-#include "model/varint.hpp"
+#include "support/varint.hpp"
 
 namespace agmcc::witness {
 

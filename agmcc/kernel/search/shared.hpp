@@ -5,10 +5,10 @@
 #include <functional>
 #include <limits>
 
-#include "model/deadline.hpp"
+#include "lagrangian/rows/families.hpp"
 #include "model/subproblem.hpp"
 #include "proof/buffer.hpp"
-#include "rows/families.hpp"
+#include "support/deadline.hpp"
 
 namespace agmcc {
 

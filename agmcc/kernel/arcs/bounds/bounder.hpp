@@ -1,0 +1,49 @@
+// Bounds one node over arcs, in rounds of first-order steps, the exact bound and separation.
+#pragma once
+
+#include "arcs/bounds/certifier.hpp"
+#include "arcs/bounds/pdhg.hpp"
+
+namespace agmcc::arcs {
+
+// The working state of one thread. Each method but `open` is about the node that was last opened.
+class ArcBounder {
+  public:
+    ArcBounder(const Problem& problem, const Deadline& deadline, bool proving)
+        : lp(problem, proving), certifier(problem), deadline_(deadline) {}
+
+    // Removes the arcs that forced arcs and taken edges rule out. Returns false if that leaves some
+    // vertex or taken edge with no arc.
+    bool open(Node& node);
+    // Gives the node the rows of the pool that it lacks. It must have all the problem's vertices.
+    void add_pool_rows(const Constraints& pool);
+    // Takes steps, and computes the exact bound. Returns false if the node has no tree at all.
+    bool optimise(int steps);
+    // These follow `optimise`.
+    double saddle_value() const { return pdhg_.saddle_value(); }
+    void separate();
+    int count_excluded(Cost cutoff) const;
+    // Removes the arcs that no tree below the cutoff has. The node must be opened again.
+    void remove_excluded(Cost cutoff);
+    // The same for any arcs, by their numbers in `lp`.
+    void remove(const std::vector<char>& gone);
+
+    Relaxation lp;
+    ArcCertifier certifier;
+    int64_t work = 0;
+
+  private:
+    bool propagate(std::vector<char>& gone) const;
+    void start();
+    void add_dual_sets(const std::vector<float>& point);
+    std::vector<float> cleaned_point() const;
+    void drop_idle_rows();
+
+    const Deadline& deadline_;
+    Pdhg pdhg_;
+};
+
+// The node of all trees under these fixings.
+Node root_node(const Problem& problem, const Fixings& fixings);
+
+}  // namespace agmcc::arcs

@@ -1,0 +1,68 @@
+#include "arcs/heuristics/trees.hpp"
+
+#include <queue>
+
+#include "support/disjoint_sets.hpp"
+
+namespace agmcc::arcs {
+
+std::vector<int> entering_arcs(const Problem& problem, const Tree& tree) {
+    std::vector<char> used(problem.m);
+    for (int e : tree) used[e] = true;
+    std::vector<int> entering(problem.n, -1), reached{kRoot};
+    for (size_t i = 0; i < reached.size(); ++i)
+        for (int e : problem.incident[reached[i]]) {
+            const int arc = 2 * e + (problem.u[e] == reached[i]), head = head_of(problem, arc);
+            if (!used[e] || head == kRoot || entering[head] >= 0) continue;
+            entering[head] = arc;
+            reached.push_back(head);
+        }
+    return entering;
+}
+
+bool is_feasible(const Relaxation& lp, const std::vector<int>& chosen) {
+    std::vector<char> used(lp.m());
+    DisjointSets sets(lp.n + 1);
+    for (int arc : chosen) {
+        if (arc < 0 || !sets.unite(lp.head[arc], lp.tail[arc])) return false;
+        used[arc] = true;
+    }
+    bool clashes = false;
+    for (int arc : chosen) lp.each_rival(arc, [&](int other) { clashes |= used[other]; });
+    for (int r = 0; r < lp.rows() && !clashes; ++r) {
+        if (!lp.node->rows[r].row->required) continue;
+        int64_t activity = 0;
+        for (const auto [arc, coefficient] : lp.terms(r)) activity += used[arc] * coefficient;
+        if (activity > lp.rhs[r]) return false;
+    }
+    return !clashes;
+}
+
+std::optional<std::vector<int>> rounded(const Relaxation& lp) {
+    const std::vector<float>& values = lp.node->values;
+    Adjacency leaving;
+    leaving.build(lp.n + 1, [&](auto add) {
+        for (int a = 0; a < lp.m(); ++a) add(lp.tail[a], a);
+    });
+    std::priority_queue<std::pair<float, int>> frontier;
+    std::vector<char> barred(lp.m());
+    const auto reach = [&](int v) {
+        for (int a : leaving[v]) {
+            const int reverse = lp.place(lp.id(a) ^ 1);
+            const float value = values[a] + (reverse < 0 ? 0 : values[reverse]);
+            if (!barred[a] && (value > 0 || lp.forced(a))) frontier.emplace(value, a);
+        }
+    };
+    std::vector<int> chosen(lp.n, -1);
+    for (reach(lp.n); !frontier.empty();) {
+        const int arc = frontier.top().second;
+        frontier.pop();
+        if (barred[arc]) continue;
+        chosen[lp.head[arc]] = arc;
+        lp.each_rival(arc, [&](int other) { barred[other] = true; });
+        reach(lp.head[arc]);
+    }
+    return is_feasible(lp, chosen) ? std::optional(chosen) : std::nullopt;
+}
+
+}  // namespace agmcc::arcs

@@ -1,0 +1,121 @@
+#include "arcs/rows/dicuts.hpp"
+
+#include "support/random.hpp"
+
+namespace agmcc::arcs {
+namespace {
+
+constexpr int kUnseen = -1;
+constexpr float kLeastFlow = 1e-5f;
+
+}  // namespace
+
+// Each set gets a range of one list, and gives its children their ranges from the end of that.
+Members::Members(const Laminar& sets, int n)
+    : size_(sets.parent.size()), start_(size_.size()), order_(n) {
+    const int count = int(size_.size());
+    for (int set = 0; set < count; ++set) {
+        size_[set] += set < n;
+        if (sets.parent[set] >= 0) size_[sets.parent[set]] += size_[set];
+    }
+    for (int set = count - 1, unused = n; set >= 0; --set) {
+        int& end = sets.parent[set] < 0 ? unused : start_[sets.parent[set]];
+        start_[set] = end;
+        end -= size_[set];
+        if (set < n) order_[--start_[set]] = set;
+    }
+}
+
+ArcRow Dicuts::row_of(const std::vector<int>& set) {
+    for (int v : set) inside_[v] = true;
+    ArcRow within{Kind::Subtour, {}, int64_t(set.size()) - 1}, entering{Kind::Dicut, {}, -1};
+    int balance = 0;
+    for (int v : set)
+        for (int a = lp_.first[v]; a < lp_.first[v + 1]; ++a) {
+            if (inside_[lp_.tail[a]])
+                within.terms.push_back({a, 1});
+            else
+                entering.terms.push_back({a, -1});
+            if (!lp_.forced(a)) balance += inside_[lp_.tail[a]] ? 1 : -1;
+        }
+    std::vector<int64_t> vertices;
+    for (int v : set) {
+        inside_[v] = false;
+        if (lp_.proving) vertices.push_back(lp_.node->vertices[v]);
+    }
+    work += int64_t(within.terms.size() + entering.terms.size());
+    ArcRow& row = balance <= 0 ? within : entering;
+    row.derivation = lp_.derive(row.kind, std::move(vertices));
+    return std::move(row);
+}
+
+// Searches the residual graph backward, and returns the first source that it meets. It returns -1
+// if there is none, and then `reached_` is the sink's side of a minimum cut, unless it has grown
+// past `largest`.
+int Dicuts::search_from(int sink, int largest) {
+    for (int v : reached_) via_[v] = kUnseen;
+    reached_.assign(1, sink);
+    via_[sink] = 0;
+    const auto reach = [&](int v, int arc) {
+        if (via_[v] != kUnseen) return false;
+        via_[v] = arc;
+        reached_.push_back(v);
+        return bool(is_source_[v]);
+    };
+    for (size_t i = 0; i < reached_.size() && int(reached_.size()) <= largest; ++i) {
+        const int v = reached_[i];
+        work += 3;
+        for (int a = lp_.first[v]; a < lp_.first[v + 1]; ++a)
+            if (point_[a] - flow_[a] > kLeastFlow && reach(lp_.tail[a], a)) return lp_.tail[a];
+        for (int a : leaving_[v])
+            if (flow_[a] > kLeastFlow && reach(lp_.head[a], a)) return lp_.head[a];
+    }
+    return -1;
+}
+
+float Dicuts::augment(int sink, int source) {
+    const auto next = [&](int v) { return v ^ lp_.head[via_[v]] ^ lp_.tail[via_[v]]; };
+    float amount = 1;
+    for (int v = source; v != sink; v = next(v)) {
+        const int a = via_[v];
+        amount = std::min(amount, lp_.tail[a] == v ? point_[a] - flow_[a] : flow_[a]);
+    }
+    for (int v = source; v != sink; v = next(v)) {
+        flow_[via_[v]] += lp_.tail[via_[v]] == v ? amount : -amount;
+        carrying_.push_back(via_[v]);
+    }
+    return amount;
+}
+
+// Each vertex in turn is the sink of a maximum flow, and is a source after that (as in Hao and
+// Orlin, 1994). In a random order, most sinks have a source nearby.
+std::vector<ArcRow> Dicuts::separate(const std::vector<float>& point, float violation, int largest,
+                                     uint64_t seed) {
+    point_ = point.data();
+    leaving_.build(lp_.n + 1, [&](auto add) {
+        for (int a = 0; a < lp_.m(); ++a)
+            if (point[a] > 0) add(lp_.tail[a], a);
+    });
+    flow_.assign(lp_.m(), 0);
+    via_.assign(lp_.n + 1, kUnseen);
+    is_source_.assign(lp_.n + 1, false);
+    is_source_[lp_.n] = true;
+    std::vector<ArcRow> rows;
+    for (int sink : Random(seed).permutation(lp_.n)) {
+        for (float total = 0; total < 1 - violation;) {
+            const int source = search_from(sink, largest);
+            if (source < 0) {
+                if (reached_.size() > 1 && int(reached_.size()) <= largest)
+                    rows.push_back(row_of(reached_));
+                break;
+            }
+            total += augment(sink, source);
+        }
+        for (int a : carrying_) flow_[a] = 0;
+        carrying_.clear();
+        is_source_[sink] = true;
+    }
+    return rows;
+}
+
+}  // namespace agmcc::arcs

@@ -1,0 +1,249 @@
+// One round of the search over arcs on one node: bound it, cut it, and perhaps split it or branch.
+#include "arcs/heuristics/trees.hpp"
+#include "arcs/search/parts.hpp"
+#include "arcs/search/search.hpp"
+
+namespace agmcc::arcs {
+namespace {
+
+constexpr double kLargestPart = 0.9;  // of the vertices
+constexpr int kStepsPerRound = 200;
+constexpr double kWorthRemoving = 0.04;  // of the arcs
+constexpr int kRoundsPerNode = 5;
+
+// A root's reviews, which consider branching, come at least so many rounds apart.
+constexpr int kShortestPause = 8;
+constexpr double kPauseGrowth = 0.3;  // times the rounds so far
+
+// It goes on cutting if the rounds since the last review but one have closed this share of the gap.
+constexpr double kGoodProgress = 0.5;
+
+// Otherwise it branches if that gains this share of what they did, or this share of the gap.
+constexpr double kAgainstRounds = 0.3;
+constexpr double kAgainstGap = 0.15;
+
+// Any other node goes on cutting while that gains this share of what its branching did.
+constexpr double kAgainstBranching = 1;
+
+Cost cost_of(const Relaxation& lp, const std::vector<int>& chosen) {
+    Cost cost = 0;
+    for (int arc : chosen) cost += lp.cost(arc);
+    return cost;
+}
+
+std::vector<int> ids_of(const Relaxation& lp, std::vector<int> chosen) {
+    for (int& arc : chosen) arc = lp.id(arc);
+    return chosen;
+}
+
+}  // namespace
+
+Cost ArcSearch::cutoff_of(const Part& part) {
+    const std::lock_guard lock(mutex_);
+    return is_whole_ ? shared_.cutoff.load() : part.cost;
+}
+
+ArcSearch::Outcome ArcSearch::process(ThreadState& state, Node& node) {
+    state.logger.load(node.proof.id);
+    Outcome outcome;
+    if (!bound_node(state, node)) return outcome;
+    const bool may_go_on = !shared_.deadline.expired();
+    if (may_go_on && node.is_root && shared_.options.parts) outcome.parts = split(state);
+    if (!outcome.parts.empty()) return outcome;
+    if (may_go_on && node.rounds >= node.next_review) outcome.nodes = branch(state, node);
+    if (!outcome.nodes.empty()) return outcome;
+    node.proof.id = state.logger.save();
+    outcome.nodes.push_back(std::move(node));
+    return outcome;
+}
+
+// Returns false if it has closed the node. Otherwise the node is open in the bounder.
+bool ArcSearch::bound_node(ThreadState& state, Node& node) {
+    ArcBounder& bounder = state.bounder;
+    ArcLogger& logger = state.logger;
+    const Relaxation& lp = bounder.lp;
+    const ArcCertifier& certifier = bounder.certifier;
+    Cost cutoff = cutoff_of(*state.part);
+    if (node.bound >= cutoff) {
+        logger.close(node.bound);
+        return false;
+    }
+    if (!bounder.open(node)) {
+        logger.refute();
+        return false;
+    }
+    const bool is_whole = lp.n == shared_.problem.n - 1, is_leaf = lp.m() == lp.n;
+    // A leaf's one tree is offered first, since a plugin may answer it with a row that forbids it.
+    if (is_leaf)
+        if (const auto tree = rounded(lp)) offer(state, *tree);
+    if (is_whole) bounder.add_pool_rows(*shared_.pool.current());
+    // Strong branching may have left multipliers that prune the node as they are.
+    const bool is_pruned =
+        node.estimate > double(cutoff - 1) && bounder.optimise(0) && certifier.bound() >= cutoff;
+    if (!is_pruned && !bounder.optimise(kStepsPerRound)) {
+        logger.refute(lp, certifier, cutoff);
+        return false;
+    }
+    ++rounds_;
+    if (!is_pruned && !is_leaf) {
+        if (const auto tree = node.is_root ? best_tree_within(state) : std::nullopt)
+            offer(state, *tree);
+        if (const auto tree = rounded(lp)) offer(state, *tree);
+    }
+    cutoff = cutoff_of(*state.part);
+    if (certifier.bound() >= cutoff || is_leaf) {
+        logger.span(lp, certifier);
+        logger.close(certifier.bound());
+        return false;
+    }
+
+    const bool removing =
+        shared_.options.fixing && bounder.count_excluded(cutoff + 1) > kWorthRemoving * lp.m();
+    const bool is_due =
+        !logger.holding() || node.rounds >= node.next_record || shared_.deadline.expired();
+    if (removing || (is_due && certifier.bound() > node.bound)) {
+        logger.span(lp, certifier, removing ? cutoff + 1 : kNoBound);
+        node.bound = std::max(node.bound, certifier.bound());
+        node.next_record = node.is_root ? node.rounds + node.rounds / 16 : node.next_review + 1;
+    }
+    if (node.is_root) publish(state);
+    if (node.is_root && is_whole && state.callbacks->point) {
+        const std::vector<float> values = guidance().values;
+        state.callbacks->point({values.begin(), values.end()});
+    }
+    if (!shared_.deadline.expired()) bounder.separate();
+    if (!removing) return true;
+    bounder.remove_excluded(cutoff + 1);
+    if (bounder.open(node)) return true;
+    logger.refute();
+    return false;
+}
+
+// Takes a feasible tree of the open node, and reports the whole tree that the parts then make.
+void ArcSearch::offer(ThreadState& state, const std::vector<int>& chosen) {
+    const Relaxation& lp = state.bounder.lp;
+    Cost cost = cost_of(lp, chosen);
+    std::vector<int> arcs = ids_of(lp, chosen);
+    if (const std::lock_guard lock(mutex_); !is_whole_) {
+        if (cost >= state.part->cost) return;
+        state.part->cost = cost;
+        state.part->best = std::exchange(arcs, settled_);
+        cost = settled_cost_;
+        for (const Part& part : parts_) {
+            arcs.insert(arcs.end(), part.best.begin(), part.best.end());
+            cost += part.cost;
+        }
+    }
+    if (cost >= shared_.cutoff) return;
+    for (int& arc : arcs) arc /= 2;
+    if (shared_.pool.current()->allow(arcs)) state.callbacks->tree(arcs);
+}
+
+// The incumbent's arcs in the open node, if they make a feasible tree of it. Failing that, it tries
+// the part's own best tree.
+std::optional<std::vector<int>> ArcSearch::best_tree_within(ThreadState& state) {
+    const Relaxation& lp = state.bounder.lp;
+    std::vector<int> incumbent, own;
+    {
+        const std::lock_guard lock(mutex_);
+        if (entering_.empty()) return std::nullopt;
+        for (int v : lp.node->vertices)
+            incumbent.push_back(entering_[v] < 0 ? -1 : lp.place(entering_[v]));
+        for (int id : state.part->best) own.push_back(lp.place(id));
+    }
+    const bool has_own = !own.empty() && is_feasible(lp, own);
+    if (is_feasible(lp, incumbent) && !(has_own && cost_of(lp, own) < cost_of(lp, incumbent)))
+        return incumbent;
+    return has_own ? std::optional(own) : std::nullopt;
+}
+
+// Makes a root's point, reduced costs and fixings known.
+void ArcSearch::publish(ThreadState& state) {
+    const Relaxation& lp = state.bounder.lp;
+    const std::lock_guard lock(mutex_);
+    if (is_whole_) {
+        fixings_.assign(shared_.problem.m, Out);
+        guidance_.values.assign(shared_.problem.m, 0);
+        if (std::exchange(wants_root_, false)) {
+            lp.node->proof.seal();
+            root_copy_ = *lp.node;
+        }
+    }
+    for (int a = 0; a < lp.m(); ++a) {
+        const int e = lp.edge(a), reverse = lp.place(lp.id(a) ^ 1),
+                  other = reverse < 0 ? a : reverse;
+        const ArcCertifier& certifier = state.bounder.certifier;
+        guidance_.values[e] =
+            std::min(lp.node->values[a] + (reverse < 0 ? 0 : lp.node->values[reverse]), 1.0f);
+        guidance_.reduced_costs[e] =
+            float(std::min(certifier.reduced_cost(a), certifier.reduced_cost(other)));
+        if (is_whole_) fixings_[e] = lp.forced(a) ? In : Free;
+    }
+    if (is_whole_)
+        for (int e : lp.node->taken) fixings_[e] = In;
+}
+
+std::list<ArcSearch::Part> ArcSearch::split(ThreadState& state) {
+    const Relaxation& lp = state.bounder.lp;
+    if (lp.node->rounds % 4 != 1) return {};
+    state.bounder.work += 5 * lp.m();
+    std::vector<Node> roots = independent_parts(lp, int(kLargestPart * lp.n));
+    if (roots.empty()) return {};
+    // The parts' trees must add up to the cutoff, or their bounds could pass what is proved.
+    const std::optional<std::vector<int>> tree = best_tree_within(state);
+    if (!tree || cost_of(lp, *tree) != cutoff_of(*state.part)) return {};
+    std::unordered_map<int, int> arc_into;
+    for (int arc : *tree) arc_into[lp.node->vertices[lp.head[arc]]] = lp.id(arc);
+    state.logger.divide(roots);
+    std::list<Part> parts;
+    for (Node& root : roots) {
+        Part& part = parts.emplace_back();
+        part.cost = 0;
+        for (int v : root.vertices) {
+            part.best.push_back(arc_into[v]);
+            part.cost += shared_.problem.cost[arc_into[v] / 2];
+        }
+        root.next_review = root.rounds + kShortestPause;
+        part.waiting.emplace(0, std::move(root));
+    }
+    shared_.totals.parts += int64_t(parts.size());
+    return parts;
+}
+
+// Returns the children. A node has none for as long as its rounds gain more than branching would.
+std::vector<Node> ArcSearch::branch(ThreadState& state, Node& node) {
+    const Relaxation& lp = state.bounder.lp;
+    if (lp.m() == lp.n) return {};
+    const Cost cutoff = cutoff_of(*state.part);
+    const double gap = std::max(double(cutoff - 1) - node.peak, 0.0);
+    const double recent_gain = node.peak - node.earlier_peaks[1];
+    const double last_gain = node.peak - node.earlier_peaks[0];
+    node.earlier_peaks[1] = std::exchange(node.earlier_peaks[0], node.peak);
+    if (!node.is_root && last_gain > kAgainstBranching * node.branching_gain) {
+        node.next_review = node.rounds + kRoundsPerNode;
+        return {};
+    }
+    const int pause = std::min(lp.n / 10, int(kPauseGrowth * node.rounds));
+    node.next_review = node.rounds + std::max(kShortestPause, pause);
+    if (node.is_root && recent_gain > kGoodProgress * gap) return {};
+    ArcBranching branching = brancher_.choose(state.bounder, cutoff, shared_.deadline);
+    const auto is_pruned = [&](const Node& child) { return child.estimate > double(cutoff - 1); };
+    const bool is_forced = is_pruned(branching.child[Out]) || is_pruned(branching.child[In]);
+    const bool is_weak =
+        branching.gain < kAgainstRounds * recent_gain && branching.gain < kAgainstGap * gap;
+    if (node.is_root && is_weak && !is_forced) return {};
+    if (!shared_.count_node()) return {};
+    branching.child[Out].proof.id = state.logger.branch(branching.edge, In);
+    branching.child[In].proof.id = state.logger.save();
+    std::vector<Node> children;
+    for (Node& child : branching.child) {
+        child.is_root = false;
+        child.branching_gain = branching.gain;
+        child.next_review = child.rounds + kRoundsPerNode;
+        child.next_record = child.next_review - 1;
+        children.push_back(std::move(child));
+    }
+    return children;
+}
+
+}  // namespace agmcc::arcs

@@ -1,0 +1,293 @@
+#include "lagrangian/bounds/subgradient.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "support/parallel.hpp"
+#include "support/processor.hpp"
+
+namespace agmcc {
+namespace {
+
+// Tuned together on sparse (ZKP type 1) and dense (CCPR) instances, for least work to a proof.
+constexpr float kDeflection = 0.67f;  // the weight of the last direction in the next
+constexpr float kShrink = 0.61f;
+constexpr double kOvershoot = 1.43, kMinRise = 0.16;  // the Polyak target lies beyond the goal
+constexpr double kRecovery = 0.33;  // how much of a fall below the best value lengthens the step
+constexpr float kSizeDamping = 1.1f;
+constexpr float kMeanWeight = 0.46f;  // of the newest multipliers in their running mean
+constexpr float kNegligible = 0.6f;   // a mean multiplier below this many steps is dropped
+constexpr int kPadding = 16;          // dummy edges that fill up the chunks, used in rotation
+constexpr int kPieces = 32;           // of a parallel loop over the edges or rows
+constexpr float kInfinity = std::numeric_limits<float>::infinity();
+constexpr float kMaxMultiplier = 1e24f;
+
+// Combines `count` items. It keeps eight partial results, since a compiler may not reorder
+// floating-point sums to vectorise them.
+template <class Item, class Combine>
+float fold(int count, float start, Item item, Combine with) {
+    float lane[8];
+    std::fill_n(lane, 8, start);
+    int i = 0;
+    for (; i + 8 <= count; i += 8)
+        for (int k = 0; k < 8; ++k) lane[k] = with(lane[k], item(i + k));
+    for (; i < count; ++i) start = with(start, item(i));
+    for (float value : lane) start = with(start, value);
+    return start;
+}
+
+constexpr auto add = [](float a, float b) { return a + b; };
+constexpr auto smaller = [](float a, float b) { return a < b ? a : b; };
+constexpr auto larger = [](float a, float b) { return a > b ? a : b; };
+
+}  // namespace
+
+void Subgradient::start(const Subproblem& sub, const Regions* regions) {
+    const int m = sub.m();
+    regions_ = regions;
+    region_chunks_.assign(regions ? regions->count() : 0, {});
+    if (regions) region_kruskal_.start(sub, *regions);
+    cost_.assign(m + kPadding, 0);
+    chosen_.assign(m + kPadding, 0);
+    primal_.resize(m);
+    for (int e = 0; e < m; ++e) {
+        cost_[e] = float(problem_.cost[sub.edges[e].id]);
+        primal_[e] = sub.edges[e].primal;
+    }
+    chunks_.clear();
+    for (auto* values : {&multiplier_, &mean_, &best_, &rhs_, &scale_, &direction_})
+        values->clear();
+    best_value_ = -kInfinity;
+    heaviest_ = kInfinity;
+    stalled_ = gains_ = steps_to_gain_ = 0;
+    work_ += 4 * (m + int64_t(sub.terms.size()));
+}
+
+void Subgradient::load_new_rows(const Subproblem& sub) {
+    const int first = int(rhs_.size()), rows = int(sub.rows.size()), m = sub.m();
+    const int first_chunk = int(chunks_.size());
+    for (auto* values : {&multiplier_, &mean_, &best_, &rhs_, &scale_, &direction_, &violation_})
+        values->resize(rows);
+    for (int r = first; r < rows; ++r) {
+        const Row& row = sub.rows[r];
+        float largest = 1;
+        for (int i = row.begin; i < row.end;) {
+            const int coefficient = sub.terms[i].coefficient;
+            const int pad = m + int(chunks_.size() * 4 % kPadding);
+            Chunk& chunk = chunks_.emplace_back();
+            chunk = {{pad, pad + 1, pad + 2, pad + 3}, r, float(coefficient)};
+            for (int k = 0; k < 4 && i < row.end && sub.terms[i].coefficient == coefficient; ++k)
+                chunk.edge[k] = sub.terms[i++].edge;
+            largest = std::max(largest, std::abs(chunk.coefficient));
+        }
+        multiplier_[r] = mean_[r] = best_[r] = row.multiplier;
+        rhs_[r] = float(row.rhs);
+        // The violation of a row with large coefficients or many chosen edges varies more, so its
+        // multiplier takes smaller steps.
+        scale_[r] =
+            1 / (largest * (largest + kSizeDamping * std::abs(std::abs(rhs_[r]) - largest)));
+    }
+    if (regions_) assign_to_regions(sub, first_chunk);
+}
+
+void Subgradient::assign_to_regions(const Subproblem& sub, int first_chunk) {
+    for (int c = first_chunk; c < int(chunks_.size()); ++c)
+        for (int e : chunks_[c].edge) {
+            if (e >= sub.m()) continue;
+            std::vector<int>& own = region_chunks_[regions_->region_of(sub.edges[e])];
+            if (own.empty() || own.back() != c) own.push_back(c);
+        }
+}
+
+// Adds up what `task` returns for ranges that together hold the numbers below `count`.
+template <class Task>
+double Subgradient::sum_over(int count, Task task) const {
+    if (!regions_) return task(Range{0, count});
+    double sums[kPieces];
+    const auto start_of = [&](int piece) { return int(int64_t(count) * piece / kPieces); };
+    parallel_for(kPieces, [&](int i) { sums[i] = task(Range{start_of(i), start_of(i + 1)}); });
+    return std::accumulate(sums, sums + kPieces, 0.0);
+}
+
+void Subgradient::weigh_region(int region, std::vector<float>& weights) const {
+    const Range edges = regions_->edges(region);
+    weights.assign(cost_.begin() + edges.begin, cost_.begin() + edges.end + kPadding);
+    float* weight = weights.data();
+    for (int c : region_chunks_[region]) {
+        const Chunk& chunk = chunks_[c];
+        const float price = chunk.coefficient * multiplier_[chunk.row];
+        // The prices of edges outside the region go to its padding.
+        for (unsigned e : chunk.edge)
+            weight[std::min(e - edges.begin, edges.size() + e % kPadding)] += price;
+    }
+}
+
+bool Subgradient::find_tree(const Subproblem& sub) {
+    if (regions_) {
+        const auto weigh = [&](int region, auto& weights) { weigh_region(region, weights); };
+        return region_kruskal_.span(sub, weigh, tree_);
+    }
+    weight_ = cost_;
+    float* weight = weight_.data();
+    for (const Chunk& chunk : chunks_) {
+        const float price = chunk.coefficient * multiplier_[chunk.row];
+        for (int e : chunk.edge) weight[e] += price;
+    }
+    const int m = sub.m();
+    const auto item = [=](int e) { return weight[e]; };
+    const float low = fold(m, kInfinity, item, smaller);
+    // The edges in the range that the last tree used are nearly always enough.
+    const float high = heaviest_ + 0.12f * std::abs(heaviest_ - low);
+    const bool spans =
+        (!sub.exact_sort && high < kInfinity &&
+         kruskal_.span(sub, sorter_.sort_below(weight, m, low, high), tree_)) ||
+        kruskal_.span(sub, sorter_.sort(weight, m, low, fold(m, low, item, larger), sub.exact_sort),
+                      tree_);
+    if (spans) heaviest_ = weight[tree_.back()];
+    return spans;
+}
+
+// Sets each of these rows' activity less its right-hand side.
+void Subgradient::find_violations(Range rows) {
+    float* violation = violation_.data();
+    const float *rhs = rhs_.data(), *chosen = chosen_.data();
+    if (!regions_ && columns_.usable()) {
+        const int8_t* activity = columns_.sum(tree_);
+        for (int r = rows.begin; r < rows.end; ++r) violation[r] = float(activity[r]) - rhs[r];
+        return;
+    }
+    for (int r = rows.begin; r < rows.end; ++r) violation[r] = -rhs[r];
+    const auto first_of = [&](int row) {
+        return std::partition_point(chunks_.begin(), chunks_.end(),
+                                    [&](const Chunk& chunk) { return chunk.row < row; });
+    };
+    for (auto chunk = first_of(rows.begin), end = first_of(rows.end); chunk != end; ++chunk) {
+        const int* e = chunk->edge;
+        violation[chunk->row] +=
+            chunk->coefficient * ((chosen[e[0]] + chosen[e[1]]) + (chosen[e[2]] + chosen[e[3]]));
+    }
+}
+
+double Subgradient::evaluate(const Subproblem& sub, float blending) {
+    float *chosen = chosen_.data(), *primal = primal_.data();
+    std::fill_n(chosen, sub.m(), 0.0f);
+    const double cost = sum_over(int(tree_.size()), [&](Range part) {
+        double sum = 0;
+        for (int i = part.begin; i < part.end; ++i) {
+            chosen[tree_[i]] = 1;
+            sum += cost_[tree_[i]];
+        }
+        return sum;
+    });
+    sum_over(sub.m(), [=](Range edges) {
+        // The constant keeps unused edges away from denormal numbers, which are slow.
+        for (int e = edges.begin; e < edges.end; ++e)
+            primal[e] += blending * (chosen[e] - primal[e]) + 1e-12f;
+        return 0;
+    });
+    const double penalty = sum_over(int(rhs_.size()), [&](Range rows) {
+        find_violations(rows);
+        const float *multiplier = multiplier_.data() + rows.begin,
+                    *violation = violation_.data() + rows.begin;
+        return fold(rows.size(), 0, [=](int r) { return multiplier[r] * violation[r]; }, add);
+    });
+    return double(sub.taken_cost) + cost + penalty;
+}
+
+// Returns the squared length of the new direction.
+float Subgradient::deflect() {
+    return float(sum_over(int(rhs_.size()), [&](Range rows) {
+        float* direction = direction_.data() + rows.begin;
+        const float *multiplier = multiplier_.data() + rows.begin,
+                    *violation = violation_.data() + rows.begin;
+        const float* scale = scale_.data() + rows.begin;
+        for (int r = 0; r < rows.size(); ++r) {
+            const float d = violation[r] + kDeflection * direction[r];
+            const float floor = multiplier[r] > 0 ? -kInfinity : 0.0f;
+            direction[r] = std::abs(d) > 1e-3f ? larger(d, floor) : 0.0f;
+        }
+        return fold(
+            rows.size(), 0, [=](int r) { return direction[r] * direction[r] * scale[r]; }, add);
+    }));
+}
+
+void Subgradient::move(float size) {
+    float *multiplier = multiplier_.data(), *mean = mean_.data();
+    const float *direction = direction_.data(), *scale = scale_.data();
+    sum_over(int(rhs_.size()), [=](Range rows) {
+        for (int r = rows.begin; r < rows.end; ++r) {
+            const float moved = multiplier[r] + size * scale[r] * direction[r];
+            multiplier[r] = smaller(larger(moved, 0), kMaxMultiplier);
+            mean[r] += kMeanWeight * (multiplier[r] - mean[r]) + 1e-20f;
+        }
+        return 0;
+    });
+}
+
+// The steps zigzag around good multipliers, so their mean is often better than any of them.
+void Subgradient::move_to_mean(float size) {
+    for (float& mean : mean_) mean = mean > kNegligible * size ? mean : 0;
+    multiplier_ = mean_;
+}
+
+DualStatus Subgradient::optimise(Subproblem& sub, int steps, double goal, StepParams& params) {
+#ifdef AGMCC_X86
+    if (has_avx2()) return optimise_avx2(sub, steps, goal, params);
+#endif
+    return take_steps(sub, steps, goal, params);
+}
+
+#ifdef AGMCC_X86
+// This does the same arithmetic in wider registers, so it gives the same results.
+AGMCC_AVX2 __attribute__((flatten)) DualStatus Subgradient::optimise_avx2(Subproblem& sub,
+                                                                          int steps, double goal,
+                                                                          StepParams& params) {
+    return take_steps(sub, steps, goal, params);
+}
+#endif
+
+DualStatus Subgradient::take_steps(Subproblem& sub, int steps, double goal, StepParams& params) {
+    if (sub.n == 1) {
+        sub.estimate = double(sub.taken_cost);
+        return DualStatus::Stationary;
+    }
+    load_new_rows(sub);
+    columns_.build(sub);
+    const int64_t step_work = 40 + sub.m() + sub.n + int64_t(chunks_.size());
+    DualStatus outcome = DualStatus::Paused;
+    for (int left = steps; left > 0 && outcome == DualStatus::Paused; --left) {
+        if (!find_tree(sub)) return DualStatus::Disconnected;
+        const double value = evaluate(sub, params.blending);
+        steps_to_gain_ += gains_ < 2;
+        if (value > best_value_) {
+            ++gains_;
+            best_value_ = value;
+            best_ = multiplier_;
+            stalled_ = 0;
+        } else if (++stalled_ >= params.patience) {
+            params.factor = std::max(kShrink * params.factor, 1e-6f);
+            stalled_ = 0;
+        }
+        if (value > goal) {
+            outcome = DualStatus::Reached;
+        } else if (const float length = deflect(); length == 0) {
+            std::copy_n(chosen_.begin(), sub.m(), primal_.begin());
+            outcome = DualStatus::Stationary;
+        } else {
+            const double gap = kOvershoot * std::max(0.0, goal - best_value_);
+            const double rise = std::min(params.target_gap, gap + kMinRise * params.target_gap) +
+                                kRecovery * (best_value_ - value);
+            const float size = params.factor * float(rise) / std::max(length, 0.5f);
+            move(size);
+            if (left == 2) move_to_mean(size);
+        }
+        work_ += step_work;
+        if ((work_ - step_work) >> 18 != work_ >> 18 && deadline_.expired()) break;
+    }
+    for (size_t r = 0; r < best_.size(); ++r) sub.rows[r].multiplier = best_[r];
+    for (int e = 0; e < sub.m(); ++e) sub.edges[e].primal = primal_[e];
+    sub.estimate = best_value_;
+    return outcome;
+}
+
+}  // namespace agmcc

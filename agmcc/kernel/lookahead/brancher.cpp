@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "model/processor.hpp"
+#include "support/processor.hpp"
 
 namespace agmcc {
 namespace {
@@ -13,22 +13,23 @@ constexpr float kSteepness = 0.003f;  // how fast a subtree grows with its volum
 
 }  // namespace
 
-LookAheadBrancher::LookAheadBrancher(const Arcs& arcs, Propagator propagate, ProofLogger& logger)
+LookAheadBrancher::LookAheadBrancher(const Choices& arcs, Propagator propagate, ProofLogger& logger)
     : arcs_(arcs),
       propagate_(propagate),
       logger_(logger),
       trial_(root().domains),
       taken_(arcs.words + 1) {}
 
-ArcNode LookAheadBrancher::root() const {
-    ArcNode node{{arcs_.all, arcs_.narrow}, std::vector<int>(arcs_.words, -1)};
-    for (const Arcs::Wide& wide : arcs_.wide)
-        node.domains.open[wide.first / Arcs::kBlock] |= uint32_t(1) << wide.first % Arcs::kBlock;
+ChoiceNode LookAheadBrancher::root() const {
+    ChoiceNode node{{arcs_.all, arcs_.narrow}, std::vector<int>(arcs_.words, -1)};
+    for (const Choices::Wide& wide : arcs_.wide)
+        node.domains.open[wide.first / Choices::kBlock] |= uint32_t(1)
+                                                           << wide.first % Choices::kBlock;
     return node;
 }
 
-bool LookAheadBrancher::enter(const Arcs& arcs, ArcNode& node, int arc) {
-    const int head = arcs.head[arc / Arcs::kBits];
+bool LookAheadBrancher::enter(const Choices& arcs, ChoiceNode& node, int arc) {
+    const int head = arcs.head[arc / Choices::kBits];
     int above = arcs.tail[arc];
     while (above >= 0 && node.entering[above] >= 0) above = arcs.tail[node.entering[above]];
     if (above != head) node.entering[head] = arc;
@@ -37,7 +38,7 @@ bool LookAheadBrancher::enter(const Arcs& arcs, ArcNode& node, int arc) {
 
 // Takes an arc and propagates. Returns false if the node is infeasible. Unlike a probe, it also
 // looks for cycles.
-bool LookAheadBrancher::take(ArcNode& node, int arc) {
+bool LookAheadBrancher::take(ChoiceNode& node, int arc) {
     const Propagation done = propagate_(arcs_, node.domains, arc, node.domains, taken_.data());
     work += (done.count + 1) * (arcs_.blocks + 2);
     volume_ = done.volume;
@@ -51,7 +52,7 @@ bool LookAheadBrancher::take(ArcNode& node, int arc) {
 }
 
 // Vertices that can be entered only from each other must end in a cycle, however late it closes.
-bool LookAheadBrancher::reaches_all(const ArcNode& node) {
+bool LookAheadBrancher::reaches_all(const ChoiceNode& node) {
     reached_.assign(arcs_.words, false);
     const auto from_root = [&](int arc) {
         return arcs_.tail[arc] < 0 || reached_[arcs_.tail[arc]];
@@ -64,7 +65,7 @@ bool LookAheadBrancher::reaches_all(const ArcNode& node) {
             if (reached_[first]) continue;
             bool reached = node.entering[first] >= 0 && from_root(node.entering[first]);
             for (uint32_t left = node.domains.alive[w]; left && !reached; left &= left - 1)
-                reached = from_root(w * Arcs::kBits + lowest_bit(left));
+                reached = from_root(w * Choices::kBits + lowest_bit(left));
             more |= reached_[first] = reached;
             all &= reached;
         }
@@ -80,13 +81,13 @@ void LookAheadBrancher::close() {
 }
 
 // The open vertices with few arcs, the fewest first.
-void LookAheadBrancher::list_candidates(const ArcNode& node) {
+void LookAheadBrancher::list_candidates(const ChoiceNode& node) {
     candidates_.clear();
     sizes_.clear();
     int fewest = 1 << 30;
     for (int b = 0; b < arcs_.blocks; ++b)
         for (uint32_t open = node.domains.open[b]; open; open &= open - 1) {
-            const int first = b * Arcs::kBlock + lowest_bit(open);
+            const int first = b * Choices::kBlock + lowest_bit(open);
             int size = 0;
             for (int w = first; arcs_.head[w] == first; ++w)
                 size += count_bits(node.domains.alive[w]);
@@ -101,12 +102,12 @@ void LookAheadBrancher::list_candidates(const ArcNode& node) {
 }
 
 // Fills `choices_`. False if the node fails.
-bool LookAheadBrancher::try_vertex(ArcNode& node, int first) {
+bool LookAheadBrancher::try_vertex(ChoiceNode& node, int first) {
     choices_.clear();
     bool dropped = false;
     for (int w = first; arcs_.head[w] == first; ++w)
         for (uint32_t left = node.domains.alive[w]; left; left &= left - 1) {
-            const int bit = lowest_bit(left), arc = w * Arcs::kBits + bit;
+            const int bit = lowest_bit(left), arc = w * Choices::kBits + bit;
             const Propagation tried = propagate_(arcs_, node.domains, arc, trial_, taken_.data());
             work += (tried.count + 1) * (arcs_.blocks + 2);
             if (tried.volume >= 0) {
@@ -122,7 +123,7 @@ bool LookAheadBrancher::try_vertex(ArcNode& node, int first) {
 }
 
 // Fills `best_`, unless the node is a tree. False if the node fails.
-bool LookAheadBrancher::choose(ArcNode& node) {
+bool LookAheadBrancher::choose(ChoiceNode& node) {
     if (!take(node, -1) || (met_cycle_ && !reaches_all(node))) return false;
     do {
         changed_ = false;
@@ -140,7 +141,7 @@ bool LookAheadBrancher::choose(ArcNode& node) {
     return true;
 }
 
-bool LookAheadBrancher::expand(ArcNode& node, std::vector<ArcNode>& stack) {
+bool LookAheadBrancher::expand(ChoiceNode& node, std::vector<ChoiceNode>& stack) {
     logger_.load(node.node);
     if (!choose(node)) {
         close();
@@ -158,7 +159,7 @@ bool LookAheadBrancher::expand(ArcNode& node, std::vector<ArcNode>& stack) {
         choice.node =
             &choice == &best_.back() ? logger_.save() : logger_.branch(arcs_.name[choice.arc], Out);
     for (const Choice& choice : best_) {
-        ArcNode& child = stack.emplace_back(node);
+        ChoiceNode& child = stack.emplace_back(node);
         child.share *= choice.size / size_;
         child.node = choice.node;
         if (take(child, choice.arc)) continue;

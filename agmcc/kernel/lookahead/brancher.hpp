@@ -8,7 +8,7 @@
 namespace agmcc {
 
 // A node of the look-ahead search.
-struct ArcNode {
+struct ChoiceNode {
     Domains domains;
     std::vector<int> entering;  // by first word: the arc taken, or -1
     double share = 1;           // of the whole search, by estimate
@@ -18,15 +18,15 @@ struct ArcNode {
 // The working state of one thread of that search.
 class LookAheadBrancher {
   public:
-    LookAheadBrancher(const Arcs& arcs, Propagator propagate, ProofLogger& logger);
+    LookAheadBrancher(const Choices& arcs, Propagator propagate, ProofLogger& logger);
 
-    ArcNode root() const;
+    ChoiceNode root() const;
     // Adds the node's children to `stack`, the most promising last. Returns true if instead the
     // node has become a tree.
-    bool expand(ArcNode& node, std::vector<ArcNode>& stack);
+    bool expand(ChoiceNode& node, std::vector<ChoiceNode>& stack);
 
     // Records an arc as the one that enters its head. Returns false if it closes a cycle.
-    static bool enter(const Arcs& arcs, ArcNode& node, int arc);
+    static bool enter(const Choices& arcs, ChoiceNode& node, int arc);
 
     int64_t work = 0;
 
@@ -37,14 +37,14 @@ class LookAheadBrancher {
         NodeId node = kNoNode;
     };
 
-    bool take(ArcNode& node, int arc);
-    bool reaches_all(const ArcNode& node);
+    bool take(ChoiceNode& node, int arc);
+    bool reaches_all(const ChoiceNode& node);
     void close();
-    bool choose(ArcNode& node);
-    void list_candidates(const ArcNode& node);
-    bool try_vertex(ArcNode& node, int first);
+    bool choose(ChoiceNode& node);
+    void list_candidates(const ChoiceNode& node);
+    bool try_vertex(ChoiceNode& node, int first);
 
-    const Arcs& arcs_;
+    const Choices& arcs_;
     const Propagator propagate_;
     ProofLogger& logger_;
     Domains trial_;

@@ -29,19 +29,20 @@ LookAhead::LookAhead(const Problem& problem, const Fixings& fixings, const Deadl
     waiting_.emplace_back(root_).node = logger.orient(logger.fork(0), arcs_.root_end);
 }
 
-// `save`, `write` and `read` are part of the checkpoint format, and so is the numbering of `Arcs`.
+// `save`, `write` and `read` are part of the checkpoint format, and so is the numbering of
+// `Choices`.
 void LookAhead::save(Serializer& out) const {
     const std::lock_guard lock(mutex_);
     size_t count = waiting_.size();
     for (const auto& [ticket, nodes] : units_) count += nodes.size();
     out.real(done_);
     out.number(int64_t(count));
-    for (const ArcNode& node : waiting_) write(node, out);
+    for (const ChoiceNode& node : waiting_) write(node, out);
     for (const auto& [ticket, nodes] : units_)
-        for (const ArcNode& node : nodes) write(node, out);
+        for (const ChoiceNode& node : nodes) write(node, out);
 }
 
-void LookAhead::write(const ArcNode& node, Serializer& out) const {
+void LookAhead::write(const ChoiceNode& node, Serializer& out) const {
     out.real(node.share);
     out.number(node.node);
     for (int w = 0; w < arcs_.words; ++w) {
@@ -50,19 +51,19 @@ void LookAhead::write(const ArcNode& node, Serializer& out) const {
     }
 }
 
-std::vector<ArcNode> LookAhead::read(Deserializer& in) const {
-    std::vector<ArcNode> nodes;
+std::vector<ChoiceNode> LookAhead::read(Deserializer& in) const {
+    std::vector<ChoiceNode> nodes;
     for (size_t count = in.count(); count > 0; --count) {
-        ArcNode& node = nodes.emplace_back(root_);
+        ChoiceNode& node = nodes.emplace_back(root_);
         node.share = in.real(0);
         node.node = in.number(kNoNode, kNoBound);
         for (int w = 0; w < arcs_.words; ++w) {
             node.domains.alive[w] &= uint16_t(in.number(0, 0xffff));
-            const int arc = int(in.number(-1, arcs_.words * Arcs::kBits - 1));
+            const int arc = int(in.number(-1, arcs_.words * Choices::kBits - 1));
             if (arc >= 0) {
-                in.require(arcs_.head[arc / Arcs::kBits] == w && arcs_.row[arc] > 0);
+                in.require(arcs_.head[arc / Choices::kBits] == w && arcs_.row[arc] > 0);
                 in.require(LookAheadBrancher::enter(arcs_, node, arc));
-                node.domains.open[w / Arcs::kBlock] &= ~(uint32_t(1) << w % Arcs::kBlock);
+                node.domains.open[w / Choices::kBlock] &= ~(uint32_t(1) << w % Choices::kBlock);
             }
             const int first = arcs_.head[w];
             in.require(!node.domains.alive[w] || node.entering[first] < 0);
@@ -80,13 +81,13 @@ std::optional<WorkUnit> LookAhead::dispatch(Quota quota) {
     unit.scarce = waiting_.size() < size_t(quota.workers);
     const size_t fit = 1 + quota.bytes / (20 + 4 * size_t(arcs_.words));
     const auto first = waiting_.end() - std::min(quota.share(waiting_.size()), fit);
-    std::vector<ArcNode>& sent = units_[unit.ticket = ++tickets_];
+    std::vector<ChoiceNode>& sent = units_[unit.ticket = ++tickets_];
     std::move(first, waiting_.end(), std::back_inserter(sent));
     waiting_.erase(first, waiting_.end());
     Serializer out;
     out.real(0);
     out.number(int64_t(sent.size()));
-    for (const ArcNode& node : sent) write(node, out);
+    for (const ChoiceNode& node : sent) write(node, out);
     if (buffer_) buffer_->reserve_ids(0, out);  // it prices with no rows
     unit.nodes = std::move(out.bytes);
     return unit;
@@ -101,9 +102,9 @@ void LookAhead::write_reply(Serializer& reply) const {
 
 void LookAhead::collect(const WorkUnit& unit, Deserializer* reply) {
     const double done = reply ? reply->real(0) : 0;
-    std::vector<ArcNode> left = reply ? read(*reply) : std::vector<ArcNode>();
+    std::vector<ChoiceNode> left = reply ? read(*reply) : std::vector<ChoiceNode>();
     const std::lock_guard lock(mutex_);
-    std::vector<ArcNode>& sent = units_.at(unit.ticket);
+    std::vector<ChoiceNode>& sent = units_.at(unit.ticket);
     if (reply) {
         nodes_ += reply->number(0, kNoBound);
         if (buffer_) buffer_->append(reply->text());
@@ -119,7 +120,7 @@ double LookAhead::run(double effort, const std::function<void(const Tree&)>& on_
     if (!usable_ || finished()) return 0;
     ProofLogger logger(buffer_);
     LookAheadBrancher brancher(arcs_, propagate_, logger);
-    std::vector<ArcNode> stack;
+    std::vector<ChoiceNode> stack;
     bool going = true;
     while (going) {
         {
@@ -132,7 +133,7 @@ double LookAhead::run(double effort, const std::function<void(const Tree&)>& on_
         double done = 0;
         int64_t nodes = 0;
         for (; going && !stack.empty() && !(wanted_ && stack.size() > 1); ++nodes) {
-            ArcNode node = std::move(stack.back());
+            ChoiceNode node = std::move(stack.back());
             stack.pop_back();
             const size_t before = stack.size();
             if (brancher.expand(node, stack)) {

@@ -8,9 +8,9 @@
 #include <optional>
 
 #include "lookahead/brancher.hpp"
-#include "model/deadline.hpp"
-#include "model/serialization.hpp"
-#include "model/work_unit.hpp"
+#include "search/work_unit.hpp"
+#include "support/deadline.hpp"
+#include "support/serialization.hpp"
 
 namespace agmcc {
 
@@ -43,19 +43,19 @@ class LookAhead {
     double progress() const;
 
   private:
-    void write(const ArcNode& node, Serializer& out) const;
-    std::vector<ArcNode> read(Deserializer& in) const;
+    void write(const ChoiceNode& node, Serializer& out) const;
+    std::vector<ChoiceNode> read(Deserializer& in) const;
 
     const Deadline& deadline_;
     const Propagator propagate_;
     ProofBuffer* const buffer_;
     Tree taken_;
-    Arcs arcs_;
+    Choices arcs_;
     bool usable_ = true;
     mutable std::mutex mutex_;
-    ArcNode root_;
-    std::vector<ArcNode> waiting_;
-    std::map<int64_t, std::vector<ArcNode>> units_;
+    ChoiceNode root_;
+    std::vector<ChoiceNode> waiting_;
+    std::map<int64_t, std::vector<ChoiceNode>> units_;
     int64_t tickets_ = 0;
     double done_ = 0;
     // Counts the nodes that wait or are in work units, and the threads that hold some. A thread

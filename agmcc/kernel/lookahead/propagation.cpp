@@ -1,6 +1,6 @@
 #include "lookahead/propagation.hpp"
 
-#include "model/processor.hpp"
+#include "support/processor.hpp"
 
 namespace agmcc {
 namespace {
@@ -18,7 +18,7 @@ struct Thin {
 struct Plain {
     static Thin remove(const uint16_t* from, const uint16_t* gone, uint16_t* to) {
         Thin thin{0, 0};
-        for (int w = 0; w < Arcs::kBlock; ++w) {
+        for (int w = 0; w < Choices::kBlock; ++w) {
             const unsigned left = to[w] = from[w] & ~gone[w];
             thin.empty |= uint32_t(left == 0) << w;
             thin.at_most_one |= uint32_t((left & (left - 1)) == 0) << w;
@@ -75,20 +75,21 @@ struct Avx2 {
 #endif
 
 // The one arc of an open wide vertex; -1 if each has more, or -2 if one has none.
-int forced_wide_arc(const Arcs& arcs, const Domains& domains) {
+int forced_wide_arc(const Choices& arcs, const Domains& domains) {
     for (const auto [first, last] : arcs.wide) {
-        int count = domains.open[first / Arcs::kBlock] >> first % Arcs::kBlock & 1 ? 0 : 2, at = 0;
+        int count = domains.open[first / Choices::kBlock] >> first % Choices::kBlock & 1 ? 0 : 2,
+            at = 0;
         for (int w = first; w <= last; ++w) {
             count += count_bits(domains.alive[w]);
             at = domains.alive[w] ? w : at;
         }
-        if (count < 2) return count ? at * Arcs::kBits + lowest_bit(domains.alive[at]) : -2;
+        if (count < 2) return count ? at * Choices::kBits + lowest_bit(domains.alive[at]) : -2;
     }
     return -1;
 }
 
 template <class Code>
-Propagation propagate(const Arcs& arcs, const Domains& from, int arc, Domains& to, int* taken) {
+Propagation propagate(const Choices& arcs, const Domains& from, int arc, Domains& to, int* taken) {
     const int blocks = arcs.blocks;
     const uint16_t* source = from.alive.data();
     const uint32_t *narrow = arcs.narrow.data(), *was_open = from.open.data();
@@ -97,13 +98,13 @@ Propagation propagate(const Arcs& arcs, const Domains& from, int arc, Domains& t
     int count = 0;
     do {
         const uint16_t* gone = arcs.kills(arc);
-        const int head = arc < 0 ? -1 : arcs.head[arc / Arcs::kBits];
+        const int head = arc < 0 ? -1 : arcs.head[arc / Choices::kBits];
         taken[count] = arc;
         count += arc >= 0;
         uint32_t starved = 0, forced = 0;
         int block = 0;
         for (int b = 0; b < blocks; ++b) {
-            const int at = b * Arcs::kBlock;
+            const int at = b * Choices::kBlock;
             const Thin thin = Code::remove(source + at, gone + at, alive + at);
             open[b] = was_open[b] & ~(uint32_t(head >> 5 == b) << (head & 31));
             const uint32_t waiting = open[b] & narrow[b], single = thin.at_most_one & waiting;
@@ -114,16 +115,16 @@ Propagation propagate(const Arcs& arcs, const Domains& from, int arc, Domains& t
         if (starved) return {-1, count};
         source = alive;
         was_open = open;
-        const int word = forced ? block * Arcs::kBlock + lowest_bit(forced) : 0;
-        arc = forced ? word * Arcs::kBits + lowest_bit(alive[word]) : forced_wide_arc(arcs, to);
+        const int word = forced ? block * Choices::kBlock + lowest_bit(forced) : 0;
+        arc = forced ? word * Choices::kBits + lowest_bit(alive[word]) : forced_wide_arc(arcs, to);
     } while (arc >= 0);
     return {arc == -2 ? -1 : Code::volume(alive, arcs.words), count};
 }
 
 #ifdef AGMCC_X86
 AGMCC_AVX2
-__attribute__((flatten)) Propagation propagate_avx2(const Arcs& arcs, const Domains& from, int arc,
-                                                    Domains& to, int* taken) {
+__attribute__((flatten)) Propagation propagate_avx2(const Choices& arcs, const Domains& from,
+                                                    int arc, Domains& to, int* taken) {
     return propagate<Avx2>(arcs, from, arc, to, taken);
 }
 #endif

@@ -1,7 +1,7 @@
 // Takes an arc and follows every vertex that is left with one: the look-ahead's innermost loop.
 #pragma once
 
-#include "lookahead/arcs.hpp"
+#include "lookahead/choices.hpp"
 
 namespace agmcc {
 
@@ -19,7 +19,7 @@ struct Propagation {
 };
 
 // `to` has the sizes of `from`, and may be it. `taken` has room for an arc a vertex.
-using Propagator = Propagation (*)(const Arcs& arcs, const Domains& from, int arc, Domains& to,
+using Propagator = Propagation (*)(const Choices& arcs, const Domains& from, int arc, Domains& to,
                                    int* taken);
 
 // All that this processor can run, the fastest last. They give the same answers.

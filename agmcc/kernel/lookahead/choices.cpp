@@ -1,4 +1,4 @@
-#include "lookahead/arcs.hpp"
+#include "lookahead/choices.hpp"
 
 namespace agmcc {
 namespace {
@@ -7,7 +7,7 @@ constexpr size_t kMaxTable = size_t(8) << 20;  // words
 
 }  // namespace
 
-bool Arcs::build(const Problem& problem, const Subproblem& sub) {
+bool Choices::build(const Problem& problem, const Subproblem& sub) {
     Adjacency incident;
     list_incident_edges(sub, incident);
     for (int a = 0; a < sub.n; ++a)

@@ -8,7 +8,7 @@ namespace agmcc {
 
 // The arcs into a vertex are the bits of a 16-bit word, or of several if the vertex is wide. Arc
 // number 16 w + b is bit b of word w. Words come in blocks of 32.
-struct Arcs {
+struct Choices {
     static constexpr int kBits = 16, kBlock = 32;
 
     struct Wide {
@@ -17,8 +17,8 @@ struct Arcs {
 
     // False if the table would be too large.
     bool build(const Problem& problem, const Subproblem& sub);
-    // The arcs that go when this one is taken: its rivals, its reverse and all that share its head.
-    // No arc goes with -1.
+    // The arcs that go when this one is taken: those of its edge's rivals, its reverse, and all
+    // that share its head. No arc goes with -1.
     const uint16_t* kills(int arc) const { return &kills_[size_t(arc < 0 ? 0 : row[arc]) * words]; }
 
     int root_end = 0;  // the root, as a proof names it

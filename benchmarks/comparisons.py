@@ -137,7 +137,7 @@ def ablation(bench: Bench) -> None:
         runs = [bench.solve(name, *limit, *flags.split()) for name in chosen]
         ratio = geometric_mean(_charged(one, ABLATION_LIMIT) / usual[one.name] for one in runs)
         print(f"{flags}: {'' if all(one.solved for one in runs) else 'over '}{ratio:.2f} times")
-    for flags in ("", "--disable neighbourhoods", "--param plunging=false", "--param arcs=false"):
+    for flags in ("", "--disable neighbourhoods", "--param arcs=false"):
         for family in ("grid", "turns"):
             one = bench.solve(bench.generated(family, 3000), "--time-limit", 10, *flags.split())
             print(f"{flags or 'default'}: a gap of {one['gap']:.3%} on {family}")

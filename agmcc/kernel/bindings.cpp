@@ -5,7 +5,6 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include "arcs/heuristics/diver.hpp"
 #include "arcs/heuristics/guide.hpp"
 #include "heuristics/annealer.hpp"
 #include "heuristics/beliefs.hpp"
@@ -419,11 +418,6 @@ void bind_arcs(nb::module_& module) {
             const Fixings fixings = search.fixings();
             return std::count(fixings.begin(), fixings.end(), Free);
         });
-
-    nb::class_<arcs::Diver>(module, "Diver")
-        .def(nb::init<ArcSearch&, uint64_t>(), nb::keep_alive<1, 2>())
-        .def("run", &arcs::Diver::run, nb::call_guard<nb::gil_scoped_release>())
-        .def_prop_ro("spent", &arcs::Diver::spent);
 
     nb::class_<arcs::Guide>(module, "Guide")
         .def(

@@ -8,7 +8,6 @@ from _agmcc import (
     ArcSearch,
     ConstraintPool,
     Deadline,
-    Diver,
     Guide,
     LookAhead,
     MalformedSearch,

@@ -41,7 +41,7 @@ pytestmark = pytest.mark.usefixtures("folder")
 SPLIT = {"cluster": "nowhere", "split": True, "disable": BARE}
 TINY = ((1e-6, 10), (1e-4, 1000), (0.002, 20_000))  # seconds and bytes
 # So that tiny instances branch.
-WEAK = dict.fromkeys(("fixing", "plunging", "stars", "odd_cycles", "look_ahead"), False)
+WEAK = dict.fromkeys(("fixing", "stars", "odd_cycles", "look_ahead"), False)
 
 
 @pytest.fixture

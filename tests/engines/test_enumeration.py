@@ -36,7 +36,6 @@ SIGNS = {
     "parts": "parts",
     "look_ahead": "look_ahead_nodes",
     "arcs": "arc_rounds",
-    "plunging": "spent.diving",
 }
 
 

@@ -2,7 +2,6 @@
 // its search finds the optimum.
 #include <thread>
 
-#include "arcs/heuristics/diver.hpp"
 #include "arcs/heuristics/guide.hpp"
 #include "arcs/heuristics/trees.hpp"
 #include "arcs/search/parts.hpp"
@@ -114,20 +113,18 @@ Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer) {
             if (tree_cost(problem, tree) < cost) cost = tree_cost(problem, best = tree);
             search.improve(cost, best);
         };
-        const auto work = [&](bool is_helper) {
+        const auto work = [&] {
             arcs::Guide guide(search, free, current_seed);
-            arcs::Diver diver(search, current_seed);
             for (double spent = 0; spent < effort && !search.finished();) {
                 spent += search.run(1e-4, {keep, {}}) + 1e-6;
-                for (const Tree& tree : {is_helper ? diver.run(1e-4) : Tree(), guide.run(1e-5)})
-                    if (!tree.empty()) keep(tree);
+                if (const Tree tree = guide.run(1e-5); !tree.empty()) keep(tree);
                 const Cost bound = search.bound();
                 const std::lock_guard lock(mutex);
                 highest_bound = std::max(highest_bound, bound);
             }
         };
-        std::thread helper([&] { current_seed % 2 ? work(true) : void(); });
-        work(false);
+        std::thread helper([&] { current_seed % 2 ? work() : void(); });
+        work();
         helper.join();
         if (search.finished() || random.below(2)) search.release_steps();
         if (search.finished()) break;

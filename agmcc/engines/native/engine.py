@@ -9,7 +9,7 @@ from typing import Any
 from agmcc.engines.native.arcs import Arcs
 from agmcc.engines.native.bounding import SEARCH_SWITCHES, Bounding
 from agmcc.engines.native.forecast import Forecast
-from agmcc.engines.native.guided import Diving, Guided
+from agmcc.engines.native.guided import Guided
 from agmcc.engines.native.lookahead import LookAhead
 from agmcc.kernel import compiled
 from agmcc.model.errors import InputError
@@ -20,8 +20,8 @@ from agmcc.running.run import Run
 from agmcc.running.schedule import HEAD_START, Activity
 from agmcc.running.supervisor import spawn
 
-SWITCHES = (*compiled.ROW_SWITCHES, *SEARCH_SWITCHES, "look_ahead", "arcs", "plunging")
-_RETIRED = ("windows",)  # These are accepted, and do nothing.
+SWITCHES = (*compiled.ROW_SWITCHES, *SEARCH_SWITCHES, "look_ahead", "arcs")
+_RETIRED = ("windows", "plunging")  # These are accepted, and do nothing.
 _FAR_BEHIND = 0.2  # a weight
 
 
@@ -51,8 +51,6 @@ class Engine:
         self._over_arcs: list[Activity] = []
         if chosen.get("arcs", True):
             self._over_arcs = [arcs, Guided(run, arcs)]
-            if chosen.get("plunging", True):
-                self._over_arcs.append(Diving(run, arcs))
         bounding.claim = arcs.weight_of_rival
         if run.checkpoint:
             run.checkpoint.track(lambda: (bounding.save(), looking.save(), arcs.save()))

@@ -14,8 +14,8 @@ struct Multipliers {
     int exponent = 0;
 };
 
-// With no buffer it does nothing. A step about the node in hand does nothing while there is none,
-// so the diving heuristic leaves no steps. Steps reach the buffer at `flush`, and must do so before
+// With no buffer it does nothing. A step about the node in hand does nothing while there is none.
+// Steps reach the buffer at `flush`, and must do so before
 // any other thread learns of what they prove.
 class ProofLogger {
   public:

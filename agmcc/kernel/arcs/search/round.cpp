@@ -164,10 +164,6 @@ void ArcSearch::publish(ThreadState& state) {
     if (is_whole_) {
         fixings_.assign(shared_.problem.m, Out);
         guidance_.values.assign(shared_.problem.m, 0);
-        if (std::exchange(wants_root_, false)) {
-            lp.node->proof.seal();
-            root_copy_ = *lp.node;
-        }
     }
     for (int a = 0; a < lp.m(); ++a) {
         const int e = lp.edge(a), reverse = lp.place(lp.id(a) ^ 1),

@@ -81,12 +81,6 @@ Guidance ArcSearch::guidance() {
     return guidance_;
 }
 
-std::optional<Node> ArcSearch::take_root() {
-    const std::lock_guard lock(mutex_);
-    wants_root_ = !root_copy_;
-    return std::exchange(root_copy_, std::nullopt);
-}
-
 Tree ArcSearch::incumbent() {
     const std::lock_guard lock(mutex_);
     Tree tree;

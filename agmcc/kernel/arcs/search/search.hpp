@@ -51,8 +51,6 @@ class ArcSearch {
     Fixings fixings();
     Guidance guidance();
     Tree incumbent();
-    // A recent copy of the root that has all vertices, if there is one. The first call asks for it.
-    std::optional<Node> take_root();
 
   private:
     struct Part {
@@ -110,8 +108,6 @@ class ArcSearch {
     Cost incumbent_cost_ = kNoBound;
     Fixings fixings_;
     Guidance guidance_;
-    std::optional<Node> root_copy_;
-    bool wants_root_ = false;
     size_t bytes_ = 0;
     int large_nodes_at_work_ = 0;
     std::string withheld_steps_;

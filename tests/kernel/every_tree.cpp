@@ -102,10 +102,9 @@ std::set<Tree> trees_shown(AnySearch search, const Problem& problem, Cost cutoff
 }
 
 std::vector<SearchOptions> variants() {
-    std::vector<SearchOptions> all(4);
+    std::vector<SearchOptions> all(3);
     all[1].threads = 2;
     all[2].memory = current_seed % 2 * 6000;
-    all[3].threads = 2, all[3].region_size = 2 + current_seed % 4;
     for (bool SearchOptions::* technique :
          {&SearchOptions::fixing, &SearchOptions::strong_branching})
         all.emplace_back().*technique = false;

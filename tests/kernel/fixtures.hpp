@@ -89,7 +89,6 @@ Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer = nullptr);
 // In proofs.cpp.
 void check_families(const Problem& problem, const std::set<Tree>& trees);
 // Work by regions is right, and the same on any number of threads. In regions.cpp.
-void check_region_kruskal(Subproblem sub, Random& random);
 void check_annealing_by_regions();
 // Returns the optimum. In saving.cpp.
 Cost solve_in_steps(const Problem& problem);

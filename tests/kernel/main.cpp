@@ -251,7 +251,6 @@ void check_kruskal(Random& random) {
         if (sets.unite(sub.edges[e].u, sub.edges[e].v)) expected.push_back(e);
     const bool spans = Kruskal().span(sub, {order.data(), order.data() + order.size()}, tree);
     expect(spans ? tree == expected : int(expected.size()) < n - 1, "Kruskal's tree is right");
-    check_region_kruskal(sub, random);
 }
 
 void check_parts(Random& random) {

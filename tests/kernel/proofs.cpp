@@ -60,7 +60,6 @@ Cost search(const Problem& problem, ProofBuffer& buffer) {
     const bool dispatching = current_seed % 4 < 2;
     options.threads = 1 + current_seed % 3 / 2;
     if (current_seed % 5 == 0) options.memory = 3000;
-    if (current_seed % 7 < 2) options.region_size = 3;
     Search search(problem, *fixings, deadline, options);
     std::mutex mutex;
     Cost best = kNone;

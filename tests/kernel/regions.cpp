@@ -4,7 +4,6 @@
 
 #include "fixtures.hpp"
 #include "heuristics/annealer.hpp"
-#include "lagrangian/bounds/region_kruskal.hpp"
 #include "support/parallel.hpp"
 
 namespace agmcc {
@@ -43,44 +42,6 @@ Problem local_problem(Random& random) {
 }
 
 }  // namespace
-
-void check_region_kruskal(Subproblem sub, Random& random) {
-    if (sub.n < 2) return;
-    const Subproblem original = sub;
-    const Regions regions(sub, 1 + random.below(40));
-    std::vector<float> weights(sub.m());
-    const int values = random.below(2) ? 4 : 1000;
-    for (float& weight : weights) weight = float(random.below(values) - 2);
-
-    std::vector<int> order(sub.m()), tree;
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](int e, int f) { return weights[e] < weights[f]; });
-    const auto forest_of = [&](const std::vector<int>& edges) {
-        DisjointSets sets(sub.n);
-        std::pair<size_t, float> size_and_weight{0, 0};
-        for (int e : edges)
-            if (sets.unite(sub.edges[e].u, sub.edges[e].v))
-                ++size_and_weight.first, size_and_weight.second += weights[e];
-        return size_and_weight;
-    };
-    RegionKruskal kruskal;
-    kruskal.start(sub, regions);
-    const auto weigh = [&](int region, std::vector<float>& own) {
-        const Range edges = regions.edges(region);
-        own.assign(weights.begin() + edges.begin, weights.begin() + edges.end);
-    };
-    const bool spans = with_helper([&] { return kruskal.span(sub, weigh, tree); });
-    expect(forest_of(tree) == forest_of(order) && forest_of(tree).first == tree.size(),
-           "the regions give a minimum spanning forest");
-    expect(spans == (int(tree.size()) == sub.n - 1), "and say whether it is a tree");
-
-    regions.restore(sub);
-    for (int e = 0; e < sub.m(); ++e) {
-        const FreeEdge &now = sub.edges[e], &before = original.edges[e];
-        expect(now.id == before.id && now.u == before.u && now.v == before.v,
-               "a subproblem gets its numbering back");
-    }
-}
 
 void check_annealing_by_regions() {
     Random random(current_seed);

@@ -15,16 +15,13 @@ struct Range {
     bool contains(int number) const { return unsigned(number - begin) < unsigned(end - begin); }
 };
 
-// The regions of one subproblem, and the way back to its own numbering.
+// The regions of one subproblem.
 class Regions {
   public:
     Regions() = default;
-    // Renumbers the vertices of `sub`, and reorders its edges and rows. The regions are of equal
-    // size, with at most `largest` vertices.
+    // Renumbers the vertices of `sub`, which has no rows, and reorders its edges. The regions are
+    // of equal size, with at most `largest` vertices.
     Regions(Subproblem& sub, int largest);
-
-    // Gives `sub` its vertex numbers and its order of edges back. It may have gained rows.
-    void restore(Subproblem& sub) const;
 
     int count() const { return int(first_edges_.size()) - 1; }
     Range vertices(int region) const {
@@ -38,7 +35,7 @@ class Regions {
 
     int size_ = 1;
     std::vector<int> first_edges_{0};
-    std::vector<int> old_vertex_, old_edge_;  // by new number
+    std::vector<int> old_vertex_;  // by new number
 };
 
 }  // namespace agmcc

@@ -23,14 +23,10 @@ struct SearchOptions {
     bool parts = true;         // only if the tree callback accepts every tree
     bool every_point = false;  // show each node's point to the callback, and not one in a slice
     bool fast_root = false;    // bound the root briefly, for a problem that is one of many
-    int region_size = 2048;    // in vertices. See `Regions`.
     // Where to write a proof, and its node for the problem under the search's fixings. Every cut
     // then counts as an assumption.
     ProofBuffer* buffer = nullptr;
     NodeId origin = 0;
-
-    // Whether a root with this many vertices is bounded region by region.
-    bool has_regions(int vertices) const { return vertices > 2 * region_size; }
 };
 
 // Counts for a search and all of its parts.

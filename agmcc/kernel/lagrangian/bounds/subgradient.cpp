@@ -3,7 +3,6 @@
 #include <cmath>
 #include <limits>
 
-#include "support/parallel.hpp"
 #include "support/processor.hpp"
 
 namespace agmcc {
@@ -18,7 +17,6 @@ constexpr float kSizeDamping = 1.1f;
 constexpr float kMeanWeight = 0.46f;  // of the newest multipliers in their running mean
 constexpr float kNegligible = 0.6f;   // a mean multiplier below this many steps is dropped
 constexpr int kPadding = 16;          // dummy edges that fill up the chunks, used in rotation
-constexpr int kPieces = 32;           // of a parallel loop over the edges or rows
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 constexpr float kMaxMultiplier = 1e24f;
 
@@ -42,11 +40,8 @@ constexpr auto larger = [](float a, float b) { return a > b ? a : b; };
 
 }  // namespace
 
-void Subgradient::start(const Subproblem& sub, const Regions* regions) {
+void Subgradient::start(const Subproblem& sub) {
     const int m = sub.m();
-    regions_ = regions;
-    region_chunks_.assign(regions ? regions->count() : 0, {});
-    if (regions) region_kruskal_.start(sub, *regions);
     cost_.assign(m + kPadding, 0);
     chosen_.assign(m + kPadding, 0);
     primal_.resize(m);
@@ -65,7 +60,6 @@ void Subgradient::start(const Subproblem& sub, const Regions* regions) {
 
 void Subgradient::load_new_rows(const Subproblem& sub) {
     const int first = int(rhs_.size()), rows = int(sub.rows.size()), m = sub.m();
-    const int first_chunk = int(chunks_.size());
     for (auto* values : {&multiplier_, &mean_, &best_, &rhs_, &scale_, &direction_, &violation_})
         values->resize(rows);
     for (int r = first; r < rows; ++r) {
@@ -87,46 +81,9 @@ void Subgradient::load_new_rows(const Subproblem& sub) {
         scale_[r] =
             1 / (largest * (largest + kSizeDamping * std::abs(std::abs(rhs_[r]) - largest)));
     }
-    if (regions_) assign_to_regions(sub, first_chunk);
-}
-
-void Subgradient::assign_to_regions(const Subproblem& sub, int first_chunk) {
-    for (int c = first_chunk; c < int(chunks_.size()); ++c)
-        for (int e : chunks_[c].edge) {
-            if (e >= sub.m()) continue;
-            std::vector<int>& own = region_chunks_[regions_->region_of(sub.edges[e])];
-            if (own.empty() || own.back() != c) own.push_back(c);
-        }
-}
-
-// Adds up what `task` returns for ranges that together hold the numbers below `count`.
-template <class Task>
-double Subgradient::sum_over(int count, Task task) const {
-    if (!regions_) return task(Range{0, count});
-    double sums[kPieces];
-    const auto start_of = [&](int piece) { return int(int64_t(count) * piece / kPieces); };
-    parallel_for(kPieces, [&](int i) { sums[i] = task(Range{start_of(i), start_of(i + 1)}); });
-    return std::accumulate(sums, sums + kPieces, 0.0);
-}
-
-void Subgradient::weigh_region(int region, std::vector<float>& weights) const {
-    const Range edges = regions_->edges(region);
-    weights.assign(cost_.begin() + edges.begin, cost_.begin() + edges.end + kPadding);
-    float* weight = weights.data();
-    for (int c : region_chunks_[region]) {
-        const Chunk& chunk = chunks_[c];
-        const float price = chunk.coefficient * multiplier_[chunk.row];
-        // The prices of edges outside the region go to its padding.
-        for (unsigned e : chunk.edge)
-            weight[std::min(e - edges.begin, edges.size() + e % kPadding)] += price;
-    }
 }
 
 bool Subgradient::find_tree(const Subproblem& sub) {
-    if (regions_) {
-        const auto weigh = [&](int region, auto& weights) { weigh_region(region, weights); };
-        return region_kruskal_.span(sub, weigh, tree_);
-    }
     weight_ = cost_;
     float* weight = weight_.data();
     for (const Chunk& chunk : chunks_) {
@@ -147,81 +104,63 @@ bool Subgradient::find_tree(const Subproblem& sub) {
     return spans;
 }
 
-// Sets each of these rows' activity less its right-hand side.
-void Subgradient::find_violations(Range rows) {
+// Sets each row's activity less its right-hand side.
+void Subgradient::find_violations() {
     float* violation = violation_.data();
     const float *rhs = rhs_.data(), *chosen = chosen_.data();
-    if (!regions_ && columns_.usable()) {
+    const int rows = int(rhs_.size());
+    if (columns_.usable()) {
         const int8_t* activity = columns_.sum(tree_);
-        for (int r = rows.begin; r < rows.end; ++r) violation[r] = float(activity[r]) - rhs[r];
+        for (int r = 0; r < rows; ++r) violation[r] = float(activity[r]) - rhs[r];
         return;
     }
-    for (int r = rows.begin; r < rows.end; ++r) violation[r] = -rhs[r];
-    const auto first_of = [&](int row) {
-        return std::partition_point(chunks_.begin(), chunks_.end(),
-                                    [&](const Chunk& chunk) { return chunk.row < row; });
-    };
-    for (auto chunk = first_of(rows.begin), end = first_of(rows.end); chunk != end; ++chunk) {
-        const int* e = chunk->edge;
-        violation[chunk->row] +=
-            chunk->coefficient * ((chosen[e[0]] + chosen[e[1]]) + (chosen[e[2]] + chosen[e[3]]));
+    for (int r = 0; r < rows; ++r) violation[r] = -rhs[r];
+    for (const Chunk& chunk : chunks_) {
+        const int* e = chunk.edge;
+        violation[chunk.row] +=
+            chunk.coefficient * ((chosen[e[0]] + chosen[e[1]]) + (chosen[e[2]] + chosen[e[3]]));
     }
 }
 
 double Subgradient::evaluate(const Subproblem& sub, float blending) {
     float *chosen = chosen_.data(), *primal = primal_.data();
-    std::fill_n(chosen, sub.m(), 0.0f);
-    const double cost = sum_over(int(tree_.size()), [&](Range part) {
-        double sum = 0;
-        for (int i = part.begin; i < part.end; ++i) {
-            chosen[tree_[i]] = 1;
-            sum += cost_[tree_[i]];
-        }
-        return sum;
-    });
-    sum_over(sub.m(), [=](Range edges) {
-        // The constant keeps unused edges away from denormal numbers, which are slow.
-        for (int e = edges.begin; e < edges.end; ++e)
-            primal[e] += blending * (chosen[e] - primal[e]) + 1e-12f;
-        return 0;
-    });
-    const double penalty = sum_over(int(rhs_.size()), [&](Range rows) {
-        find_violations(rows);
-        const float *multiplier = multiplier_.data() + rows.begin,
-                    *violation = violation_.data() + rows.begin;
-        return fold(rows.size(), 0, [=](int r) { return multiplier[r] * violation[r]; }, add);
-    });
-    return double(sub.taken_cost) + cost + penalty;
+    const int m = sub.m();
+    std::fill_n(chosen, m, 0.0f);
+    double cost = 0;
+    for (int e : tree_) {
+        chosen[e] = 1;
+        cost += cost_[e];
+    }
+    // The constant keeps unused edges away from denormal numbers, which are slow.
+    for (int e = 0; e < m; ++e) primal[e] += blending * (chosen[e] - primal[e]) + 1e-12f;
+    find_violations();
+    const float *multiplier = multiplier_.data(), *violation = violation_.data();
+    const auto penalty = [=](int r) { return multiplier[r] * violation[r]; };
+    return double(sub.taken_cost) + cost + fold(int(rhs_.size()), 0, penalty, add);
 }
 
 // Returns the squared length of the new direction.
 float Subgradient::deflect() {
-    return float(sum_over(int(rhs_.size()), [&](Range rows) {
-        float* direction = direction_.data() + rows.begin;
-        const float *multiplier = multiplier_.data() + rows.begin,
-                    *violation = violation_.data() + rows.begin;
-        const float* scale = scale_.data() + rows.begin;
-        for (int r = 0; r < rows.size(); ++r) {
-            const float d = violation[r] + kDeflection * direction[r];
-            const float floor = multiplier[r] > 0 ? -kInfinity : 0.0f;
-            direction[r] = std::abs(d) > 1e-3f ? larger(d, floor) : 0.0f;
-        }
-        return fold(
-            rows.size(), 0, [=](int r) { return direction[r] * direction[r] * scale[r]; }, add);
-    }));
+    float* direction = direction_.data();
+    const float *multiplier = multiplier_.data(), *violation = violation_.data();
+    const float* scale = scale_.data();
+    const int rows = int(rhs_.size());
+    for (int r = 0; r < rows; ++r) {
+        const float d = violation[r] + kDeflection * direction[r];
+        const float floor = multiplier[r] > 0 ? -kInfinity : 0.0f;
+        direction[r] = std::abs(d) > 1e-3f ? larger(d, floor) : 0.0f;
+    }
+    return fold(rows, 0, [=](int r) { return direction[r] * direction[r] * scale[r]; }, add);
 }
 
 void Subgradient::move(float size) {
     float *multiplier = multiplier_.data(), *mean = mean_.data();
     const float *direction = direction_.data(), *scale = scale_.data();
-    sum_over(int(rhs_.size()), [=](Range rows) {
-        for (int r = rows.begin; r < rows.end; ++r) {
-            const float moved = multiplier[r] + size * scale[r] * direction[r];
-            multiplier[r] = smaller(larger(moved, 0), kMaxMultiplier);
-            mean[r] += kMeanWeight * (multiplier[r] - mean[r]) + 1e-20f;
-        }
-        return 0;
-    });
+    for (int r = 0, rows = int(rhs_.size()); r < rows; ++r) {
+        const float moved = multiplier[r] + size * scale[r] * direction[r];
+        multiplier[r] = smaller(larger(moved, 0), kMaxMultiplier);
+        mean[r] += kMeanWeight * (multiplier[r] - mean[r]) + 1e-20f;
+    }
 }
 
 // The steps zigzag around good multipliers, so their mean is often better than any of them.

@@ -7,7 +7,6 @@
 #include "lagrangian/bounds/bucket_sort.hpp"
 #include "lagrangian/bounds/columns.hpp"
 #include "lagrangian/bounds/kruskal.hpp"
-#include "lagrangian/bounds/region_kruskal.hpp"
 #include "model/subproblem.hpp"
 #include "support/deadline.hpp"
 
@@ -35,9 +34,7 @@ class Subgradient {
     Subgradient(const Problem& problem, const Deadline& deadline)
         : problem_(problem), deadline_(deadline) {}
 
-    // If `sub` is numbered by `regions`, each step works region by region, and idle threads take a
-    // share.
-    void start(const Subproblem& sub, const Regions* regions = nullptr);
+    void start(const Subproblem& sub);
     // Takes up to `steps` steps on the subproblem given to `start`, which may have gained rows.
     // Stores in it the best multipliers since `start`, their dual value and the primal estimate.
     DualStatus optimise(Subproblem& sub, int steps, double goal, StepParams& params);
@@ -58,13 +55,9 @@ class Subgradient {
     DualStatus optimise_avx2(Subproblem& sub, int steps, double goal, StepParams& params);
     DualStatus take_steps(Subproblem& sub, int steps, double goal, StepParams& params);
     void load_new_rows(const Subproblem& sub);
-    void assign_to_regions(const Subproblem& sub, int first_chunk);
-    template <class Task>
-    double sum_over(int count, Task task) const;
-    void weigh_region(int region, std::vector<float>& weights) const;
     bool find_tree(const Subproblem& sub);
     double evaluate(const Subproblem& sub, float blending);
-    void find_violations(Range rows);
+    void find_violations();
     float deflect();
     void move(float size);
     void move_to_mean(float size);
@@ -82,9 +75,6 @@ class Subgradient {
     Columns columns_;
     BucketSort sorter_;
     Kruskal kruskal_;
-    const Regions* regions_ = nullptr;
-    std::vector<std::vector<int>> region_chunks_;  // the chunks that have an edge of each region
-    RegionKruskal region_kruskal_;
 };
 
 }  // namespace agmcc

@@ -43,10 +43,7 @@ StepParams Bounder::node_params() const {
 // Alternates separation and subgradient steps. Returns false if the subproblem is disconnected.
 bool Bounder::optimise(Subproblem& sub, StepParams& params, bool thorough, bool at_root) {
     const int rounds = at_root ? kRootRounds : 1, steps = at_root ? kRootSteps : kSteps;
-    std::optional<Regions> regions;
-    if (at_root && shared_.options.has_regions(sub.n))
-        regions.emplace(sub, shared_.options.region_size);
-    subgradient_.start(sub, regions ? &*regions : nullptr);
+    subgradient_.start(sub);
     DualStatus outcome = DualStatus::Paused;
     // A stationary point took few steps, and its tree may violate rows that the node lacks, so
     // separate again.
@@ -57,8 +54,6 @@ bool Bounder::optimise(Subproblem& sub, StepParams& params, bool thorough, bool 
         if (outcome == DualStatus::Disconnected) return false;
         if (outcome == DualStatus::Reached || (thorough && shared_.deadline.expired())) break;
     }
-    // The certifier must break ties in the order of the edges' ids, as the proof checker does.
-    if (regions) regions->restore(sub);
     return true;
 }
 

@@ -4,7 +4,6 @@
 #include <stdexcept>
 
 #include "lagrangian/search/thread_state.hpp"
-#include "support/parallel.hpp"
 
 namespace agmcc {
 namespace {
@@ -115,10 +114,6 @@ std::optional<Subproblem> BranchAndCut::take_root() {
 double BranchAndCut::run(double effort, const Callbacks& callbacks, bool branching) {
     ThreadState* state = claim_state();
     if (!state) return 0;
-    const bool helping =
-        !state->root && !root_is_bounded() && shared_.options.has_regions(shared_.problem.n);
-    const double helped = helping ? join_parallel_loops(effort) : 0;
-    effort -= helped;
     state->reporter.callbacks = &callbacks;
     state->published = false;
     const int64_t start = state->bounder.work();
@@ -129,7 +124,7 @@ double BranchAndCut::run(double effort, const Callbacks& callbacks, bool branchi
     // The thread that bounds the root keeps holding its bound. Any other must update its own, since
     // it may have taken the first node before the root was suspended.
     if (root_is_bounded() || !state->root) queue_.hold(state->index, state->stack.bound());
-    const double total = helped + spent();
+    const double total = spent();
     // This is not reached if a callback throws, so that the state stays busy and its bound stays in
     // the queue's.
     const std::lock_guard lock(states_mutex_);

@@ -1,6 +1,6 @@
-// A node of the search over arcs. The tree is directed away from vertex 0, so that exactly one arc
-// enters each other vertex. Edge e gives the arc 2e, which enters its end u, and 2e + 1, which
-// enters its end v.
+// A node of the search over arcs. The tree is directed away from the problem's root, so that
+// exactly one arc enters each other vertex. Edge e gives the arc 2e, which enters its end u, and 2e
+// + 1, which enters its end v.
 #pragma once
 
 #include <memory>
@@ -10,8 +10,6 @@
 #include "model/subproblem.hpp"
 
 namespace agmcc::arcs {
-
-constexpr int kRoot = 0;
 
 inline int head_of(const Problem& problem, int arc) {
     return (arc & 1 ? problem.v : problem.u)[arc / 2];

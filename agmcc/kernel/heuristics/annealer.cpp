@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "heuristics/greedy_forest.hpp"
+#include "model/rooted_tree.hpp"
 #include "support/parallel.hpp"
 
 namespace agmcc {
@@ -91,17 +92,12 @@ void Annealer::build_tree(const std::vector<int>& first_edges) {
     recount_rows();
     for (const FreeEdge& edge : forest.edges) toggle(whole_, position_[edge.id], 1);
 
-    std::vector<int> queue{0};
-    vertices_[0].parent = vertices_[0].edge = -1;
-    for (size_t i = 0; i < queue.size(); ++i) {
-        const int a = queue[i];
-        for (int e : incident_[a]) {
-            if (!in_tree(e) || e == vertices_[a].edge) continue;
-            const int b = a ^ sub_.edges[e].u ^ sub_.edges[e].v;
-            vertices_[b].parent = a;
-            vertices_[b].edge = e;
-            queue.push_back(b);
-        }
+    const RootedTree tree(sub_.n, 0, incident_, [&](int e, int a) {
+        return in_tree(e) ? a ^ sub_.edges[e].u ^ sub_.edges[e].v : -1;
+    });
+    for (int a : tree.order) {
+        vertices_[a].parent = tree.parent[a];
+        vertices_[a].edge = tree.edge[a];
     }
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 #include <stdexcept>
+#include "model/rooted_tree.hpp"
 
 #include "heuristics/greedy_forest.hpp"
 #include "lagrangian/search/branch_and_cut.hpp"
@@ -98,18 +99,11 @@ void Neighbourhoods::take_tree(const Tree& tree) {
     ++stamp_;
     in_tree_.assign(problem_.m, false);
     for (int e : tree) in_tree_[e] = true;
-    parent_.assign(problem_.n, -1);
-    parent_edge_.assign(problem_.n, -1);
-    std::vector<int> queue{0};
-    for (size_t i = 0; i < queue.size(); ++i)
-        for (int e : problem_.incident[queue[i]]) {
-            const int b = queue[i] ^ problem_.u[e] ^ problem_.v[e];
-            if (!in_tree_[e] || b == 0 || parent_[b] >= 0) continue;
-            parent_[b] = queue[i];
-            parent_edge_[b] = e;
-            queue.push_back(b);
-        }
-    if (int(queue.size()) < problem_.n || tree.size() + 1 != queue.size()) {
+    RootedTree rooted = RootedTree::of(problem_, tree);
+    const bool is_tree = rooted.spans() && int(tree.size()) == problem_.n - 1;
+    parent_ = std::move(rooted.parent);
+    parent_edge_ = std::move(rooted.edge);
+    if (!is_tree) {
         in_tree_.clear();
         throw std::invalid_argument("these edges are no spanning tree");
     }
@@ -296,7 +290,7 @@ int Neighbourhoods::component(int vertex) {
     path_.clear();
     for (; labelled_[vertex] != stamp_; vertex = parent_[vertex]) {
         path_.push_back(vertex);
-        if (vertex != 0 && freed_[parent_edge_[vertex]] != stamp_) continue;
+        if (vertex != problem_.root_vertex && freed_[parent_edge_[vertex]] != stamp_) continue;
         label_[vertex] = components_++;
         break;
     }
@@ -311,7 +305,7 @@ int Neighbourhoods::component(int vertex) {
 // side, and they lower the excess of `row`, unless that is -1.
 Neighbourhoods::Ball Neighbourhoods::set_up_ball(double& credit, int row) {
     components_ = 0;
-    component(0);
+    component(problem_.root_vertex);
     std::vector<FreeEdge> edges;
     std::vector<int> dropped;
     for (int e : edges_)
@@ -377,7 +371,7 @@ bool Neighbourhoods::still_fits(const std::vector<int>& dropped, std::vector<Fre
     if (!std::all_of(dropped.begin(), dropped.end(), [&](int e) { return in_tree_[e]; }))
         return false;
     components_ = 0;
-    component(0);
+    component(problem_.root_vertex);
     DisjointSets pieces(int(dropped.size()) + 1);
     for (FreeEdge& edge : chosen) {
         const Span<int> rivals = problem_.rivals[edge.id];

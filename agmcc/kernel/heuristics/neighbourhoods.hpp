@@ -50,7 +50,11 @@ class Neighbourhoods {
     void toggle(int e, int sign);
     bool remove_violations(const Deadline& deadline, double& credit);
     int offending_edge(int row);
-    Tree tree() const { return {parent_edge_.begin() + 1, parent_edge_.end()}; }
+    Tree tree() const {
+        Tree edges = parent_edge_;
+        edges.erase(edges.begin() + problem_.root_vertex);
+        return edges;
+    }
     int next_centre();
     void adapt();
     void grow_ball(int centre, double usual_size);
@@ -71,7 +75,7 @@ class Neighbourhoods {
     Cost cost_ = 0, start_cost_ = 0;
     std::vector<int64_t> excess_, freed_activity_;  // by row
     std::vector<char> in_tree_;
-    std::vector<int> parent_, parent_edge_;  // from the root, vertex 0
+    std::vector<int> parent_, parent_edge_;  // from the problem's root
     // What belongs to the current ball carries its stamp.
     int64_t stamp_ = 0;
     std::vector<int64_t> in_ball_, freed_, labelled_;

@@ -32,6 +32,7 @@ class Problem {
         if (words_) return matrix_[size_t(e) * words_ + (f >> 6)] >> (f & 63) & 1;
         return std::binary_search(rivals[e].begin(), rivals[e].end(), f);
     }
+    int far_end(int e, int vertex) const { return vertex ^ u[e] ^ v[e]; }
     // Throws unless there is one valid fixing for each edge.
     void check(const Fixings& fixings) const;
     // Throws unless each of these is an edge.
@@ -40,6 +41,7 @@ class Problem {
     Cost above_all_trees() const { return max_cost * (n - 1) + 1; }
 
     int n, m;
+    int root_vertex = 0;  // the vertex away from which a tree is directed
     std::vector<int> u, v;
     std::vector<Cost> cost;
     Cost max_cost = 0;

@@ -4,6 +4,7 @@
 
 #include "arcs/rows/dicuts.hpp"
 #include "arcs/rows/zero_half.hpp"
+#include "model/rooted_tree.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
 
@@ -47,16 +48,11 @@ Node root_node(const Problem& problem, const Fixings& fixings) {
     problem.check(fixings);
     const auto usable = [&](int e) { return fixings[e] != Out && !problem.unusable[e]; };
     // In the order of a breadth-first search, neighbours lie near each other in memory.
-    std::vector<int> order{kRoot};
-    std::vector<char> listed(problem.n);
-    listed[kRoot] = true;
-    for (size_t i = 0; i < order.size(); ++i)
-        for (int e : problem.incident[order[i]])
-            if (const int v = order[i] ^ problem.u[e] ^ problem.v[e];
-                !std::exchange(listed[v], true))
-                order.push_back(v);
+    const RootedTree reached(problem.n, problem.root_vertex, problem.incident,
+                             [&](int e, int a) { return problem.far_end(e, a); });
+    std::vector<int> order = reached.order;
     for (int v = 0; v < problem.n; ++v)
-        if (!listed[v]) order.push_back(v);
+        if (v != problem.root_vertex && reached.parent[v] < 0) order.push_back(v);
     Node node;
     node.vertices.assign(order.begin() + 1, order.end());
     for (int v : node.vertices)

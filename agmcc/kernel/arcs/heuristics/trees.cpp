@@ -2,21 +2,16 @@
 
 #include <queue>
 
+#include "model/rooted_tree.hpp"
 #include "support/disjoint_sets.hpp"
 
 namespace agmcc::arcs {
 
 std::vector<int> entering_arcs(const Problem& problem, const Tree& tree) {
-    std::vector<char> used(problem.m);
-    for (int e : tree) used[e] = true;
-    std::vector<int> entering(problem.n, -1), reached{kRoot};
-    for (size_t i = 0; i < reached.size(); ++i)
-        for (int e : problem.incident[reached[i]]) {
-            const int arc = 2 * e + (problem.u[e] == reached[i]), head = head_of(problem, arc);
-            if (!used[e] || head == kRoot || entering[head] >= 0) continue;
-            entering[head] = arc;
-            reached.push_back(head);
-        }
+    const RootedTree rooted = RootedTree::of(problem, tree);
+    std::vector<int> entering(problem.n, -1);
+    for (int v = 0; v < problem.n; ++v)
+        if (const int e = rooted.edge[v]; e >= 0) entering[v] = 2 * e + (problem.v[e] == v);
     return entering;
 }
 

@@ -14,12 +14,12 @@ void put_ascending(std::string& bytes, const std::vector<int64_t>& numbers) {
 
 }  // namespace
 
-void ArcLogger::direct(NodeId origin) {
+void ArcLogger::direct(NodeId origin, int root) {
     if (!buffer_) return;
     const NodeId copy = new_id();
     put({Fork, origin, copy});
     load(copy);
-    put({Direct, kRoot});
+    put({Direct, root});
 }
 
 // Returns the row's place in the node's list. If it has none yet, this defines the row, after those

@@ -11,8 +11,8 @@ class ArcLogger : public ProofLogger {
   public:
     using ProofLogger::ProofLogger;
 
-    // Takes in hand a directed copy of the stored node `origin`.
-    void direct(NodeId origin);
+    // Takes in hand a copy of the stored node `origin`, directed away from the vertex `root`.
+    void direct(NodeId origin, int root);
     // Records the certifier's bound. With a `cutoff`, the arcs that it excludes are removed.
     void span(const Relaxation& lp, const ArcCertifier& certifier, Cost cutoff = kNoBound);
     // Closes a node that the certifier found to have no tree.

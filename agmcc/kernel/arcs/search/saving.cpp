@@ -75,7 +75,8 @@ class NodeReader {
 
     Node read() {
         Node node;
-        node.vertices = in_.numbers<int>(1, problem_.n - 1);
+        node.vertices = in_.numbers<int>(0, problem_.n - 1);
+        in_.require(!std::count(node.vertices.begin(), node.vertices.end(), problem_.root_vertex));
         node.arcs = in_.numbers<int>(0, 2 * problem_.m - 1);
         check_graph(node);
         for (size_t a = 0; a < node.arcs.size(); ++a)

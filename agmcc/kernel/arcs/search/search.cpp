@@ -28,7 +28,7 @@ ArcSearch::ArcSearch(const Problem& problem, const Fixings& fixings, const Deadl
     Node root = root_node(problem, fixings);
     root.next_review = kFirstReview;
     ArcLogger logger(options.buffer);
-    logger.direct(options.origin);
+    logger.direct(options.origin, problem.root_vertex);
     root.proof.id = logger.save();
     pass_on_steps(logger);
     push(parts_.emplace_back(), std::move(root));

@@ -68,7 +68,7 @@ class Grid:
 class Shape:
     """`cells` is the whole square of codes, and `lines` has the line of each of its rows.
 
-    A shape is evident if no table of edges would have it. `rival` names the format that would
+    A shape is evident if no table of edges would have it. `alternative` names the format that would
     read the supposed diagonal as costs, where that is as likely.
     """
 
@@ -76,7 +76,7 @@ class Shape:
     cells: Numbers
     lines: Numbers
     is_evident: bool = True
-    rival: str | None = None
+    alternative: str | None = None
     doubts: Sequence[str] = ()
 
 
@@ -166,8 +166,8 @@ def _triangle(grid: Grid, side: str, size: int | None) -> Shape | None:
         return None
     has_diagonal = _is_diagonal(cells, grid.texts) if size is None else size == len(cells)
     if has_diagonal is not False:
-        rival = None if has_diagonal else f"{side}-triangle"
-        return Shape(f"{side} triangle, with a diagonal,", cells, lines, rival=rival)
+        alternative = None if has_diagonal else f"{side}-triangle"
+        return Shape(f"{side} triangle, with a diagonal,", cells, lines, alternative=alternative)
     doubts = []
     if size is None and len(cells) > 2 and len({grid.texts[c] for c in cells.diagonal()}) == 1:
         text = shown(grid.texts[cells[0, 0]])

@@ -25,11 +25,11 @@ _SAMPLE = 20  # cells of a row, by which its kind is judged
 
 
 class _Layout(NamedTuple):
-    """A matrix, or what is wrong with it. `rival` names another format that fits as well."""
+    """A matrix, or what is wrong with it. `alternative` names another format that fits as well."""
 
     matrix: Matrix | InputError
     fit: Fit
-    rival: str | None = None
+    alternative: str | None = None
 
 
 def _fitting(document: Document) -> _Layout | None:
@@ -42,21 +42,21 @@ def fit(document: Document) -> Fit:
     return found.fit if found else Fit.NONE
 
 
-def _fit_as_rival(document: Document, name: str) -> Fit:
+def _fit_as_alternative(document: Document, name: str) -> Fit:
     found = _fitting(document)
-    return found.fit if found and found.rival == name else Fit.NONE
+    return found.fit if found and found.alternative == name else Fit.NONE
 
 
 def fit_square(document: Document) -> Fit:
-    return _fit_as_rival(document, "square")
+    return _fit_as_alternative(document, "square")
 
 
 def fit_lower(document: Document) -> Fit:
-    return _fit_as_rival(document, "lower-triangle")
+    return _fit_as_alternative(document, "lower-triangle")
 
 
 def fit_upper(document: Document) -> Fit:
-    return _fit_as_rival(document, "upper-triangle")
+    return _fit_as_alternative(document, "upper-triangle")
 
 
 def read(document: Document) -> InstanceBuilder:
@@ -225,7 +225,7 @@ def _unlabelled(sheet: Sheet, grid: Grid, least: int) -> Iterator[_Layout]:
             continue
         is_read = True
         # A table of edges may be square by chance, and its first row or column pass for labels.
-        if shape.rival:
+        if shape.alternative:
             fit = Fit.LIKELY
         elif shape.is_evident or (given is None and len(shape.cells) > 3):
             fit = Fit.CERTAIN
@@ -233,7 +233,7 @@ def _unlabelled(sheet: Sheet, grid: Grid, least: int) -> Iterator[_Layout]:
             fit = Fit.POSSIBLE
         else:
             continue
-        yield _Layout(as_matrix(sheet, grid, shape, names), fit, shape.rival)
+        yield _Layout(as_matrix(sheet, grid, shape, names), fit, shape.alternative)
 
 
 def as_matrix(sheet: Sheet, grid: Grid, shape: Shape, names: Sequence[str] | None) -> Matrix:

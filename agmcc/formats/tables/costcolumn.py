@@ -63,9 +63,9 @@ def choose(table: Table) -> int:
             else ""
         )
         raise table.error(table.line, f"found no header 'cost' beside the ends{hint}")
-    column, *rivals = _best(table, kinds)
-    if rivals := [c for c in rivals if table.filled(c) != table.filled(column)]:
-        names = " or ".join(map(table.name, [column, *rivals]))
+    column, *others = _best(table, kinds)
+    if others := [c for c in others if table.filled(c) != table.filled(column)]:
+        names = " or ".join(map(table.name, [column, *others]))
         rate = (
             " (multiply a rate by the length in a column of its own)"
             if RATE in kinds.values()

@@ -58,7 +58,7 @@ class Relaxation {
     }
     // Calls `visit` once with each arc that clashes with this one.
     template <class Visit>
-    void each_rival(int arc, Visit visit) const {
+    void each_clashing(int arc, Visit visit) const {
         for (int other = first[head[arc]]; other < first[head[arc] + 1]; ++other)
             if (other != arc) visit(other);
         if (const int reverse = place_[ids_[arc] ^ 1]; reverse >= 0) visit(reverse);

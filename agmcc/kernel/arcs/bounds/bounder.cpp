@@ -104,7 +104,7 @@ bool ArcBounder::propagate(std::vector<char>& gone) const {
             for (int id : {2 * f, 2 * f + 1}) drop(lp.place(id));
     std::vector<char> done(lp.m());
     for (size_t i = 0; i < used.size() && consistent; ++i)
-        if (!std::exchange(done[used[i]], true)) lp.each_rival(used[i], drop);
+        if (!std::exchange(done[used[i]], true)) lp.each_clashing(used[i], drop);
     return consistent;
 }
 

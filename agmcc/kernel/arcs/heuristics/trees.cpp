@@ -23,7 +23,7 @@ bool is_feasible(const Relaxation& lp, const std::vector<int>& chosen) {
         used[arc] = true;
     }
     bool clashes = false;
-    for (int arc : chosen) lp.each_rival(arc, [&](int other) { clashes |= used[other]; });
+    for (int arc : chosen) lp.each_clashing(arc, [&](int other) { clashes |= used[other]; });
     for (int r = 0; r < lp.rows() && !clashes; ++r) {
         if (!lp.node->rows[r].row->required) continue;
         int64_t activity = 0;
@@ -54,7 +54,7 @@ std::optional<std::vector<int>> rounded(const Relaxation& lp) {
         frontier.pop();
         if (barred[arc]) continue;
         chosen[lp.head[arc]] = arc;
-        lp.each_rival(arc, [&](int other) { barred[other] = true; });
+        lp.each_clashing(arc, [&](int other) { barred[other] = true; });
         reach(lp.head[arc]);
     }
     return is_feasible(lp, chosen) ? std::optional(chosen) : std::nullopt;

@@ -6,27 +6,27 @@
 namespace agmcc::arcs {
 namespace {
 
-constexpr int kMostRivals = 32;  // of one arc, so that a set of them fits in a word
-constexpr int kMostCalls = 60;   // for one arc
+constexpr int kMostClashes = 32;  // of one arc, so that a set of them fits in a word
+constexpr int kMostCalls = 60;    // for one arc
 constexpr int kArcsPerTask = 4000;
 
 // Lists the cliques whose heaviest arc is a given one.
 class CliqueSearch {
   public:
-    CliqueSearch(const Relaxation& lp, const std::vector<float>& point, const Adjacency& rivals,
+    CliqueSearch(const Relaxation& lp, const std::vector<float>& point, const Adjacency& clashes,
                  float least, Cliques& found)
-        : point_(point), rivals_(rivals), least_(least), found_(found), bit_(lp.m()) {}
+        : point_(point), clashes_(clashes), least_(least), found_(found), bit_(lp.m()) {}
 
     void search_from(int arc) {
         const auto heavier = [&](int a, int b) {
             return point_[a] != point_[b] ? point_[a] > point_[b] : a < b;
         };
-        near_.assign(rivals_[arc].begin(), rivals_[arc].end());
+        near_.assign(clashes_[arc].begin(), clashes_[arc].end());
         float most = point_[arc];
         for (int other : near_) most += heavier(arc, other) ? point_[other] : 0;
         if (most < least_ || most == point_[arc]) return;
         std::sort(near_.begin(), near_.end(), heavier);
-        near_.resize(std::min<size_t>(near_.size(), kMostRivals));
+        near_.resize(std::min<size_t>(near_.size(), kMostClashes));
         uint32_t candidates = 0, excluded = 0;
         for (size_t i = 0; i < near_.size(); ++i) {
             bit_[near_[i]] = uint32_t(1) << i;
@@ -34,8 +34,8 @@ class CliqueSearch {
         }
         for (size_t i = 0; i < near_.size(); ++i) {
             clashing_[i] = 0;
-            for (int other : rivals_[near_[i]]) clashing_[i] |= bit_[other];
-            found_.work += 4 + rivals_[near_[i]].size() / 4;
+            for (int other : clashes_[near_[i]]) clashing_[i] |= bit_[other];
+            found_.work += 4 + clashes_[near_[i]].size() / 4;
         }
         for (int other : near_) bit_[other] = 0;
         arc_ = arc;
@@ -73,12 +73,12 @@ class CliqueSearch {
     }
 
     const std::vector<float>& point_;
-    const Adjacency& rivals_;
+    const Adjacency& clashes_;
     const float least_;
     Cliques& found_;
     std::vector<uint32_t> bit_;
     std::vector<int> near_;
-    uint32_t clashing_[kMostRivals] = {};
+    uint32_t clashing_[kMostClashes] = {};
     int arc_ = 0, calls_ = 0;
 };
 
@@ -92,17 +92,17 @@ Cliques heavy_cliques(const Relaxation& lp, const std::vector<float>& point, flo
         if (point[a] == 0 || lp.forced(a)) continue;
         support.push_back(a);
         all.work += 4 + lp.problem.rivals[lp.edge(a)].size();
-        lp.each_rival(a, [&](int b) {
+        lp.each_clashing(a, [&](int b) {
             if (point[b] > 0 && !lp.forced(b)) pairs.emplace_back(a, b);
         });
     }
-    Adjacency rivals;
-    rivals.build(lp.m(), [&](auto add) {
+    Adjacency clashes;
+    clashes.build(lp.m(), [&](auto add) {
         for (const auto& [a, b] : pairs) add(a, b);
     });
     std::vector<Cliques> shares(std::min<size_t>(support.size() / kArcsPerTask + 1, 16));
     parallel_for(int(shares.size()), [&](int task) {
-        CliqueSearch search(lp, point, rivals, least, shares[task]);
+        CliqueSearch search(lp, point, clashes, least, shares[task]);
         const size_t end = support.size() * (task + 1) / shares.size();
         for (size_t i = support.size() * task / shares.size(); i < end; ++i)
             search.search_from(support[i]);
@@ -126,7 +126,7 @@ ArcRow clique_row(const Relaxation& lp, const ArcCertifier& certifier, Span<int>
         });
     };
     std::vector<std::pair<double, int>> candidates;
-    lp.each_rival(clique[0], [&](int arc) {
+    lp.each_clashing(clique[0], [&](int arc) {
         if (fits(arc, 1)) candidates.emplace_back(certifier.reduced_cost(arc), arc);
     });
     std::sort(candidates.begin(), candidates.end());

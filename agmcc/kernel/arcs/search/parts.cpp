@@ -47,7 +47,7 @@ std::vector<int> part_of_each_vertex(const Relaxation& lp) {
     DisjointSets sets(lp.n);
     unite_strong_components(lp, sets);
     for (int a = 0; a < lp.m(); ++a)
-        if (!lp.forced(a)) lp.each_rival(a, [&](int b) { sets.unite(lp.head[a], lp.head[b]); });
+        if (!lp.forced(a)) lp.each_clashing(a, [&](int b) { sets.unite(lp.head[a], lp.head[b]); });
     for (int r = 0; r < lp.rows(); ++r)
         if (lp.node->rows[r].row->required && can_bind(lp, r))
             for (const ArcTerm& term : lp.terms(r))

@@ -24,20 +24,20 @@ std::vector<Directed> directed(const Problem& problem, const std::set<Tree>& tre
         if (!obeys_limits(problem, tree)) continue;
         Directed& one = all.emplace_back();
         one = {tree_cost(problem, tree), std::vector<char>(2 * problem.m)};
-        for (int arc : arcs::entering_arcs(problem, tree))
-            if (arc >= 0) one.has[arc] = true;
+        for (arcs::ArcId arc : arcs::entering_arcs(problem, tree))
+            if (arc.exists()) one.has[arc.number()] = true;
     }
     return all;
 }
 
 void expect_in_node(const Directed& tree, const arcs::Node& node) {
     size_t kept = 0;
-    for (int arc : node.arcs) kept += tree.has[arc];
+    for (arcs::ArcId arc : node.arcs) kept += tree.has[arc.number()];
     expect(kept == node.vertices.size(), "a tree below the cutoff keeps its arcs");
     for (const arcs::DualisedRow& dualised : node.rows) {
         int64_t activity = 0;
         for (const auto [arc, coefficient] : dualised.row->terms)
-            activity += tree.has[arc] * coefficient;
+            activity += tree.has[arc.number()] * coefficient;
         expect(activity <= dualised.row->rhs, "each row over arcs holds for every tree");
     }
 }
@@ -149,7 +149,7 @@ void check_one_way_cycle() {
     const Problem problem(5, {0, 1, 0, 2, 0, 3, 0, 4, 1, 2, 2, 3, 3, 1}, std::vector<Cost>(7), {});
     arcs::Node node;
     node.vertices = {1, 2, 3, 4};
-    node.arcs = {1, 13, 3, 9, 5, 11, 7};
+    for (int number : {1, 13, 3, 9, 5, 11, 7}) node.arcs.emplace_back(number);
     node.values.resize(node.arcs.size());
     arcs::Relaxation lp(problem, false);
     expect(lp.open(node), "every vertex is entered");

@@ -46,7 +46,7 @@ EDITS = [
         "    unite_strong_components(lp, sets);",
         "(void)unite_strong_components;",
     ),
-    ("arcs/search/parts.cpp", "row.rhs = lp.rhs[r];", "row.rhs = lp.rhs[r] - 1;"),
+    ("arcs/search/parts.cpp", "terms, lp.rhs[r]);", "terms, lp.rhs[r] - 1);"),
     ("arcs/search/search.cpp", "settled_cost_ += part.cost;", "settled_cost_ += part.cost + 1;"),
     ("arcs/bounds/bounder.cpp", "left[v] == 1 && a <", "left[v] <= 2 && a <"),
     ("lagrangian/queue/node_queue.cpp", "least = std::min(least, sent.bound);", "(void)sent;"),

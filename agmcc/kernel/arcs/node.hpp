@@ -1,20 +1,15 @@
-// A node of the search over arcs. The tree is directed away from the problem's root, so that
-// exactly one arc enters each other vertex. Edge e gives the arc 2e, which enters its end u, and 2e
-// + 1, which enters its end v.
+// A node of the search over arcs. The tree is directed away from the problem's root vertex, so that
+// exactly one arc enters each other vertex.
 #pragma once
 
 #include <memory>
 #include <unordered_map>
 #include <utility>
 
+#include "arcs/numbering.hpp"
 #include "model/subproblem.hpp"
 
 namespace agmcc::arcs {
-
-inline int head_of(const Problem& problem, int arc) {
-    return (arc & 1 ? problem.v : problem.u)[arc / 2];
-}
-inline int tail_of(const Problem& problem, int arc) { return head_of(problem, arc ^ 1); }
 
 // Why a row is valid. These are also the codes of docs/proofs.md, and each says what the `numbers`
 // of its derivation are.
@@ -37,15 +32,17 @@ struct Derivation {
 using SharedDerivation = std::shared_ptr<const Derivation>;
 
 // One nonzero of a row over arcs.
-struct ArcTerm {
-    int arc;
+template <class Arc>
+struct TermOver {
+    Arc arc;
     int coefficient;
 };
 
 // The sum of the terms is at most `rhs`, for each tree of the node where the row was found.
-struct ArcRow {
+template <class Arc>
+struct RowOver {
     Kind kind;
-    std::vector<ArcTerm> terms;
+    std::vector<TermOver<Arc>> terms;
     int64_t rhs = 0;
     int rank = 0;  // the longest chain of zero-half steps behind it
     // Whether it says which trees are feasible, and so does more than strengthen the bound.
@@ -55,9 +52,14 @@ struct ArcRow {
     bool is_dicut() const { return kind == Kind::Dicut || kind == Kind::Subtour; }
 };
 
+// A round works on places, and a node keeps its rows by ids.
+using ArcTerm = TermOver<Place>;
+using ArcRow = RowOver<Place>;
+using StoredRow = RowOver<ArcId>;
+
 // A row with its multiplier in one node. Nodes share the row itself.
 struct DualisedRow {
-    std::shared_ptr<const ArcRow> row;
+    std::shared_ptr<const StoredRow> row;
     double multiplier = 0;
     int idle = 0;  // rounds since the multiplier was last positive
 };
@@ -81,7 +83,7 @@ struct ProofState {
 // is *forced* if no other is left to enter its head, and is *free* otherwise.
 struct Node {
     std::vector<int> vertices;
-    std::vector<int> arcs;      // grouped by head, in the order of `vertices`
+    std::vector<ArcId> arcs;    // grouped by head, in the order of `vertices`
     std::vector<float> values;  // of the arcs, in the relaxation
     std::vector<int> taken;     // edges that its trees all use, in one direction or the other
     std::vector<DualisedRow> rows;

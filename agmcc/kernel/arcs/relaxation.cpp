@@ -8,7 +8,7 @@ Relaxation::Relaxation(const Problem& problem, bool proving)
     : problem(problem), proving(proving), place_(2 * problem.m, -1), vertex_place_(problem.n, -1) {}
 
 bool Relaxation::open(Node& opened) {
-    for (int id : ids_) place_[id] = -1;
+    for (ArcId id : ids_) place_[id.number()] = -1;
     node = &opened;
     ids_ = node->arcs;
     n = int(node->vertices.size());
@@ -18,9 +18,9 @@ bool Relaxation::open(Node& opened) {
     tail.resize(ids_.size());
     costs_.resize(ids_.size());
     for (int a = 0; a < m(); ++a) {
-        place_[ids_[a]] = a;
-        head[a] = vertex_place_[head_of(problem, ids_[a])];
-        const int from = vertex_place_[tail_of(problem, ids_[a])];
+        place_[ids_[a].number()] = a;
+        head[a] = vertex_place_[ids_[a].head(problem)];
+        const int from = vertex_place_[ids_[a].tail(problem)];
         tail[a] = from < 0 ? n : from;
         costs_[a] = problem.cost[edge(a)];
         ++first[head[a] + 1];
@@ -40,10 +40,10 @@ bool Relaxation::open(Node& opened) {
 void Relaxation::load_rows() {
     hashes_.clear();
     for (size_t r = rhs.size(); r < node->rows.size(); ++r) {
-        const ArcRow& row = *node->rows[r].row;
+        const StoredRow& row = *node->rows[r].row;
         int64_t room = row.rhs;
         for (const auto [id, coefficient] : row.terms) {
-            const int arc = place_[id];
+            const Place arc = place(id);
             if (arc >= 0 && forced_[arc])
                 room -= coefficient;
             else if (arc >= 0)
@@ -83,10 +83,33 @@ bool Relaxation::add(ArcRow row, double multiplier) {
     terms_.insert(terms_.end(), row.terms.begin(), row.terms.end());
     row_start_.push_back(int(terms_.size()));
     rhs.push_back(row.rhs);
-    for (ArcTerm& term : row.terms) term.arc = ids_[term.arc];
-    row.terms.shrink_to_fit();
-    node->rows.push_back({std::make_shared<const ArcRow>(std::move(row)), multiplier});
+    node->rows.push_back({store(row, terms(rows() - 1), row.rhs), multiplier});
     return true;
+}
+
+void Relaxation::remove_rows(const std::vector<char>& gone) {
+    int kept = 0, end = 0;
+    for (int r = 0, begin = 0, count = rows(); r < count; ++r) {
+        const int next = row_start_[r + 1];
+        if (!gone[r]) {
+            std::copy(terms_.begin() + begin, terms_.begin() + next, terms_.begin() + end);
+            std::swap(node->rows[kept], node->rows[r]);
+            rhs[kept] = rhs[r];
+            row_start_[++kept] = end += next - begin;
+        }
+        begin = next;
+    }
+    node->rows.resize(kept);
+    rhs.resize(kept);
+    row_start_.resize(kept + 1);
+    terms_.resize(end);
+    hashes_.clear();
+}
+
+bool Relaxation::can_bind(int row) const {
+    int64_t most = 0;
+    for (const ArcTerm& term : terms(row)) most += std::max(term.coefficient, 0);
+    return most > rhs[row];
 }
 
 SharedDerivation Relaxation::derive(Kind kind, std::vector<int64_t> numbers) const {
@@ -103,7 +126,7 @@ SharedDerivation Relaxation::derive(const ArcRow& cut, std::vector<int64_t> roun
     Derivation derivation = *derive(Kind::ZeroHalf, std::move(rounded_up));
     uint64_t hash = Random(derivation.hash + uint64_t(cut.rhs)).next();
     for (const auto [arc, coefficient] : cut.terms)
-        hash += Random(ids_[arc]).next() * uint64_t(coefficient);
+        hash += Random(ids_[arc].number()).next() * uint64_t(coefficient);
     for (const SharedDerivation& premise : premises) hash = Random(hash + premise->hash).next();
     derivation.hash = hash;
     derivation.premises = std::move(premises);

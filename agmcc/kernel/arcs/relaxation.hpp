@@ -17,28 +17,10 @@ class Relaxation {
     bool open(Node& node);
     // Takes those of the node's rows that it lacks.
     void load_rows();
-    // Adds a row to the node, unless that has it already. Its terms are in this numbering.
+    // Adds a row to the node, unless that has it already.
     bool add(ArcRow row, double multiplier = 0);
-    // Removes from the node the rows that `drop` picks by their number.
-    template <class Drop>
-    void remove_rows(Drop drop) {
-        int kept = 0, end = 0;
-        for (int r = 0, begin = 0, count = rows(); r < count; ++r) {
-            const int next = row_start_[r + 1];
-            if (!drop(r, Span<ArcTerm>{terms_.data() + begin, terms_.data() + next})) {
-                std::copy(terms_.begin() + begin, terms_.begin() + next, terms_.begin() + end);
-                std::swap(node->rows[kept], node->rows[r]);
-                rhs[kept] = rhs[r];
-                row_start_[++kept] = end += next - begin;
-            }
-            begin = next;
-        }
-        node->rows.resize(kept);
-        rhs.resize(kept);
-        row_start_.resize(kept + 1);
-        terms_.resize(end);
-        hashes_.clear();
-    }
+    // Removes from the node the rows that are marked.
+    void remove_rows(const std::vector<char>& gone);
 
     int m() const { return int(head.size()); }
     int rows() const { return int(rhs.size()); }
@@ -46,25 +28,46 @@ class Relaxation {
     Span<ArcTerm> terms(int row) const {
         return {terms_.data() + row_start_[row], terms_.data() + row_start_[row + 1]};
     }
-    bool forced(int arc) const { return forced_[arc]; }
-    // The number here of the problem's arc, or -1 if the node lacks it.
-    int place(int id) const { return place_[id]; }
-    int id(int arc) const { return ids_[arc]; }
-    int edge(int arc) const { return ids_[arc] / 2; }
-    Cost cost(int arc) const { return costs_[arc]; }
+    bool forced(Place arc) const { return forced_[arc]; }
+    // Whether any point violates the row.
+    bool can_bind(int row) const;
+    Place place(ArcId id) const { return place_[id.number()]; }
+    ArcId id(Place arc) const { return ids_[arc]; }
+    Place reverse(Place arc) const { return place(id(arc).reversed()); }
+    int edge(Place arc) const { return ids_[arc].edge(); }
+    Cost cost(Place arc) const { return costs_[arc]; }
+    // The node's point on the arc's edge, in both directions.
+    float edge_value(Place arc) const {
+        return node->values[arc] + (reverse(arc) < 0 ? 0 : node->values[reverse(arc)]);
+    }
     // Whether no tree has both of these different arcs.
-    bool clash(int a, int b) const {
+    bool clash(Place a, Place b) const {
         return head[a] == head[b] || edge(a) == edge(b) || problem.conflict(edge(a), edge(b));
     }
     // Calls `visit` once with each arc that clashes with this one.
     template <class Visit>
-    void each_clashing(int arc, Visit visit) const {
-        for (int other = first[head[arc]]; other < first[head[arc] + 1]; ++other)
+    void each_clashing(Place arc, Visit visit) const {
+        for (Place other = first[head[arc]]; other < first[head[arc] + 1]; ++other)
             if (other != arc) visit(other);
-        if (const int reverse = place_[ids_[arc] ^ 1]; reverse >= 0) visit(reverse);
+        each_clashing_elsewhere(arc, visit);
+    }
+    // The same for the arcs that enter other vertices. Its time does not grow with the degree.
+    template <class Visit>
+    void each_clashing_elsewhere(Place arc, Visit visit) const {
+        if (reverse(arc) >= 0) visit(reverse(arc));
         for (int f : problem.rivals[edge(arc)])
-            for (int other : {place_[2 * f], place_[2 * f + 1]})
-                if (other >= 0 && head[other] != head[arc]) visit(other);
+            for (ArcId id : arcs_of(f))
+                if (const Place other = place(id); other >= 0 && head[other] != head[arc])
+                    visit(other);
+    }
+    // The row as a node keeps it, with these terms and this right-hand side.
+    template <class Arc>
+    std::shared_ptr<const StoredRow> store(const RowOver<Arc>& row, Span<ArcTerm> terms,
+                                           int64_t rhs) const {
+        StoredRow stored{row.kind, {}, rhs, row.rank, row.required, row.derivation};
+        stored.terms.reserve(terms.size());
+        for (const auto [arc, coefficient] : terms) stored.terms.push_back({id(arc), coefficient});
+        return std::make_shared<const StoredRow>(std::move(stored));
     }
     // Makes a derivation, if rows get them.
     SharedDerivation derive(Kind kind, std::vector<int64_t> numbers) const;
@@ -77,14 +80,16 @@ class Relaxation {
     const bool proving;
     Node* node = nullptr;
     int n = 0;
-    std::vector<int> first;  // the arcs into v are those from first[v] to before first[v + 1]
+    std::vector<Place> first;  // the arcs into v are those from first[v] to before first[v + 1]
     std::vector<int> head, tail;
     std::vector<int64_t> rhs;
 
   private:
     bool note_hash(Span<ArcTerm> terms, int64_t rhs);
 
-    std::vector<int> ids_, place_, vertex_place_, row_start_;
+    std::vector<ArcId> ids_;
+    std::vector<Place> place_;
+    std::vector<int> vertex_place_, row_start_;
     std::vector<Cost> costs_;
     std::vector<char> forced_;
     std::vector<ArcTerm> terms_;

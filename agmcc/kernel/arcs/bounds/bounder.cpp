@@ -57,7 +57,7 @@ Node root_node(const Problem& problem, const Fixings& fixings) {
     node.vertices.assign(order.begin() + 1, order.end());
     for (int v : node.vertices)
         for (int e : problem.incident[v])
-            if (usable(e)) node.arcs.push_back(2 * e + (problem.v[e] == v));
+            if (usable(e)) node.arcs.push_back(ArcId::into(problem, e, v));
     node.values.resize(node.arcs.size());
     for (int e = 0; e < problem.m; ++e)
         if (fixings[e] == In) node.taken.push_back(e);
@@ -75,8 +75,8 @@ bool ArcBounder::propagate(std::vector<char>& gone) const {
         for (int a = lp.first[v]; left[v] == 1 && a < lp.first[v + 1]; ++a)
             if (!gone[a]) used.push_back(a);
     };
-    const auto use_reverse = [&](int id) {
-        const int reverse = lp.place(id ^ 1);
+    const auto use_reverse = [&](ArcId id) {
+        const Place reverse = lp.place(id.reversed());
         if (reverse < 0 || gone[reverse])
             consistent = false;
         else
@@ -93,7 +93,7 @@ bool ArcBounder::propagate(std::vector<char>& gone) const {
         look_at(v);
     }
     for (int e : lp.node->taken)
-        for (int id : {2 * e, 2 * e + 1}) {
+        for (ArcId id : arcs_of(e)) {
             if (lp.place(id) < 0)
                 use_reverse(id);
             else
@@ -101,7 +101,7 @@ bool ArcBounder::propagate(std::vector<char>& gone) const {
         }
     for (int e : lp.node->taken)
         for (int f : lp.problem.rivals[e])
-            for (int id : {2 * f, 2 * f + 1}) drop(lp.place(id));
+            for (ArcId id : arcs_of(f)) drop(lp.place(id));
     std::vector<char> done(lp.m());
     for (size_t i = 0; i < used.size() && consistent; ++i)
         if (!std::exchange(done[used[i]], true)) lp.each_clashing(used[i], drop);
@@ -132,7 +132,7 @@ bool ArcBounder::open(Node& node) {
     // An edge whose direction is known needs no more care. Any other gets a row.
     std::vector<int> undirected;
     for (int e : node.taken) {
-        const int a = lp.place(2 * e), b = lp.place(2 * e + 1);
+        const Place a = lp.place(arcs_of(e)[0]), b = lp.place(arcs_of(e)[1]);
         if (a < 0 || b < 0) continue;
         undirected.push_back(e);
         lp.add({Kind::Taken, {{a, -1}, {b, -1}}, -1, 0, true, lp.derive(Kind::Taken, {e})});
@@ -146,15 +146,15 @@ void ArcBounder::add_pool_rows(const Constraints& pool) {
     Node& node = *lp.node;
     for (; node.pool_rows < pool.size(); ++node.pool_rows) {
         const Constraint& given = pool[node.pool_rows];
-        ArcRow row{Kind::Given, {}, given.rhs, 0, !given.user_cut};
+        StoredRow row{Kind::Given, {}, given.rhs, 0, !given.user_cut};
         std::vector<int64_t> numbers{given.rhs};
         for (const auto [e, coefficient] : given.terms) {
             numbers.insert(numbers.end(), {e, coefficient});
-            for (int id : {2 * e, 2 * e + 1})
+            for (ArcId id : arcs_of(e))
                 if (lp.place(id) >= 0) row.terms.push_back({id, coefficient});
         }
         row.derivation = lp.derive(Kind::Given, std::move(numbers));
-        node.rows.push_back({std::make_shared<const ArcRow>(std::move(row))});
+        node.rows.push_back({std::make_shared<const StoredRow>(std::move(row))});
     }
     lp.load_rows();
 }
@@ -262,14 +262,14 @@ std::vector<float> ArcBounder::cleaned_point() const {
 }
 
 void ArcBounder::drop_idle_rows() {
-    lp.remove_rows([&](int r, Span<ArcTerm> terms) {
+    std::vector<char> gone(lp.rows());
+    for (int r = 0; r < lp.rows(); ++r) {
         DualisedRow& row = lp.node->rows[r];
-        int64_t most = 0;
-        for (const ArcTerm& term : terms) most += std::max(term.coefficient, 0);
-        if (most <= lp.rhs[r]) return true;  // no point violates it
         row.idle = row.multiplier > 0 ? 0 : row.idle + 1;
-        return row.idle > kMostIdleRounds && row.row->kind != Kind::Given && !row.row->required;
-    });
+        const bool is_kept = row.row->kind == Kind::Given || row.row->required;
+        gone[r] = !lp.can_bind(r) || (row.idle > kMostIdleRounds && !is_kept);
+    }
+    lp.remove_rows(gone);
 }
 
 void ArcBounder::separate() {

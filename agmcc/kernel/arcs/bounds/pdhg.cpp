@@ -124,16 +124,16 @@ void Pdhg::lay_out(const Relaxation& lp) {
     const Node& node = *lp.node;
     std::vector<int> line_lengths, column_lengths(arcs_.size());
     for (size_t i = 0; i < sources_.size(); ++i) line_lengths.push_back(start_[i + 1] - start_[i]);
-    for (const ArcTerm& entry : entries_) ++column_lengths[entry.arc];
+    for (const Entry& entry : entries_) ++column_lengths[entry.column];
     line_place_ = dual_.matrix.shape(line_lengths);
     column_place_ = primal_.matrix.shape(column_lengths);
     primal_.resize();
     dual_.resize();
     for (size_t i = 0; i < sources_.size(); ++i) {
         const int line = line_place_[i];
-        const Span<ArcTerm> entries{entries_.data() + start_[i], entries_.data() + start_[i + 1]};
+        const Span<Entry> entries{entries_.data() + start_[i], entries_.data() + start_[i + 1]};
         float sum = 0, squares = 0;
-        for (const ArcTerm& entry : entries) {
+        for (const Entry& entry : entries) {
             sum += std::abs(float(entry.coefficient));
             squares += float(entry.coefficient) * float(entry.coefficient);
         }
@@ -143,7 +143,7 @@ void Pdhg::lay_out(const Relaxation& lp) {
         float scale = std::min(1.0f, std::cbrt(kShortRow / length)) / typical;
         if (sources_[i] < 0) scale *= kEquationScale;
         for (int k = 0; k < entries.size(); ++k) {
-            const int j = entries[k].arc, column = column_place_[j];
+            const int j = entries[k].column, column = column_place_[j];
             const float coefficient = float(entries[k].coefficient);
             dual_.matrix.set(line, k, column, coefficient);
             primal_.matrix.set(column, --column_lengths[j], line, coefficient);

@@ -22,6 +22,12 @@ class Pdhg {
     double saddle_value() const { return saddle_value_; }
 
   private:
+    // One nonzero of a *line*, which is a row or a vertex's equation that takes part in the steps.
+    struct Entry {
+        int column;
+        int coefficient;
+    };
+
     // The variables of one side, by their places in that side's matrix.
     struct Side {
         SlicedMatrix matrix;
@@ -44,11 +50,11 @@ class Pdhg {
     double saddle_value_ = 0;
     std::vector<double> reduced_;
     std::vector<int> column_;   // by arc: its column, or kAtZero or kAtOne
-    std::vector<int> arcs_;     // by column
+    std::vector<Place> arcs_;   // by column
     std::vector<int> sources_;  // by line: its row, or -1 for a vertex's equation
     std::vector<int> start_, column_place_, line_place_;
-    std::vector<ArcTerm> entries_;  // of the lines, with columns in place of arcs
-    std::vector<double> room_;      // by line
+    std::vector<Entry> entries_;  // of the lines
+    std::vector<double> room_;    // by line
 };
 
 }  // namespace agmcc::arcs

@@ -7,15 +7,15 @@
 
 namespace agmcc::arcs {
 
-std::vector<int> entering_arcs(const Problem& problem, const Tree& tree) {
+std::vector<ArcId> entering_arcs(const Problem& problem, const Tree& tree) {
     const RootedTree rooted = RootedTree::of(problem, tree);
-    std::vector<int> entering(problem.n, -1);
+    std::vector<ArcId> entering(problem.n);
     for (int v = 0; v < problem.n; ++v)
-        if (const int e = rooted.edge[v]; e >= 0) entering[v] = 2 * e + (problem.v[e] == v);
+        if (const int e = rooted.edge[v]; e >= 0) entering[v] = ArcId::into(problem, e, v);
     return entering;
 }
 
-bool is_feasible(const Relaxation& lp, const std::vector<int>& chosen) {
+bool is_feasible(const Relaxation& lp, const std::vector<Place>& chosen) {
     std::vector<char> used(lp.m());
     DisjointSets sets(lp.n + 1);
     for (int arc : chosen) {
@@ -33,8 +33,7 @@ bool is_feasible(const Relaxation& lp, const std::vector<int>& chosen) {
     return !clashes;
 }
 
-std::optional<std::vector<int>> rounded(const Relaxation& lp) {
-    const std::vector<float>& values = lp.node->values;
+std::optional<std::vector<Place>> rounded(const Relaxation& lp) {
     Adjacency leaving;
     leaving.build(lp.n + 1, [&](auto add) {
         for (int a = 0; a < lp.m(); ++a) add(lp.tail[a], a);
@@ -43,8 +42,7 @@ std::optional<std::vector<int>> rounded(const Relaxation& lp) {
     std::vector<char> barred(lp.m());
     const auto reach = [&](int v) {
         for (int a : leaving[v]) {
-            const int reverse = lp.place(lp.id(a) ^ 1);
-            const float value = values[a] + (reverse < 0 ? 0 : values[reverse]);
+            const float value = lp.edge_value(a);
             if (!barred[a] && (value > 0 || lp.forced(a))) frontier.emplace(value, a);
         }
     };

@@ -134,7 +134,7 @@ ArcRow clique_row(const Relaxation& lp, const ArcCertifier& certifier, Span<int>
         if (fits(arc, clique.size())) row.terms.push_back({arc, 1});
     if (!lp.proving) return row;
     std::vector<int64_t> ids;
-    for (const ArcTerm& term : row.terms) ids.push_back(lp.id(term.arc));
+    for (const ArcTerm& term : row.terms) ids.push_back(lp.id(term.arc).number());
     row.derivation = lp.derive(Kind::Clique, std::move(ids));
     return row;
 }

@@ -23,7 +23,7 @@ class Premises {
     void add_to(ParitySystem& system, const std::vector<float>& point) const {
         // The node's own cliques are left out, since those that are nearly tight are listed anew.
         for (int r = 0; r < rows_; ++r)
-            if (const ArcRow& row = *lp_.node->rows[r].row;
+            if (const StoredRow& row = *lp_.node->rows[r].row;
                 row.kind != Kind::Clique && row.rank < kHighestRank)
                 system.add(r, lp_.terms(r), lp_.rhs[r]);
         std::vector<ArcTerm> terms;
@@ -47,7 +47,7 @@ class Premises {
         ArcRow cut{Kind::ZeroHalf, {}};
         std::vector<SharedDerivation> premises;
         std::vector<int> arcs;
-        const auto add = [&](const ArcRow& row, Span<ArcTerm> terms, int64_t rhs) {
+        const auto add = [&](const auto& row, Span<ArcTerm> terms, int64_t rhs) {
             cut.rhs += rhs;
             cut.rank = std::max(cut.rank, row.rank + 1);
             if (lp_.proving) premises.push_back(row.derivation);
@@ -70,7 +70,7 @@ class Premises {
             if ((coefficient & 1) && point[arc] > 0.5f) {
                 ++coefficient;
                 ++cut.rhs;
-                rounded_up.push_back(lp_.id(arc));
+                rounded_up.push_back(lp_.id(arc).number());
             }
             if (const int64_t half = half_rounded_down(coefficient))
                 cut.terms.push_back({arc, int(half)});

@@ -19,7 +19,7 @@ Node child_of(const Node& parent, int edge, Fixing value) {
         return child;
     }
     for (int a = int(child.arcs.size()) - 1; a >= 0; --a)
-        if (child.arcs[a] / 2 == edge) {
+        if (child.arcs[a].edge() == edge) {
             child.arcs.erase(child.arcs.begin() + a);
             child.values.erase(child.values.begin() + a);
         }
@@ -37,13 +37,14 @@ std::vector<int> ArcBrancher::candidates(const Relaxation& lp) {
             for (const auto [arc, coefficient] : lp.terms(r))
                 prices[arc] += node.rows[r].multiplier * std::abs(coefficient);
     std::vector<char> is_taken(lp.m());
-    for (int e : node.taken) is_taken[lp.place(2 * e)] = is_taken[lp.place(2 * e + 1)] = true;
+    for (int e : node.taken)
+        for (ArcId id : arcs_of(e)) is_taken[lp.place(id)] = true;
     std::vector<std::pair<double, int>> scored;
     const std::lock_guard lock(mutex_);
     for (int a = 0; a < lp.m(); ++a) {
-        const int reverse = lp.place(lp.id(a) ^ 1);
+        const Place reverse = lp.reverse(a);
         if (lp.forced(a) || is_taken[a] || reverse > a) continue;
-        const double value = node.values[a] + (reverse < 0 ? 0 : node.values[reverse]);
+        const double value = lp.edge_value(a);
         const double price = std::max(prices[a], reverse < 0 ? 0 : prices[reverse]);
         const double known = gains_[lp.edge(a)];
         const double record = known < 0 ? kUntried : known / mean_gain_;

@@ -36,12 +36,6 @@ void unite_strong_components(const Relaxation& lp, DisjointSets& sets) {
     }
 }
 
-bool can_bind(const Relaxation& lp, int row) {
-    int64_t most = 0;
-    for (const ArcTerm& term : lp.terms(row)) most += std::max(term.coefficient, 0);
-    return most > lp.rhs[row];
-}
-
 // Returns each vertex's part. All vertices that are tied to no other make part 0.
 std::vector<int> part_of_each_vertex(const Relaxation& lp) {
     DisjointSets sets(lp.n);
@@ -49,7 +43,7 @@ std::vector<int> part_of_each_vertex(const Relaxation& lp) {
     for (int a = 0; a < lp.m(); ++a)
         if (!lp.forced(a)) lp.each_clashing(a, [&](int b) { sets.unite(lp.head[a], lp.head[b]); });
     for (int r = 0; r < lp.rows(); ++r)
-        if (lp.node->rows[r].row->required && can_bind(lp, r))
+        if (lp.node->rows[r].row->required && lp.can_bind(r))
             for (const ArcTerm& term : lp.terms(r))
                 sets.unite(lp.head[lp.terms(r)[0].arc], lp.head[term.arc]);
     std::vector<int> part(lp.n);
@@ -65,16 +59,12 @@ std::vector<int> part_of_each_vertex(const Relaxation& lp) {
 void share_rows(const Relaxation& lp, const std::vector<int>& part, std::vector<Node>& parts) {
     for (int r = 0; r < lp.rows(); ++r) {
         const Span<ArcTerm> terms = lp.terms(r);
-        if (terms.size() == 0 || !can_bind(lp, r)) continue;
+        if (terms.size() == 0 || !lp.can_bind(r)) continue;
         const int own = part[lp.head[terms[0].arc]];
         const auto is_inside = [&](const ArcTerm& term) { return part[lp.head[term.arc]] == own; };
         if (!std::all_of(terms.begin(), terms.end(), is_inside)) continue;
         DualisedRow dualised = lp.node->rows[r];
-        ArcRow row = *dualised.row;
-        row.rhs = lp.rhs[r];
-        row.terms.clear();
-        for (const auto [arc, coefficient] : terms) row.terms.push_back({lp.id(arc), coefficient});
-        dualised.row = std::make_shared<const ArcRow>(std::move(row));
+        dualised.row = lp.store(*dualised.row, terms, lp.rhs[r]);
         parts[own].rows.push_back(std::move(dualised));
     }
 }
@@ -102,7 +92,7 @@ std::vector<Node> independent_parts(const Relaxation& lp, int largest) {
         parts[part[lp.head[a]]].values.push_back(whole.values[a]);
     }
     // The two arcs of a taken edge make a cycle, so they are in one part.
-    for (int e : whole.taken) parts[part[lp.head[lp.place(2 * e)]]].taken.push_back(e);
+    for (int e : whole.taken) parts[part[lp.head[lp.place(arcs_of(e)[0])]]].taken.push_back(e);
     share_rows(lp, part, parts);
     if (sizes[0] == 0) parts.erase(parts.begin());
     return parts;

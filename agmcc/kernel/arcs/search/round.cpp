@@ -25,15 +25,10 @@ constexpr double kAgainstGap = 0.15;
 // Any other node goes on cutting while that gains this share of what its branching did.
 constexpr double kAgainstBranching = 1;
 
-Cost cost_of(const Relaxation& lp, const std::vector<int>& chosen) {
+Cost cost_of(const Relaxation& lp, const std::vector<Place>& chosen) {
     Cost cost = 0;
     for (int arc : chosen) cost += lp.cost(arc);
     return cost;
-}
-
-std::vector<int> ids_of(const Relaxation& lp, std::vector<int> chosen) {
-    for (int& arc : chosen) arc = lp.id(arc);
-    return chosen;
 }
 
 }  // namespace
@@ -120,10 +115,11 @@ bool ArcSearch::bound_node(ThreadState& state, Node& node) {
 }
 
 // Takes a feasible tree of the open node, and reports the whole tree that the parts then make.
-void ArcSearch::offer(ThreadState& state, const std::vector<int>& chosen) {
+void ArcSearch::offer(ThreadState& state, const std::vector<Place>& chosen) {
     const Relaxation& lp = state.bounder.lp;
     Cost cost = cost_of(lp, chosen);
-    std::vector<int> arcs = ids_of(lp, chosen);
+    std::vector<ArcId> arcs;
+    for (Place arc : chosen) arcs.push_back(lp.id(arc));
     if (const std::lock_guard lock(mutex_); !is_whole_) {
         if (cost >= state.part->cost) return;
         state.part->cost = cost;
@@ -135,21 +131,22 @@ void ArcSearch::offer(ThreadState& state, const std::vector<int>& chosen) {
         }
     }
     if (cost >= shared_.cutoff) return;
-    for (int& arc : arcs) arc /= 2;
-    if (shared_.pool.current()->allow(arcs)) state.callbacks->tree(arcs);
+    Tree tree;
+    for (ArcId arc : arcs) tree.push_back(arc.edge());
+    if (shared_.pool.current()->allow(tree)) state.callbacks->tree(tree);
 }
 
 // The incumbent's arcs in the open node, if they make a feasible tree of it. Failing that, it tries
 // the part's own best tree.
-std::optional<std::vector<int>> ArcSearch::best_tree_within(ThreadState& state) {
+std::optional<std::vector<Place>> ArcSearch::best_tree_within(ThreadState& state) {
     const Relaxation& lp = state.bounder.lp;
-    std::vector<int> incumbent, own;
+    std::vector<Place> incumbent, own;
     {
         const std::lock_guard lock(mutex_);
         if (entering_.empty()) return std::nullopt;
         for (int v : lp.node->vertices)
-            incumbent.push_back(entering_[v] < 0 ? -1 : lp.place(entering_[v]));
-        for (int id : state.part->best) own.push_back(lp.place(id));
+            incumbent.push_back(entering_[v].exists() ? lp.place(entering_[v]) : -1);
+        for (ArcId id : state.part->best) own.push_back(lp.place(id));
     }
     const bool has_own = !own.empty() && is_feasible(lp, own);
     if (is_feasible(lp, incumbent) && !(has_own && cost_of(lp, own) < cost_of(lp, incumbent)))
@@ -166,11 +163,10 @@ void ArcSearch::publish(ThreadState& state) {
         guidance_.values.assign(shared_.problem.m, 0);
     }
     for (int a = 0; a < lp.m(); ++a) {
-        const int e = lp.edge(a), reverse = lp.place(lp.id(a) ^ 1),
-                  other = reverse < 0 ? a : reverse;
+        const int e = lp.edge(a);
+        const Place other = lp.reverse(a) < 0 ? a : lp.reverse(a);
         const ArcCertifier& certifier = state.bounder.certifier;
-        guidance_.values[e] =
-            std::min(lp.node->values[a] + (reverse < 0 ? 0 : lp.node->values[reverse]), 1.0f);
+        guidance_.values[e] = std::min(lp.edge_value(a), 1.0f);
         guidance_.reduced_costs[e] =
             float(std::min(certifier.reduced_cost(a), certifier.reduced_cost(other)));
         if (is_whole_) fixings_[e] = lp.forced(a) ? In : Free;
@@ -186,9 +182,9 @@ std::list<ArcSearch::Part> ArcSearch::split(ThreadState& state) {
     std::vector<Node> roots = independent_parts(lp, int(kLargestPart * lp.n));
     if (roots.empty()) return {};
     // The parts' trees must add up to the cutoff, or their bounds could pass what is proved.
-    const std::optional<std::vector<int>> tree = best_tree_within(state);
+    const std::optional<std::vector<Place>> tree = best_tree_within(state);
     if (!tree || cost_of(lp, *tree) != cutoff_of(*state.part)) return {};
-    std::unordered_map<int, int> arc_into;
+    std::unordered_map<int, ArcId> arc_into;
     for (int arc : *tree) arc_into[lp.node->vertices[lp.head[arc]]] = lp.id(arc);
     state.logger.divide(roots);
     std::list<Part> parts;
@@ -197,7 +193,7 @@ std::list<ArcSearch::Part> ArcSearch::split(ThreadState& state) {
         part.cost = 0;
         for (int v : root.vertices) {
             part.best.push_back(arc_into[v]);
-            part.cost += shared_.problem.cost[arc_into[v] / 2];
+            part.cost += shared_.problem.cost[arc_into[v].edge()];
         }
         root.next_review = root.rounds + kShortestPause;
         part.waiting.emplace(0, std::move(root));

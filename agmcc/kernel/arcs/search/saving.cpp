@@ -9,13 +9,22 @@ namespace {
 constexpr int kMostRounds = 1 << 30;
 constexpr int kDeepestDerivation = 1000;
 
+void write_arcs(Serializer& out, const std::vector<ArcId>& arcs) {
+    out.number(int64_t(arcs.size()));
+    for (ArcId arc : arcs) out.number(arc.number());
+}
+
+std::vector<ArcId> read_arcs(Deserializer& in, const Problem& problem) {
+    return in.numbers<ArcId>(0, 2 * problem.m - 1);
+}
+
 class NodeWriter {
   public:
     explicit NodeWriter(Serializer& out) : out_(out) {}
 
     void write(const Node& node) {
         out_.numbers(node.vertices);
-        out_.numbers(node.arcs);
+        write_arcs(out_, node.arcs);
         for (float value : node.values) out_.number(int64_t(value * 8000));
         out_.numbers(node.taken);
         out_.number(int64_t(node.rows.size()));
@@ -41,12 +50,12 @@ class NodeWriter {
         return found != known.end();
     }
 
-    void write(const ArcRow& row) {
+    void write(const StoredRow& row) {
         if (refer(rows_, &row)) return;
         for (int number : {int(row.kind), row.rank, int(row.required), int(row.terms.size())})
             out_.number(number);
         for (const auto [arc, coefficient] : row.terms) {
-            out_.number(arc);
+            out_.number(arc.number());
             out_.number(coefficient);
         }
         out_.number(row.rhs);
@@ -77,7 +86,7 @@ class NodeReader {
         Node node;
         node.vertices = in_.numbers<int>(0, problem_.n - 1);
         in_.require(!std::count(node.vertices.begin(), node.vertices.end(), problem_.root_vertex));
-        node.arcs = in_.numbers<int>(0, 2 * problem_.m - 1);
+        node.arcs = read_arcs(in_, problem_);
         check_graph(node);
         for (size_t a = 0; a < node.arcs.size(); ++a)
             node.values.push_back(float(in_.number(0, 8000)) / 8000);
@@ -108,33 +117,35 @@ class NodeReader {
   private:
     // Each vertex and arc comes once, and the arcs come in the order of their heads.
     void check_graph(const Node& node) const {
-        for (std::vector<int> items : {node.vertices, node.arcs}) {
+        std::vector<int> numbers;
+        for (ArcId arc : node.arcs) numbers.push_back(arc.number());
+        for (std::vector<int> items : {node.vertices, numbers}) {
             std::sort(items.begin(), items.end());
             in_.require(std::adjacent_find(items.begin(), items.end()) == items.end());
         }
         auto vertex = node.vertices.begin();
-        for (int arc : node.arcs) {
-            vertex = std::find(vertex, node.vertices.end(), head_of(problem_, arc));
-            in_.require(vertex != node.vertices.end() && !problem_.unusable[arc / 2]);
+        for (ArcId arc : node.arcs) {
+            vertex = std::find(vertex, node.vertices.end(), arc.head(problem_));
+            in_.require(vertex != node.vertices.end() && !problem_.unusable[arc.edge()]);
         }
     }
 
     Kind read_kind() { return Kind(in_.number(0, int(Kind::ZeroHalf))); }
 
-    std::shared_ptr<const ArcRow> read_row() {
+    std::shared_ptr<const StoredRow> read_row() {
         const int64_t known = in_.number(-1, int64_t(rows_.size()) - 1);
         if (known >= 0) return rows_[known];
-        ArcRow row{read_kind(), {}};
+        StoredRow row{read_kind(), {}};
         row.rank = int(in_.number(0, kDeepestDerivation));
         row.required = in_.flag();
         row.terms.resize(in_.count());
-        for (ArcTerm& term : row.terms) {
-            term.arc = int(in_.number(0, 2 * problem_.m - 1));
+        for (auto& term : row.terms) {
+            term.arc = ArcId(int(in_.number(0, 2 * problem_.m - 1)));
             term.coefficient = int(in_.number(-kMaxCoefficient, kMaxCoefficient));
         }
         row.rhs = in_.number(-kMaxTreeCost / 8, kMaxTreeCost / 8);
         if (proving_) row.derivation = read_derivation(0);
-        return rows_.emplace_back(std::make_shared<const ArcRow>(std::move(row)));
+        return rows_.emplace_back(std::make_shared<const StoredRow>(std::move(row)));
     }
 
     SharedDerivation read_derivation(int depth) {
@@ -153,7 +164,7 @@ class NodeReader {
     Deserializer& in_;
     const Problem& problem_;
     const bool proving_;
-    std::vector<std::shared_ptr<const ArcRow>> rows_;
+    std::vector<std::shared_ptr<const StoredRow>> rows_;
     std::vector<SharedDerivation> derivations_;
 };
 
@@ -167,13 +178,13 @@ void ArcSearch::save(Serializer& out) {
     out.number(rounds_);
     out.number(shared_.cutoff);
     out.number(bound_);
-    out.numbers(settled_);
+    write_arcs(out, settled_);
     out.number(int64_t(parts_.size()));
     NodeWriter writer(out);
     for (const Part& part : parts_) {
         if (part.waiting.size() != part.bounds.size())
             throw std::logic_error("a search is saved while it runs");
-        out.numbers(part.best);
+        write_arcs(out, part.best);
         out.number(int64_t(part.waiting.size()));
         for (const auto& [estimate, node] : part.waiting) writer.write(node);
     }
@@ -182,11 +193,11 @@ void ArcSearch::save(Serializer& out) {
 void ArcSearch::load(Deserializer& in) {
     const Problem& problem = shared_.problem;
     size_t chosen = 0;
-    const auto read_arcs = [&](std::vector<int>& arcs) {
-        arcs = in.numbers<int>(0, 2 * problem.m - 1);
+    const auto read_tree = [&](std::vector<ArcId>& arcs) {
+        arcs = read_arcs(in, problem);
         in.require((chosen += arcs.size()) < size_t(problem.n));
         Cost cost = 0;
-        for (int arc : arcs) cost += problem.cost[arc / 2];
+        for (ArcId arc : arcs) cost += problem.cost[arc.edge()];
         return cost;
     };
     withheld_steps_ = in.text();
@@ -195,11 +206,11 @@ void ArcSearch::load(Deserializer& in) {
     rounds_ = int(in.number(0, kMostRounds));
     shared_.lower_cutoff(in.cost());
     bound_ = in.bound();
-    settled_cost_ = read_arcs(settled_);
+    settled_cost_ = read_tree(settled_);
     NodeReader reader(in, problem, shared_.options.buffer);
     parts_.resize(in.count());
     for (Part& part : parts_) {
-        const Cost cost = read_arcs(part.best);
+        const Cost cost = read_tree(part.best);
         part.cost = is_whole_ ? kNoBound : cost;
         for (size_t count = in.count(); count > 0; --count) {
             Node node = reader.read();

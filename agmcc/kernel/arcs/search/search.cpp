@@ -84,8 +84,8 @@ Guidance ArcSearch::guidance() {
 Tree ArcSearch::incumbent() {
     const std::lock_guard lock(mutex_);
     Tree tree;
-    for (int arc : entering_)
-        if (arc >= 0) tree.push_back(arc / 2);
+    for (ArcId arc : entering_)
+        if (arc.exists()) tree.push_back(arc.edge());
     return tree;
 }
 

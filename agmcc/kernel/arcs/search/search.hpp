@@ -55,7 +55,7 @@ class ArcSearch {
   private:
     struct Part {
         // The arcs of its best tree. The part that has all vertices needs none.
-        std::vector<int> best;
+        std::vector<ArcId> best;
         Cost cost = kNoBound;
         std::multimap<double, Node> waiting;  // by estimate
         std::multiset<Cost> bounds;           // of its waiting nodes, and of those being worked on
@@ -89,8 +89,8 @@ class ArcSearch {
     Cost cutoff_of(const Part& part);
     Outcome process(ThreadState& state, Node& node);
     bool bound_node(ThreadState& state, Node& node);
-    void offer(ThreadState& state, const std::vector<int>& chosen);
-    std::optional<std::vector<int>> best_tree_within(ThreadState& state);
+    void offer(ThreadState& state, const std::vector<Place>& chosen);
+    std::optional<std::vector<Place>> best_tree_within(ThreadState& state);
     void publish(ThreadState& state);
     std::list<Part> split(ThreadState& state);
     std::vector<Node> branch(ThreadState& state, Node& node);
@@ -102,9 +102,9 @@ class ArcSearch {
     std::vector<std::unique_ptr<ThreadState>> idle_states_;
     std::list<Part> parts_;  // those that are still open
     bool is_whole_ = true;
-    std::vector<int> settled_;  // the best arcs of the other parts
+    std::vector<ArcId> settled_;  // the best arcs of the other parts
     Cost settled_cost_ = 0;
-    std::vector<int> entering_;  // the incumbent, by vertex
+    std::vector<ArcId> entering_;  // the incumbent, by vertex
     Cost incumbent_cost_ = kNoBound;
     Fixings fixings_;
     Guidance guidance_;

@@ -63,9 +63,9 @@ def choose(table: Table) -> int:
             else ""
         )
         raise table.error(table.line, f"found no header 'cost' beside the ends{hint}")
-    column, *others = _best(table, kinds)
-    if others := [c for c in others if table.filled(c) != table.filled(column)]:
-        names = " or ".join(map(table.name, [column, *others]))
+    column, *equals = _best(table, kinds)
+    if equals := [c for c in equals if table.filled(c) != table.filled(column)]:
+        names = " or ".join(map(table.name, [column, *equals]))
         rate = (
             " (multiply a rate by the length in a column of its own)"
             if RATE in kinds.values()

@@ -50,5 +50,7 @@ foreach(module ${modules})
   # Each is installed beside the package: at the root of a clone the source hides the installed
   # package, but not these.
   install(TARGETS ${module} LIBRARY DESTINATION .)
-  install(FILES agmcc/kernel/stubs/${module}.pyi DESTINATION ${module}-stubs RENAME __init__.pyi)
+  nanobind_add_stub(${module}_stub MODULE ${module} OUTPUT ${module}.pyi
+                    PYTHON_PATH $<TARGET_FILE_DIR:${module}> DEPENDS ${module})
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${module}.pyi DESTINATION ${module}-stubs RENAME __init__.pyi)
 endforeach()

@@ -1,9 +1,10 @@
-// The proof checker as a Python module of its own. `stubs/_agmcc_check.pyi` gives the types.
+// The proof checker as a Python module of its own.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #define AGMCC_NO_MAIN
@@ -14,7 +15,7 @@ using namespace check;
 
 namespace {
 
-using Pairs = nb::ndarray<const int, nb::shape<-1, 2>, nb::device::cpu>;
+using Pairs = nb::ndarray<nb::numpy, const int, nb::shape<-1, 2>, nb::device::cpu>;
 
 vector<std::pair<int, int>> copy(const Pairs& array) {
     vector<std::pair<int, int>> pairs;
@@ -22,7 +23,9 @@ vector<std::pair<int, int>> copy(const Pairs& array) {
     return pairs;
 }
 
-nb::tuple run(const Instance& instance, const nb::callable& read, int64_t memory) {
+// Returns the bound, the tree, and the terms and the right-hand side of each assumption.
+auto run(const Instance& instance, const nb::typed<nb::callable, nb::bytes()>& read,
+         int64_t memory) {
     const auto source = [&] {
         const nb::gil_scoped_acquire gil;
         const auto bytes = nb::cast<nb::bytes>(read());
@@ -32,12 +35,12 @@ nb::tuple run(const Instance& instance, const nb::callable& read, int64_t memory
         const nb::gil_scoped_release release;
         return Checker(instance, source, memory).run();
     }();
-    nb::list assumptions;
+    vector<std::pair<decltype(Row::terms), string>> assumptions;
     for (const Row& row : claim.assumptions)
-        assumptions.append(nb::make_tuple(row.terms, decimal(row.rhs, 0)));
+        assumptions.emplace_back(row.terms, decimal(row.rhs, 0));
     std::optional<string> bound;
     if (claim.bound) bound = decimal(*claim.bound, claim.exponent);
-    return nb::make_tuple(bound, claim.tree, assumptions);
+    return std::tuple(bound, claim.tree, assumptions);
 }
 
 }  // namespace

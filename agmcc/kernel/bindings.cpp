@@ -1,15 +1,21 @@
-// The kernel's only contact with Python. `stubs/_agmcc.pyi` gives the types.
+// The kernel's only contact with Python. The build generates the module's stub from it.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/set.h>
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "arcs/heuristics/guide.hpp"
+#include "arcs/rows/families.hpp"
 #include "heuristics/annealer.hpp"
 #include "heuristics/beliefs.hpp"
 #include "heuristics/neighbourhoods.hpp"
 #include "heuristics/repair.hpp"
+#include "lagrangian/rows/families.hpp"
 #include "lagrangian/search/search.hpp"
 #include "lookahead/look_ahead.hpp"
 #include "presolve/clique_cover.hpp"
@@ -24,7 +30,7 @@ using namespace agmcc;
 namespace {
 
 template <class T>
-using Input = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
+using Input = nb::ndarray<nb::numpy, const T, nb::c_contig, nb::device::cpu>;
 
 template <class T>
 std::vector<T> copy(const Input<T>& array) {
@@ -32,11 +38,17 @@ std::vector<T> copy(const Input<T>& array) {
 }
 
 template <class T>
-nb::object to_numpy(std::vector<T> values) {
+using Output = nb::ndarray<nb::numpy, T, nb::ndim<1>>;
+
+using OnTree = nb::typed<nb::callable, nb::object(nb::typed<nb::list, int>)>;
+using OnPoint = nb::typed<nb::callable, nb::object(Output<double>, bool)>;
+
+template <class T>
+Output<T> to_numpy(std::vector<T> values) {
     auto* kept = new std::vector<T>(std::move(values));
     kept->reserve(1);  // NumPy wants an address even for no items
     const nb::capsule owner(kept, [](void* p) noexcept { delete static_cast<std::vector<T>*>(p); });
-    return nb::cast(nb::ndarray<nb::numpy, T, nb::ndim<1>>(kept->data(), {kept->size()}, owner));
+    return Output<T>(kept->data(), {kept->size()}, owner);
 }
 
 template <class Work>
@@ -69,9 +81,9 @@ std::optional<WorkUnit> dispatching(AnySearch& search, int workers, size_t bytes
 }
 
 Callbacks with_gil(const nb::callable& on_tree, const nb::callable& on_point) {
-    return {with_gil(on_tree), [&](const std::vector<double>& point) {
+    return {with_gil(on_tree), [&](const std::vector<double>& point, bool at_root) {
                 const nb::gil_scoped_acquire gil;
-                on_point(to_numpy(point));
+                on_point(to_numpy(point), at_root);
             }};
 }
 
@@ -180,7 +192,7 @@ void bind_basics(nb::module_& module) {
     });
     module.def("scan_numbers", [](nb::bytes text, size_t start, int line, int width) {
         Scan scan = scan_numbers(view(text), start, line, width);
-        return nb::make_tuple(to_numpy(std::move(scan.rows)), scan.end, scan.line);
+        return std::tuple(to_numpy(std::move(scan.rows)), scan.end, scan.line);
     });
 }
 
@@ -191,7 +203,7 @@ void bind_routines(nb::module_& module) {
            ProofBuffer* buffer) {
             auto result = without_gil(
                 [&] { return probe(problem, copy(fixings), effort, deadline, buffer); });
-            return result ? to_numpy(std::move(*result)) : nb::none();
+            return result ? std::optional(to_numpy(std::move(*result))) : std::nullopt;
         },
         "problem"_a, "fixings"_a, "effort"_a, "deadline"_a, "buffer"_a = nb::none());
     module.def("repair", [](const Problem& problem, Input<int8_t> fixings, Input<double> point,
@@ -210,7 +222,7 @@ void bind_routines(nb::module_& module) {
                            starts.push_back(int(edges.size()));
                        }
                    });
-                   return nb::make_tuple(to_numpy(std::move(starts)), to_numpy(std::move(edges)));
+                   return std::tuple(to_numpy(std::move(starts)), to_numpy(std::move(edges)));
                });
 
     nb::class_<Annealer>(module, "Annealer")
@@ -270,7 +282,7 @@ void bind_look_ahead(nb::module_& module) {
                  loading(reply, [&](Deserializer* in) { search.collect(unit, in); });
              })
         .def("run",
-             [](LookAhead& search, double effort, nb::callable on_tree) {
+             [](LookAhead& search, double effort, OnTree on_tree) {
                  return without_gil([&] { return search.run(effort, with_gil(on_tree)); });
              })
         .def_prop_ro("usable", &LookAhead::usable)
@@ -295,23 +307,41 @@ nb::class_<AnySearch> bind_common(nb::module_& module, const char* name) {
         .def_prop_ro("nodes", [](const AnySearch& s) { return s.totals().nodes.load(); });
 }
 
+// Calls `visit` with each family of rows of either search, and its count.
+template <class Visit>
+void each_family(const Totals& totals, Visit visit) {
+    for (size_t i = 0; i < kFamilies.size(); ++i) visit(kFamilies[i], totals.rows[i]);
+    for (size_t i = 0; i < arcs::kArcFamilies.size(); ++i)
+        visit(arcs::kArcFamilies[i], totals.arc_rows[i]);
+}
+
 void bind_search(nb::module_& module) {
-    nb::list switches;
-    for (const Family& family : kFamilies)
-        if (family.parameter) switches.append(family.parameter);
-    module.attr("ROW_SWITCHES") = nb::tuple(switches);
+    module.def("row_switches", [] {
+        std::vector<std::string> switches;
+        each_family({}, [&](const auto& family, int64_t) {
+            if (family.parameter) switches.push_back(family.parameter);
+        });
+        return switches;
+    });
+
+    nb::class_<Totals>(module, "Totals")
+        .def(nb::init<>())
+        .def_prop_ro("nodes", [](const Totals& totals) { return totals.nodes.load(); })
+        .def_prop_ro("parts", [](const Totals& totals) { return totals.parts.load(); })
+        .def_prop_ro("cuts", [](const Totals& totals) {
+            std::map<std::string, int64_t> counts;
+            each_family(totals, [&](const auto& family, int64_t count) {
+                if (family.name) counts[family.name] = count;
+            });
+            return counts;
+        });
 
     nb::class_<SearchOptions>(module, "SearchOptions")
         .def(nb::init<>())
         .def_rw("threads", &SearchOptions::threads)
         .def_rw("node_limit", &SearchOptions::node_limit)
         .def_rw("memory", &SearchOptions::memory)
-        .def("switch_rows",
-             [](SearchOptions& options, std::string_view parameter, bool is_on) {
-                 for (size_t i = 0; i < kFamilies.size(); ++i)
-                     if (kFamilies[i].parameter && kFamilies[i].parameter == parameter)
-                         options.is_off[i] = !is_on;
-             })
+        .def_rw("switched_off", &SearchOptions::switched_off)
         .def_rw("fixing", &SearchOptions::fixing)
         .def_rw("strong_branching", &SearchOptions::strong_branching)
         .def_rw("parts", &SearchOptions::parts)
@@ -329,39 +359,36 @@ void bind_search(nb::module_& module) {
                 });
             },
             nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
-        .def_prop_ro("root_bound", &UnitSearch::root_bound)
-        .def("run",
-             [](UnitSearch& unit, double effort, nb::callable on_tree, nb::callable on_point) {
-                 return without_gil([&] { return unit.run(effort, with_gil(on_tree, on_point)); });
-             });
+        .def("run", [](UnitSearch& unit, double effort, OnTree on_tree, OnPoint on_point) {
+            return without_gil([&] { return unit.run(effort, with_gil(on_tree, on_point)); });
+        });
 
     bind_common<Search>(module, "Search")
         .def(
             "__init__",
             [](Search* self, const Problem& problem, const Deadline& deadline,
-               Input<int8_t> fixings, SearchOptions options, ProofBuffer* buffer, nb::bytes saved) {
+               Input<int8_t> fixings, SearchOptions options, ProofBuffer* buffer, nb::bytes saved,
+               Totals* totals) {
                 options.buffer = buffer;
                 loading(saved, [&](Deserializer* in) {
-                    new (self) Search(problem, copy(fixings), deadline, options, nullptr, in);
+                    new (self) Search(problem, copy(fixings), deadline, options, totals, in);
                 });
             },
             "problem"_a, "deadline"_a, "fixings"_a, "options"_a, "buffer"_a = nb::none(),
-            "saved"_a = nb::bytes(""), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
-            nb::keep_alive<1, 6>())
+            "saved"_a = nb::bytes(""), "totals"_a = nb::none(), nb::keep_alive<1, 2>(),
+            nb::keep_alive<1, 3>(), nb::keep_alive<1, 6>(), nb::keep_alive<1, 8>())
         .def(
             "run",
-            [](Search& search, double effort, nb::callable on_tree, nb::callable on_point,
-               bool branching) {
+            [](Search& search, double effort, OnTree on_tree, OnPoint on_point, bool branching) {
                 const Callbacks callbacks = with_gil(on_tree, on_point);
                 return without_gil([&] { return search.run(effort, callbacks, branching); });
             },
             "effort"_a, "on_tree"_a, "on_point"_a, "branching"_a = true)
         .def_prop_ro("root_bound", &Search::root_bound)
-        .def("narrow_to",
-             [](Search& search, arcs::ArcSearch& other) { search.narrow(other.fixings()); })
+        .def("narrow", [](Search& search, Input<int8_t> fixings) { search.narrow(copy(fixings)); })
         .def("dispatch", &dispatching<Search>)
         .def("collect",
-             [](Search& search, const WorkUnit& unit, nb::bytes reply, nb::callable on_tree) {
+             [](Search& search, const WorkUnit& unit, nb::bytes reply, OnTree on_tree) {
                  const std::string_view bytes = view(reply);
                  without_gil([&] { search.collect(unit, bytes, with_gil(on_tree)); });
              })
@@ -375,14 +402,7 @@ void bind_search(nb::module_& module) {
         .def_prop_ro("first_bound", &Search::first_bound)
         .def_prop_ro("spent",
                      [](const Search& s) { return double(s.totals().work) / kWorkPerSecond; })
-        .def_prop_ro("parts", [](const Search& s) { return s.totals().parts.load(); })
-        .def_prop_ro("peak_bytes", &Search::peak_bytes)
-        .def_prop_ro("cuts", [](const Search& search) {
-            nb::dict counts;
-            for (size_t i = 0; i < kFamilies.size(); ++i)
-                if (kFamilies[i].name) counts[kFamilies[i].name] = search.totals().rows[i].load();
-            return counts;
-        });
+        .def_prop_ro("peak_bytes", &Search::peak_bytes);
 }
 
 void bind_arcs(nb::module_& module) {
@@ -391,33 +411,28 @@ void bind_arcs(nb::module_& module) {
         .def(
             "__init__",
             [](ArcSearch* self, const Problem& problem, const Deadline& deadline,
-               Input<int8_t> fixings, SearchOptions options, ProofBuffer* buffer, Search& partner,
-               nb::bytes saved) {
+               Input<int8_t> fixings, SearchOptions options, ProofBuffer* buffer, nb::bytes saved,
+               Totals& totals) {
                 options.buffer = buffer;
                 loading(saved, [&](Deserializer* in) {
-                    new (self)
-                        ArcSearch(problem, copy(fixings), deadline, options, partner.totals(), in);
+                    new (self) ArcSearch(problem, copy(fixings), deadline, options, totals, in);
                 });
             },
-            "problem"_a, "deadline"_a, "fixings"_a, "options"_a, "buffer"_a.none(), "partner"_a,
-            "saved"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 6>(),
-            nb::keep_alive<1, 7>())
+            "problem"_a, "deadline"_a, "fixings"_a, "options"_a, "buffer"_a.none(), "saved"_a,
+            "totals"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), nb::keep_alive<1, 6>(),
+            nb::keep_alive<1, 8>())
         .def(
             "run",
-            [](ArcSearch& search, double effort, nb::callable on_tree, nb::callable on_point) {
+            [](ArcSearch& search, double effort, OnTree on_tree, OnPoint on_point) {
                 return without_gil([&] { return search.run(effort, with_gil(on_tree, on_point)); });
             })
         .def("release_steps", &ArcSearch::release_steps)
-        .def_prop_ro("root_bound", [](const ArcSearch&) { return 0; })
         .def_prop_ro("has_work", &ArcSearch::has_work)
         .def_prop_ro("bound", &ArcSearch::bound)
         .def_prop_ro("estimate", &ArcSearch::estimate)
         .def_prop_ro("cutoff", &ArcSearch::cutoff)
         .def_prop_ro("rounds", &ArcSearch::rounds)
-        .def_prop_ro("free_edges", [](ArcSearch& search) {
-            const Fixings fixings = search.fixings();
-            return std::count(fixings.begin(), fixings.end(), Free);
-        });
+        .def("fixings", [](ArcSearch& search) { return to_numpy(search.fixings()); });
 
     nb::class_<arcs::Guide>(module, "Guide")
         .def(

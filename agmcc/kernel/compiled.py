@@ -1,10 +1,7 @@
 """What the rest of agmcc uses of the compiled module. Unlike `agmcc.kernel`, it is not public."""
 
-from typing import TYPE_CHECKING
-
 from _agmcc import (
     MAX_COEFFICIENT,
-    ROW_SWITCHES,
     ArcSearch,
     ConstraintPool,
     Deadline,
@@ -14,12 +11,13 @@ from _agmcc import (
     ProofBuffer,
     Search,
     SearchOptions,
+    Totals,
     UnitSearch,
     WorkUnit,
     probe,
+    row_switches,
     scan_numbers,
     throw_and_catch,
 )
 
-if TYPE_CHECKING:  # The searches' common methods are a class in the stub alone.
-    from _agmcc import AnySearch
+AnySearch = Search | ArcSearch | UnitSearch

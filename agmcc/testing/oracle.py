@@ -93,5 +93,5 @@ def cheap_tree(
         if verdicts[tree] or len(verdicts) >= _MOST_SHOWN:
             deadline.cancel()
 
-    search.run(_EFFORT, judge, lambda point: None)
+    search.run(_EFFORT, judge, lambda point, at_root: None)
     return next((tree for tree, good in verdicts.items() if good), None)

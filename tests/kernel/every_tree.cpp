@@ -91,7 +91,7 @@ std::set<Tree> trees_shown(AnySearch search, const Problem& problem, Cost cutoff
                                   const std::lock_guard lock(mutex);
                                   shown.insert(tree);
                               },
-                              [](const std::vector<double>&) {}};
+                              [](const std::vector<double>&, bool) {}};
     const auto work = [&] {
         while (!search.finished()) search.run(1e-3, callbacks);
     };
@@ -108,8 +108,8 @@ std::vector<SearchOptions> variants() {
     for (bool SearchOptions::* technique :
          {&SearchOptions::fixing, &SearchOptions::strong_branching})
         all.emplace_back().*technique = false;
-    for (size_t family = 0; family < kFamilies.size(); ++family)
-        if (kFamilies[family].parameter) all.emplace_back().is_off[family] = true;
+    for (const Family& family : kFamilies)
+        if (family.parameter) all.emplace_back().switched_off = {family.parameter};
     for (SearchOptions& options : all) options.parts = false;  // a part keeps only its best tree
     return all;
 }

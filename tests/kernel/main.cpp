@@ -106,7 +106,7 @@ Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& 
                                   best = std::min(best, tree_cost(problem, tree));
                                   search.improve(tree_cost(problem, tree), tree);
                               },
-                              [&](const std::vector<double>&) {
+                              [&](const std::vector<double>&, bool) {
                                   if (search.totals().nodes > 20) return;
                                   Constraint cut{{}, 1 - problem.n};  // every tree has n - 1 edges
                                   for (int e = 0; e < problem.m; ++e) cut.terms.push_back({e, -1});
@@ -363,8 +363,8 @@ int main(int count, char** arguments) {
         SearchOptions plain;
         plain.fixing = wide;
         plain.strong_branching = plain.parts = false;
-        for (size_t family = 0; family < kFamilies.size(); ++family)
-            plain.is_off[family] = kFamilies[family].is_slow;
+        for (const Family& family : kFamilies)
+            if (family.is_slow) plain.switched_off.insert(family.parameter);
         check(problem, solve(problem, Fixings(problem.m, Free), plain));
     }
     check_coverage(small);

@@ -31,6 +31,7 @@ class Arcs:
 
     def __init__(self, run: Run, switches: Mapping[str, bool], bounding: Bounding) -> None:
         self._run, self._options, self._rival = run, options_for(run, switches), bounding.search
+        self._totals = bounding.totals
         self._saved = run.saved.arcs if run.saved else b""
         self.search: compiled.ArcSearch | None = None
         self._free_edges = run.instance.m
@@ -92,11 +93,11 @@ class Arcs:
             if self.search is None:
                 buffer = run.proof.buffer if run.proof else None
                 problem, fixings = problem_of(run.search_pass.instance), run.search_pass.fixings
-                arguments = problem, run.deadline, fixings, self._options, buffer, self._rival
+                arguments = problem, run.deadline, fixings, self._options, buffer
                 with run.loading():
-                    search = compiled.ArcSearch(*arguments, self._saved)
+                    search = compiled.ArcSearch(*arguments, self._saved, self._totals)
                 if not is_reusable(run, search):
-                    search = compiled.ArcSearch(*arguments, b"")
+                    search = compiled.ArcSearch(*arguments, b"", self._totals)
                 self._bridge = PluginBridge(run, search, self.name)
                 self.search = search
         return self.search
@@ -116,6 +117,8 @@ class Arcs:
                 run.ledger.raise_bound(bound)
         if run.proof:
             run.proof.drain()
-        elif (free := search.free_edges) < _WORTH_PASSING_ON * self._free_edges:
+        elif (
+            free := int(((fixings := search.fixings()) < 0).sum())
+        ) < _WORTH_PASSING_ON * self._free_edges:
             self._free_edges = free
-            self._rival.narrow_to(search)
+            self._rival.narrow(fixings)

@@ -19,8 +19,7 @@ def options_for(run: Run, switches: Mapping[str, bool]) -> compiled.SearchOption
     options.memory = int(run.settings.memory * 2**20)
     if run.settings.node_limit is not None:
         options.node_limit = max(0, run.settings.node_limit - run.statistics.nodes)
-    for name, value in switches.items():
-        options.switch_rows(name, value)
+    options.switched_off = {name for name, is_on in switches.items() if not is_on}
     options.fixing = switches.get("fixing", True)
     options.strong_branching = switches.get("strong_branching", True)
     # A lazy row that is yet to come may tie any two parts together.
@@ -45,7 +44,8 @@ class Bounding:
         # These bounds are still to be reported. After an LP solver's search, its own stand.
         self._roots = ["first_bound", "root_bound"] if run.settings.engine == "native" else []
         self._cuts: dict[str, int] = {}  # the counts reported so far
-        self.search = _start(run, options)
+        self.totals = compiled.Totals()
+        self.search = _start(run, options, self.totals)
         self._bridge = PluginBridge(run, self.search)
         self.update, self.save = self._bridge.update, self._bridge.save
         self._refutation = None
@@ -95,8 +95,8 @@ class Bounding:
         run, search = self._run, self.search
         with run.ledger.crediting(self.name):
             self._bridge.count_nodes()
-            run.statistics.record(queue_bytes=search.peak_bytes, parts=search.parts)
-            for kind, count in search.cuts.items():
+            run.statistics.record(queue_bytes=search.peak_bytes, parts=self.totals.parts)
+            for kind, count in self.totals.cuts.items():
                 run.statistics.add_cuts(f"native-{kind}", count - self._cuts.get(kind, 0))
                 self._cuts[kind] = count
             while self._roots and (root := getattr(search, self._roots[0])) is not None:
@@ -131,12 +131,12 @@ def is_reusable(run: Run, search: compiled.Search | compiled.ArcSearch) -> bool:
     return search.cutoff >= cutoff
 
 
-def _start(run: Run, options: compiled.SearchOptions) -> compiled.Search:
+def _start(run: Run, options: compiled.SearchOptions, totals: compiled.Totals) -> compiled.Search:
     instance, buffer = run.search_pass.instance, run.proof.buffer if run.proof else None
     arguments = problem_of(instance), run.deadline, run.search_pass.fixings, options, buffer
     if run.saved and run.saved.search:
         with run.loading():
-            search = compiled.Search(*arguments, run.saved.search)
+            search = compiled.Search(*arguments, run.saved.search, totals)
         if is_reusable(run, search):
             return search
-    return compiled.Search(*arguments)
+    return compiled.Search(*arguments, b"", totals)

@@ -50,10 +50,9 @@ class PluginBridge:
         self._run.try_solution(tree, finder=self._name)
         self.update()
 
-    def on_point(self, point: Point) -> None:
+    def on_point(self, point: Point, at_root: bool) -> None:
         point.flags.writeable = False
         self.count_nodes()
-        at_root = self._search.root_bound is None
         handles = self._separation.due(at_root)
         # In the tree, those on "auto" pause for longer after each miss.
         self._points += not at_root

@@ -20,7 +20,7 @@ from agmcc.running.run import Run
 from agmcc.running.schedule import HEAD_START, Activity
 from agmcc.running.supervisor import spawn
 
-SWITCHES = (*compiled.ROW_SWITCHES, *SEARCH_SWITCHES, "look_ahead", "arcs")
+SWITCHES = (*compiled.row_switches(), *SEARCH_SWITCHES, "look_ahead", "arcs")
 _RETIRED = ("windows", "plunging")  # These are accepted, and do nothing.
 _FAR_BEHIND = 0.2  # a weight
 

@@ -34,7 +34,7 @@ class Refutation:
         if self._search is None:
             return 0.0
         with self._run.slice():
-            spent = self._search.run(effort, lambda tree: None, lambda point: None)
+            spent = self._search.run(effort, lambda tree: None, lambda point, at_root: None)
         if self._search.finished:
             self._run.refute("the search proved that a subset of the conflicts leaves no tree")
         return spent

@@ -21,6 +21,7 @@ enum class Kind {
     Given,     // a limit or a plugin's row: its right-hand side, then each edge and coefficient
     ZeroHalf,  // arcs whose bound of 1 is added to the premises, before the sum is halved
 };
+constexpr int kKinds = int(Kind::ZeroHalf) + 1;
 
 // All that a proof checker needs to work a row out again.
 struct Derivation {

@@ -471,7 +471,7 @@ void Annealer::sweep_regions(int limit, const Deadline& deadline) {
         walk.vertices = regions_.vertices(region);
         walk.stamp = whole_.stamp;
     }
-    parallel_for(regions_.count(), [&](int region) {
+    parallel_for("annealing", regions_.count(), [&](int region) {
         if (deadline.expired()) return;
         const Range edges = regions_.edges(region);
         for (int e = edges.begin; e < edges.end; ++e)

@@ -1,11 +1,13 @@
-// What every thread of one search shares, apart from the queue.
+// What every thread of one search shares, apart from its open nodes. Both searches use these types.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <functional>
 #include <limits>
+#include <set>
+#include <string>
 
-#include "lagrangian/rows/families.hpp"
 #include "model/subproblem.hpp"
 #include "proof/buffer.hpp"
 #include "support/deadline.hpp"
@@ -16,8 +18,8 @@ namespace agmcc {
 struct SearchOptions {
     int threads = 1;  // threads that may search at once
     int64_t node_limit = std::numeric_limits<int64_t>::max();
-    size_t memory = size_t(512) << 20;            // bytes, for waiting nodes
-    std::array<bool, kFamilies.size()> is_off{};  // by family of rows
+    size_t memory = size_t(512) << 20;   // bytes, for waiting nodes
+    std::set<std::string> switched_off;  // the parameters of families of rows
     bool fixing = true;
     bool strong_branching = true;
     bool parts = true;         // only if the tree callback accepts every tree
@@ -27,12 +29,17 @@ struct SearchOptions {
     // then counts as an assumption.
     ProofBuffer* buffer = nullptr;
     NodeId origin = 0;
+
+    // A family that has no parameter is always on.
+    bool is_on(const char* parameter) const { return !parameter || !switched_off.count(parameter); }
 };
 
-// Counts for a search and all of its parts.
+using RowCounts = std::array<std::atomic<int64_t>, 8>;
+
+// Counts for the searches of one run, with all of their parts.
 struct Totals {
     std::atomic<int64_t> nodes{0}, parts{0}, work{0};
-    std::array<std::atomic<int64_t>, kFamilies.size()> rows{};  // by family
+    RowCounts rows{}, arc_rows{};  // by the families of each search
 };
 
 constexpr double kWorkPerSecond = 1.2e8;
@@ -44,8 +51,9 @@ struct Callbacks {
     // A tree that obeys the conflicts and the pool, below the cutoff. The caller accepts it by
     // lowering the cutoff.
     TreeCallback tree;
-    // A convex combination of spanning trees, over the problem's edges. May be empty.
-    std::function<void(const std::vector<double>&)> point;
+    // A convex combination of spanning trees, over the problem's edges, and whether it is the
+    // root's. May be empty.
+    std::function<void(const std::vector<double>&, bool)> point;
 };
 
 // The problem, options, cutoff and cut pool of one search.

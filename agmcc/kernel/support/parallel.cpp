@@ -23,10 +23,12 @@ using Clock = std::chrono::steady_clock;
 // Waking a thread takes longer than many an iteration, so a thread polls for this long first.
 constexpr std::chrono::microseconds kPolling{300};
 constexpr std::chrono::milliseconds kLongestWait{5};
+constexpr size_t kMostTasks = 16;
 
 // The iterations from `front` to before `back` have not started. The loop's own thread takes them
 // from the front and the others from the back, so that each tends to meet data in its own cache.
 struct Loop {
+    const char* name;
     const std::function<void(int)>& task;
     int front, back;
     std::atomic<int> unfinished;
@@ -92,10 +94,14 @@ void run_next(Loop& loop, bool is_own, std::unique_lock<std::mutex>& lock) {
 
 }  // namespace
 
-void parallel_for(int count, const std::function<void(int)>& task) {
+int tasks_for(size_t items, size_t least) {
+    return int(std::min<size_t>(items * eagerness / least + 1, kMostTasks));
+}
+
+void parallel_for(const char* name, int count, const std::function<void(int)>& task) {
     if (count == 1) task(0);
     if (count <= 1) return;
-    Loop loop{task, 0, count, {count}};
+    Loop loop{name, task, 0, count, {count}};
     std::unique_lock lock(board().mutex, std::defer_lock);
     acquire(lock);
     board().open.push_back(&loop);
@@ -107,12 +113,13 @@ void parallel_for(int count, const std::function<void(int)>& task) {
     if (loop.error) std::rethrow_exception(loop.error);
 }
 
-double join_parallel_loops(double seconds) {
+double join_parallel_loops(double seconds, std::set<std::string>* joined) {
     const Deadline end(seconds);
     std::chrono::duration<double> worked{0};
     std::unique_lock lock(board().mutex);
     while (!end.expired() && wait(board().posted, lock, [] { return board().any_open.load(); })) {
         const Clock::time_point start = Clock::now();
+        if (joined) joined->insert(board().open.front()->name);
         run_next(*board().open.front(), false, lock);
         worked += Clock::now() - start;
     }

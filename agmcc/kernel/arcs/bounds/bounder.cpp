@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "arcs/rows/dicuts.hpp"
-#include "arcs/rows/zero_half.hpp"
+#include "arcs/rows/cliques.hpp"
+#include "arcs/rows/families.hpp"
 #include "model/rooted_tree.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
@@ -11,36 +11,15 @@
 namespace agmcc::arcs {
 namespace {
 
-// The first round.
-constexpr int kLargestFirstSet = 6;  // of the dicuts that it starts with
+// These were tuned on networks, as docs/architecture.md says under "Tuned constants".
 constexpr double kFirstPrimalWeight = 3.5;
 constexpr double kFirstCore = 5;
-constexpr float kLeastFirstValue = 0.21f;  // against that of the vertex's cheapest arc
-constexpr float kLeastFirstClique = 0.82f;
-
-// These grow with the rounds, since cheap rounds gain as much as thorough ones at first.
-constexpr int kFirstSteps = 51;
-constexpr int kMoreSteps = 9;
-constexpr int kFirstBall = 36;
-constexpr int kBallGrowth = 3;
-constexpr int kLargestBall = 170;
-constexpr int kFirstDualSet = 4;
-constexpr int kDualSetGrowth = 3;
-constexpr int kFlowSetGrowth = 13;
-constexpr int kLargestFlowSet = 1000;
-
-// Separation.
-constexpr int kRoundsWithoutZeroHalf = 5;
-constexpr int kRoundsPerFullFlow = 6;  // the other rounds look only for small sets
-constexpr int kSmallFlowSet = 10;
+constexpr float kLeastFirstValue = 0.21f;        // against that of the vertex's cheapest arc
+constexpr int kFirstSteps = 51, kMoreSteps = 9;  // for each round so far
 constexpr float kLeastValue = 0.002f;
-constexpr float kLeastPremise = 0.36f;  // of a clique's weight
-constexpr float kCliqueExcess = 0.012f;
-constexpr float kFlowViolation = 0.008f;
-constexpr double kDualSetViolation = 0.006;
-constexpr double kNearlySameSize = 2;
-constexpr int64_t kDualSetWork = 15;  // for each arc
 constexpr int kMostIdleRounds = 2;
+
+static_assert(kArcFamilies.size() <= std::tuple_size_v<RowCounts>);
 
 }  // namespace
 
@@ -171,45 +150,8 @@ void ArcBounder::remove_excluded(Cost cutoff) {
     remove(gone);
 }
 
-// Edmonds's algorithm finds large violated sets that the search by flows gives up on. Nested ones
-// differ little and have long rows, so of those with nearly the same size only one is taken.
-void ArcBounder::add_dual_sets(const std::vector<float>& point) {
-    const Laminar& sets = certifier.sets;
-    const Members members(sets, lp.n);
-    const std::vector<double> inflows = certifier.arborescence().inflows(lp, point);
-    const double largest = kFirstDualSet + kDualSetGrowth * std::pow(lp.node->rounds, 1.5);
-    std::vector<std::pair<double, int>> violated;
-    for (int set = lp.n; set < int(inflows.size()); ++set)
-        if (inflows[set] < 1 - kDualSetViolation && sets.multiplier[set] > 0 &&
-            members.size(set) <= largest)
-            violated.emplace_back((inflows[set] - 1) * std::sqrt(double(sets.multiplier[set])),
-                                  set);
-    std::sort(violated.begin(), violated.end());
-    std::vector<char> is_near_taken(inflows.size());
-    Dicuts dicuts(lp);
-    for (const auto& [order, set] : violated) {
-        if (dicuts.work > kDualSetWork * lp.m()) break;
-        const double size = kNearlySameSize * members.size(set);
-        const auto is_near = [&](int other) { return other >= 0 && members.size(other) <= size; };
-        bool repeats = false;
-        for (int other = set; is_near(other) && !repeats; other = sets.parent[other])
-            repeats = is_near_taken[other];
-        if (repeats) continue;
-        for (int other = set; is_near(other); other = sets.parent[other])
-            is_near_taken[other] = true;
-        lp.add(dicuts.row_of(members[set]));
-    }
-    work += 2 * lp.m() + dicuts.work;
-}
-
 // Gives a first node its point, its first rows, and the scale of its steps.
 void ArcBounder::start() {
-    const Members members(certifier.sets, lp.n);
-    Dicuts dicuts(lp);
-    for (int set = lp.n; set < int(certifier.sets.parent.size()); ++set)
-        if (members.size(set) <= kLargestFirstSet)
-            lp.add(dicuts.row_of(members[set]),
-                   double(certifier.sets.multiplier[set]) / double(certifier.unit));
     Node& node = *lp.node;
     // The scale is what the dicuts add to the bound, for each vertex.
     double spread = 1;
@@ -227,8 +169,7 @@ void ArcBounder::start() {
         }
         for (int a = lp.first[v]; a < lp.first[v + 1]; ++a) node.values[a] /= sum;
     }
-    const Cliques cliques = heavy_cliques(lp, node.values, kLeastFirstClique);
-    for (int i = 0; i < cliques.size(); ++i) lp.add(clique_row(lp, certifier, cliques[i]));
+    add_rows(node.values, 0);
 }
 
 bool ArcBounder::optimise(int steps) {
@@ -239,7 +180,7 @@ bool ArcBounder::optimise(int steps) {
     }
     // The first rounds change the programme so much that an accurate point would be wasted.
     steps = std::min(steps, kFirstSteps + kMoreSteps * node.rounds);
-    if (steps > 0 && lp.n > 0) work += pdhg_.improve(lp, steps, deadline_);
+    if (steps > 0 && lp.n > 0) work += pdhg_.improve(lp, steps, shared_.deadline);
     work += 10 * lp.m() + lp.nonzeros() / 2;
     if (!certifier.certify(lp)) return false;
     node.estimate = certifier.value();
@@ -272,34 +213,29 @@ void ArcBounder::drop_idle_rows() {
     lp.remove_rows(gone);
 }
 
-void ArcBounder::separate() {
-    Node& node = *lp.node;
-    const uint64_t seed = Random(uint64_t(node.rounds++) << 32 ^ node.arcs.size()).next();
-    const std::vector<float> point = cleaned_point();
-    const bool is_deep = node.rounds > kRoundsWithoutZeroHalf;
-    Cliques cliques;
-    Dicuts dicuts(lp);
-    std::vector<ArcRow> violated_dicuts;
-    // The first task adds rows, and the second reads only the graph.
-    parallel_for(2, [&](int task) {
-        if (task == 0) {
-            cliques = heavy_cliques(lp, point, is_deep ? kLeastPremise : 1);
-            drop_idle_rows();
-            const int ball = std::min(kLargestBall, kFirstBall + kBallGrowth * node.rounds);
-            if (is_deep)
-                work += add_zero_half_cuts(lp, certifier, point, cliques, ball, seed, deadline_);
-        } else {
-            int largest = kSmallFlowSet;
-            if (node.rounds % kRoundsPerFullFlow == 0)
-                largest = std::min(kLargestFlowSet, kFlowSetGrowth * node.rounds);
-            violated_dicuts = dicuts.separate(point, kFlowViolation, largest, seed);
-        }
+void ArcBounder::add_rows(const std::vector<float>& point, int number) {
+    const uint64_t seed = Random(uint64_t(number - 1) << 32 ^ lp.node->arcs.size()).next();
+    const Cliques cliques = heavy_cliques(lp, point, number);
+    if (number > 0) work += cliques.work;
+    const Round round{lp, certifier, point, cliques, number, seed, shared_.deadline};
+    Found found[kArcFamilies.size()];
+    parallel_for("families", kArcFamilies.size(), [&](int i) {
+        if (shared_.options.is_on(kArcFamilies[i].parameter))
+            found[i] = kArcFamilies[i].separate(round);
     });
-    work += cliques.work + dicuts.work;
-    for (int i = 0; i < cliques.size() && !deadline_.expired(); ++i)
-        if (cliques.weights[i] > 1 + kCliqueExcess) lp.add(clique_row(lp, certifier, cliques[i]));
-    for (ArcRow& row : violated_dicuts) lp.add(std::move(row));
-    add_dual_sets(point);
+    for (size_t i = 0; i < kArcFamilies.size(); ++i) {
+        work += found[i].work;
+        found[i].multipliers.resize(found[i].rows.size());
+        int64_t added = 0;
+        for (size_t r = 0; r < found[i].rows.size(); ++r)
+            added += lp.add(std::move(found[i].rows[r]), found[i].multipliers[r]);
+        shared_.totals.arc_rows[i] += added;
+    }
+}
+
+void ArcBounder::separate() {
+    drop_idle_rows();
+    add_rows(cleaned_point(), ++lp.node->rounds);
 }
 
 }  // namespace agmcc::arcs

@@ -3,14 +3,15 @@
 
 #include "arcs/bounds/certifier.hpp"
 #include "arcs/bounds/pdhg.hpp"
+#include "search/shared.hpp"
 
 namespace agmcc::arcs {
 
 // The working state of one thread. Each method but `open` is about the node that was last opened.
 class ArcBounder {
   public:
-    ArcBounder(const Problem& problem, const Deadline& deadline, bool proving)
-        : lp(problem, proving), certifier(problem), deadline_(deadline) {}
+    explicit ArcBounder(const Shared& shared)
+        : lp(shared.problem, shared.options.buffer), certifier(shared.problem), shared_(shared) {}
 
     // Removes the arcs that forced arcs and taken edges rule out. Returns false if that leaves some
     // vertex or taken edge with no arc.
@@ -35,11 +36,11 @@ class ArcBounder {
   private:
     bool propagate(std::vector<char>& gone) const;
     void start();
-    void add_dual_sets(const std::vector<float>& point);
+    void add_rows(const std::vector<float>& point, int round);
     std::vector<float> cleaned_point() const;
     void drop_idle_rows();
 
-    const Deadline& deadline_;
+    const Shared& shared_;
     Pdhg pdhg_;
 };
 

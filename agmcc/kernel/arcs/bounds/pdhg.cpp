@@ -11,6 +11,8 @@ constexpr int kAtZero = -1, kAtOne = -2;
 constexpr int kBlock = 512;             // lines whose products stay in the first cache
 constexpr int kEntriesPerTask = 15000;  // below this, sharing a step costs more than it saves
 constexpr float kUnbounded = -1e30f;
+
+// These were tuned on networks, as docs/architecture.md says under "Tuned constants".
 constexpr float kShortRow = 16;  // terms
 constexpr float kEquationScale = 2.2f;
 constexpr double kWeightBias = 0.9;
@@ -19,14 +21,14 @@ constexpr double kMostMissed = 0.0012;  // arcs for each vertex
 
 // Calls `step` on blocks that cover the lines, on several threads if there are many entries.
 template <class Step>
-void in_blocks(const SlicedMatrix& matrix, Step step) {
+void in_blocks(const char* name, const SlicedMatrix& matrix, Step step) {
     const int blocks = (matrix.size() + kBlock - 1) / kBlock;
-    const int tasks = std::clamp(matrix.entries() / kEntriesPerTask, 1, 32);
+    const int tasks = std::max(tasks_for(matrix.entries(), kEntriesPerTask) - 1, 1);
     const auto task = [&](int i) {
         for (int block = blocks * i / tasks; block < blocks * (i + 1) / tasks; ++block)
             step(block * kBlock, std::min(matrix.size(), (block + 1) * kBlock));
     };
-    parallel_for(tasks, task);
+    parallel_for(name, tasks, task);
 }
 
 }  // namespace
@@ -244,8 +246,9 @@ int64_t Pdhg::improve(const Relaxation& lp, int steps, const Deadline& deadline)
     for (int step = 1; !last; ++step) {
         last = step == steps || (step % 8 == 0 && deadline.expired());
         const float keep = float(step) / float(step + 1);
-        in_blocks(primal_.matrix, [&](int from, int to) { step_primal(from, to, keep, last); });
-        in_blocks(dual_.matrix, [&](int from, int to) { step_dual(from, to, keep, last); });
+        in_blocks("primal", primal_.matrix,
+                  [&](int from, int to) { step_primal(from, to, keep, last); });
+        in_blocks("dual", dual_.matrix, [&](int from, int to) { step_dual(from, to, keep, last); });
     }
     adapt_weight();
     store(lp);

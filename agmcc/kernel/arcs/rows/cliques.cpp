@@ -1,5 +1,6 @@
 #include "arcs/rows/cliques.hpp"
 
+#include "arcs/rows/families.hpp"
 #include "support/parallel.hpp"
 #include "support/processor.hpp"
 
@@ -9,6 +10,10 @@ namespace {
 constexpr int kMostClashes = 32;  // of one arc, so that a set of them fits in a word
 constexpr int kMostCalls = 60;    // for one arc
 constexpr int kArcsPerTask = 4000;
+
+// The least weights of a clique. They were tuned on networks, as docs/architecture.md says under
+// "Tuned constants".
+constexpr float kLeastAtFirst = 0.82f, kLeastPremise = 0.36f, kLeastExcess = 0.012f;
 
 // Lists the cliques whose heaviest arc is a given one.
 class CliqueSearch {
@@ -84,7 +89,10 @@ class CliqueSearch {
 
 }  // namespace
 
-Cliques heavy_cliques(const Relaxation& lp, const std::vector<float>& point, float least) {
+Cliques heavy_cliques(const Relaxation& lp, const std::vector<float>& point, int round) {
+    const float least = round == 0                       ? kLeastAtFirst
+                        : round > kRoundsWithoutPremises ? kLeastPremise
+                                                         : 1;
     Cliques all;
     std::vector<int> support;
     std::vector<std::pair<int, int>> pairs;
@@ -100,8 +108,8 @@ Cliques heavy_cliques(const Relaxation& lp, const std::vector<float>& point, flo
     clashes.build(lp.m(), [&](auto add) {
         for (const auto& [a, b] : pairs) add(a, b);
     });
-    std::vector<Cliques> shares(std::min<size_t>(support.size() / kArcsPerTask + 1, 16));
-    parallel_for(int(shares.size()), [&](int task) {
+    std::vector<Cliques> shares(tasks_for(support.size(), kArcsPerTask));
+    parallel_for("cliques", int(shares.size()), [&](int task) {
         CliqueSearch search(lp, point, clashes, least, shares[task]);
         const size_t end = support.size() * (task + 1) / shares.size();
         for (size_t i = support.size() * task / shares.size(); i < end; ++i)
@@ -137,6 +145,15 @@ ArcRow clique_row(const Relaxation& lp, const ArcCertifier& certifier, Span<int>
     for (const ArcTerm& term : row.terms) ids.push_back(lp.id(term.arc).number());
     row.derivation = lp.derive(Kind::Clique, std::move(ids));
     return row;
+}
+
+Found separate_cliques(const Round& round) {
+    Found found;
+    const Cliques& cliques = round.cliques;
+    for (int i = 0; i < cliques.size() && !round.deadline.expired(); ++i)
+        if (round.number == 0 || cliques.weights[i] > 1 + kLeastExcess)
+            found.rows.push_back(clique_row(round.lp, round.certifier, cliques[i]));
+    return found;
 }
 
 }  // namespace agmcc::arcs

@@ -18,9 +18,12 @@ struct Cliques {
     }
 };
 
-// Lists those that weigh at least `least`, by the method of Bron and Kerbosch (1973). It gives up
-// on an arc that is in very many.
-Cliques heavy_cliques(const Relaxation& lp, const std::vector<float>& point, float least);
+// After so many rounds, cliques that are not violated are listed too, as premises of other cuts.
+constexpr int kRoundsWithoutPremises = 5;
+
+// Lists those that are heavy enough for the round with this number, by the method of Bron and
+// Kerbosch (1973). It gives up on an arc that is in very many.
+Cliques heavy_cliques(const Relaxation& lp, const std::vector<float>& point, int round);
 
 // The row of a clique, extended by other arcs in the order of their reduced costs.
 ArcRow clique_row(const Relaxation& lp, const ArcCertifier& certifier, Span<int> clique);

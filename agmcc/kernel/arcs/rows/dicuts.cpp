@@ -1,5 +1,7 @@
-#include "arcs/rows/dicuts.hpp"
+// Dicuts: the root vertex reaches every other, so at least one arc enters each set that lacks it.
+#include <cmath>
 
+#include "arcs/rows/families.hpp"
 #include "support/random.hpp"
 
 namespace agmcc::arcs {
@@ -8,7 +10,56 @@ namespace {
 constexpr int kUnseen = -1;
 constexpr float kLeastFlow = 1e-5f;
 
-}  // namespace
+// The rest were tuned on networks, as docs/architecture.md says under "Tuned constants". The sets
+// may grow with the rounds, since cheap rounds gain as much as thorough ones at first.
+constexpr int kLargestFirstSet = 6;
+constexpr int kFirstDualSet = 4, kDualSetGrowth = 3;
+constexpr int kSmallFlowSet = 10, kFlowSetGrowth = 13, kLargestFlowSet = 1000;
+constexpr int kRoundsPerFullFlow = 6;  // the other rounds look only for small sets
+constexpr float kFlowViolation = 0.008f;
+constexpr double kDualSetViolation = 0.006;
+constexpr double kNearlySameSize = 2;
+constexpr int64_t kDualSetWork = 15;  // for each arc
+
+// Writes the rows of vertex sets, and finds the sets whose rows a point violates.
+class Dicuts {
+  public:
+    explicit Dicuts(const Relaxation& lp) : lp_(lp), inside_(lp.n + 1) {}
+
+    // One arc enters each vertex, so the dicut says the same as "the set holds fewer arcs than
+    // vertices". This returns whichever form is shorter.
+    ArcRow row_of(const std::vector<int>& set);
+    // Sets of at most `largest` vertices that less than 1 - `violation` of the point enters.
+    std::vector<ArcRow> separate(const std::vector<float>& point, float violation, int largest,
+                                 uint64_t seed);
+
+    int64_t work = 0;
+
+  private:
+    int search_from(int sink, int largest);
+    float augment(int sink, int source);
+
+    const Relaxation& lp_;
+    std::vector<char> inside_, is_source_;
+    const float* point_ = nullptr;
+    Adjacency leaving_;
+    std::vector<float> flow_;
+    std::vector<int> reached_, via_, carrying_;
+};
+
+// The vertices of each set of a laminar family.
+class Members {
+  public:
+    Members(const Laminar& sets, int n);
+
+    int size(int set) const { return size_[set]; }
+    std::vector<int> operator[](int set) const {
+        return {order_.begin() + start_[set], order_.begin() + start_[set] + size_[set]};
+    }
+
+  private:
+    std::vector<int> size_, start_, order_;
+};
 
 // Each set gets a range of one list, and gives its children their ranges from the end of that.
 Members::Members(const Laminar& sets, int n)
@@ -116,6 +167,67 @@ std::vector<ArcRow> Dicuts::separate(const std::vector<float>& point, float viol
         is_source_[sink] = true;
     }
     return rows;
+}
+
+// The small sets of Edmonds's algorithm, with its multipliers.
+Found first_sets(const Round& round) {
+    const Laminar& sets = round.certifier.sets;
+    const Members members(sets, round.lp.n);
+    Dicuts dicuts(round.lp);
+    Found found;
+    for (int set = round.lp.n; set < int(sets.parent.size()); ++set) {
+        if (members.size(set) > kLargestFirstSet) continue;
+        found.rows.push_back(dicuts.row_of(members[set]));
+        found.multipliers.push_back(double(sets.multiplier[set]) / double(round.certifier.unit));
+    }
+    return found;
+}
+
+// Edmonds's algorithm finds large violated sets that the search by flows gives up on. Nested ones
+// differ little and have long rows, so of those with nearly the same size only one is taken.
+void add_dual_sets(const Round& round, Found& found) {
+    const Relaxation& lp = round.lp;
+    const Laminar& sets = round.certifier.sets;
+    const Members members(sets, lp.n);
+    const std::vector<double> inflows = round.certifier.arborescence().inflows(lp, round.point);
+    const double largest = kFirstDualSet + kDualSetGrowth * std::pow(round.number, 1.5);
+    std::vector<std::pair<double, int>> violated;
+    for (int set = lp.n; set < int(inflows.size()); ++set)
+        if (inflows[set] < 1 - kDualSetViolation && sets.multiplier[set] > 0 &&
+            members.size(set) <= largest)
+            violated.emplace_back((inflows[set] - 1) * std::sqrt(double(sets.multiplier[set])),
+                                  set);
+    std::sort(violated.begin(), violated.end());
+    std::vector<char> is_near_taken(inflows.size());
+    Dicuts dicuts(lp);
+    for (const auto& [order, set] : violated) {
+        if (dicuts.work > kDualSetWork * lp.m()) break;
+        const double size = kNearlySameSize * members.size(set);
+        const auto is_near = [&](int other) { return other >= 0 && members.size(other) <= size; };
+        bool repeats = false;
+        for (int other = set; is_near(other) && !repeats; other = sets.parent[other])
+            repeats = is_near_taken[other];
+        if (repeats) continue;
+        for (int other = set; is_near(other); other = sets.parent[other])
+            is_near_taken[other] = true;
+        found.rows.push_back(dicuts.row_of(members[set]));
+    }
+    found.work += 2 * lp.m() + dicuts.work;
+}
+
+}  // namespace
+
+Found separate_dicuts(const Round& round) {
+    if (round.number == 0) return first_sets(round);
+    int largest = kSmallFlowSet;
+    if (round.number % kRoundsPerFullFlow == 0)
+        largest = std::min(kLargestFlowSet, kFlowSetGrowth * round.number);
+    Dicuts dicuts(round.lp);
+    Found found;
+    found.rows = dicuts.separate(round.point, kFlowViolation, largest, round.seed);
+    found.work = dicuts.work;
+    add_dual_sets(round, found);
+    return found;
 }
 
 }  // namespace agmcc::arcs

@@ -15,6 +15,8 @@ constexpr int kLargestPremise = 64;  // coefficient
 constexpr int kSeedsPerTask = 40;
 constexpr int kTaken = 1 << 20;
 
+// The rest were tuned on networks, as docs/architecture.md says under "Tuned constants".
+
 // Which rows are lines.
 constexpr double kMostSlack = 0.9;
 constexpr int kLongestLine = 83;  // in fractional arcs
@@ -262,9 +264,9 @@ std::vector<ParitySystem::Choice> ParitySystem::search(int ball, uint64_t seed,
     seeds.erase(
         std::remove_if(seeds.begin(), seeds.end(), [&](int) { return random.uniform() > share; }),
         seeds.end());
-    std::vector<int64_t> works(std::min<size_t>(seeds.size() / kSeedsPerTask + 1, 16));
+    std::vector<int64_t> works(tasks_for(seeds.size(), kSeedsPerTask));
     std::vector<std::vector<Choice>> shares(works.size());
-    parallel_for(int(works.size()), [&](int task) {
+    parallel_for("parity", int(works.size()), [&](int task) {
         Elimination elimination(*this, Random(seed + task + 1).next());
         const size_t end = seeds.size() * (task + 1) / works.size();
         for (size_t i = seeds.size() * task / works.size(); i < end && !deadline.expired(); ++i)

@@ -30,6 +30,7 @@ class ParitySystem {
   private:
     class Elimination;
 
+    // A row that takes part in the elimination, with its terms on the fractional arcs alone.
     struct Line {
         int number;
         int begin, odd_end, end;  // in `terms_`, where the odd coefficients come first

@@ -1,12 +1,18 @@
-#include "arcs/rows/zero_half.hpp"
-
+// Zero-half cuts: add up some valid rows, halve the sum, and round every number down. No value is
+// negative, so the left side can only fall. It is then whole, so the right side may be rounded too.
+// The premises are the node's rows, earlier cuts among them, the round's cliques, and each vertex's
+// need of an entering arc.
 #include <unordered_map>
 
+#include "arcs/rows/cliques.hpp"
+#include "arcs/rows/families.hpp"
 #include "arcs/rows/parity.hpp"
 
 namespace agmcc::arcs {
 namespace {
 
+// These were tuned on networks, as docs/architecture.md says under "Tuned constants".
+constexpr int kFirstBall = 36, kBallGrowth = 3, kLargestBall = 170;  // see `ParitySystem::search`
 constexpr int kHighestRank = 200;
 constexpr double kLeastViolation = 0.029;
 constexpr size_t kMostTerms = 1000;
@@ -107,21 +113,24 @@ class Premises {
 
 }  // namespace
 
-int64_t add_zero_half_cuts(Relaxation& lp, const ArcCertifier& certifier,
-                           const std::vector<float>& point, const Cliques& cliques, int ball,
-                           uint64_t seed, const Deadline& deadline) {
-    Premises premises(lp, certifier, cliques);
-    ParitySystem system(point);
-    premises.add_to(system, point);
-    for (const ParitySystem::Choice& choice : system.search(ball, seed, deadline)) {
-        if (deadline.expired()) break;
-        ArcRow cut = premises.cut_from(choice.rows, point);
+Found separate_zero_half(const Round& round) {
+    Found found;
+    if (round.number <= kRoundsWithoutPremises) return found;
+    Premises premises(round.lp, round.certifier, round.cliques);
+    ParitySystem system(round.point);
+    premises.add_to(system, round.point);
+    const int ball = std::min(kLargestBall, kFirstBall + kBallGrowth * round.number);
+    for (const ParitySystem::Choice& choice : system.search(ball, round.seed, round.deadline)) {
+        if (round.deadline.expired()) break;
+        ArcRow cut = premises.cut_from(choice.rows, round.point);
         double excess = -double(cut.rhs);
         for (const auto [arc, coefficient] : cut.terms)
-            excess += lp.node->values[arc] * coefficient;
-        if (excess > kLeastViolation && cut.terms.size() < kMostTerms) lp.add(std::move(cut));
+            excess += round.lp.node->values[arc] * coefficient;
+        if (excess > kLeastViolation && cut.terms.size() < kMostTerms)
+            found.rows.push_back(std::move(cut));
     }
-    return system.work + premises.work;
+    found.work = system.work + premises.work;
+    return found;
 }
 
 }  // namespace agmcc::arcs

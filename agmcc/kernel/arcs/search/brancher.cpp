@@ -5,6 +5,7 @@
 namespace agmcc::arcs {
 namespace {
 
+// These were tuned on networks, as docs/architecture.md says under "Tuned constants".
 constexpr int kRootCandidates = 10;
 constexpr int kNodeCandidates = 3;
 constexpr int kParentSteps = 200;

@@ -6,6 +6,7 @@
 namespace agmcc::arcs {
 namespace {
 
+// These were tuned on networks, as docs/architecture.md says under "Tuned constants".
 constexpr double kLargestPart = 0.9;  // of the vertices
 constexpr int kStepsPerRound = 200;
 constexpr double kWorthRemoving = 0.04;  // of the arcs
@@ -104,7 +105,7 @@ bool ArcSearch::bound_node(ThreadState& state, Node& node) {
     if (node.is_root) publish(state);
     if (node.is_root && is_whole && state.callbacks->point) {
         const std::vector<float> values = guidance().values;
-        state.callbacks->point({values.begin(), values.end()});
+        state.callbacks->point({values.begin(), values.end()}, false);
     }
     if (!shared_.deadline.expired()) bounder.separate();
     if (!removing) return true;

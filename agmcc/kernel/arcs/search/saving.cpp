@@ -130,7 +130,7 @@ class NodeReader {
         }
     }
 
-    Kind read_kind() { return Kind(in_.number(0, int(Kind::ZeroHalf))); }
+    Kind read_kind() { return Kind(in_.number(0, kKinds - 1)); }
 
     std::shared_ptr<const StoredRow> read_row() {
         const int64_t known = in_.number(-1, int64_t(rows_.size()) - 1);

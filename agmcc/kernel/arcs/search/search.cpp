@@ -116,7 +116,7 @@ bool ArcSearch::step(ThreadState& state) {
     std::optional<Node> node = take_node(state);
     if (!node) return false;
     const Cost held_bound = node->bound;
-    const int is_large = node->arcs.size() >= kArcsWorthSharing;
+    const int is_large = is_worth_sharing(node->arcs.size(), kArcsWorthSharing);
     const int64_t start = state.bounder.work;
     const auto began = std::chrono::steady_clock::now();
     Outcome outcome = process(state, *node);
@@ -139,7 +139,7 @@ std::optional<Node> ArcSearch::take_node(ThreadState& state) {
     const auto next = is_full ? std::prev(part->waiting.end()) : part->waiting.begin();
     Node node = std::move(part->waiting.extract(next).mapped());
     bytes_ -= node.bytes();
-    large_nodes_at_work_ += node.arcs.size() >= kArcsWorthSharing;
+    large_nodes_at_work_ += is_worth_sharing(node.arcs.size(), kArcsWorthSharing);
     state.part = part;
     return node;
 }

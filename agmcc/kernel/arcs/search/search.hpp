@@ -63,9 +63,7 @@ class ArcSearch {
         int64_t work = 0;
     };
     struct ThreadState {
-        ThreadState(const Shared& shared)
-            : bounder(shared.problem, shared.deadline, shared.options.buffer),
-              logger(shared.options.buffer) {}
+        ThreadState(const Shared& shared) : bounder(shared), logger(shared.options.buffer) {}
 
         ArcBounder bounder;
         ArcLogger logger;

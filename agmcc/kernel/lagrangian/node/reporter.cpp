@@ -20,13 +20,13 @@ void Reporter::offer(const Subproblem& sub, const std::vector<int>& free_edges) 
     if (shared_.pool.current()->allow(tree)) callbacks->tree(tree);
 }
 
-void Reporter::publish(const Subproblem& sub) const {
+void Reporter::publish(const Subproblem& sub, bool at_root) const {
     if (!callbacks->point) return;
     std::vector<double> point(shared_.problem.m);
     for (int id : sub.taken) point[id] = 1;
     for (const FreeEdge& edge : sub.edges)
         point[edge.id] = edge.primal < 1e-4f ? 0 : std::min(edge.primal, 1.0f);
-    callbacks->point(point);
+    callbacks->point(point, at_root);
 }
 
 }  // namespace agmcc

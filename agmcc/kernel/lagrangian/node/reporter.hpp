@@ -14,7 +14,7 @@ class Reporter {
     // the cutoff.
     void offer(const Subproblem& sub, const std::vector<int>& free_edges);
     // Reports the subproblem's primal estimate.
-    void publish(const Subproblem& sub) const;
+    void publish(const Subproblem& sub, bool at_root) const;
 
     const Callbacks* callbacks = nullptr;  // of the current slice
 

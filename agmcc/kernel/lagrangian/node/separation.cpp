@@ -5,11 +5,15 @@ namespace {
 
 constexpr float kSupportPrimal = 0.028f;
 
+static_assert(kFamilies.size() <= std::tuple_size_v<RowCounts>);
+
 }  // namespace
 
 Separation::Separation(Shared& shared) : shared_(shared), support_(shared.problem) {
     for (const Family& family : kFamilies)
-        separators_.push_back(family.make(shared.problem, shared.pool));
+        separators_.push_back(shared.options.is_on(family.parameter)
+                                  ? family.make(shared.problem, shared.pool)
+                                  : nullptr);
 }
 
 int Separation::add_rows(Subproblem& sub, bool thorough) {
@@ -18,7 +22,7 @@ int Separation::add_rows(Subproblem& sub, bool thorough) {
     work_ += sub.m() + 3 * int64_t(sub.terms.size());
     int all = 0;
     for (size_t i = 0; i < kFamilies.size(); ++i) {
-        if (shared_.options.is_off[i] || (kFamilies[i].is_slow && !thorough)) continue;
+        if (!separators_[i] || (kFamilies[i].is_slow && !thorough)) continue;
         const int added = separators_[i]->separate(sub, support_, rows_);
         shared_.totals.rows[i].fetch_add(added, std::memory_order_relaxed);
         work_ += std::exchange(separators_[i]->work, 0);

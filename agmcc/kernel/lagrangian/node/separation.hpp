@@ -1,6 +1,7 @@
 // One round of every kind of row, on a subproblem's fractional point.
 #pragma once
 
+#include "lagrangian/rows/families.hpp"
 #include "search/shared.hpp"
 
 namespace agmcc {
@@ -18,7 +19,7 @@ class Separation {
     Shared& shared_;
     Support support_;
     RowIndex rows_;
-    std::vector<std::unique_ptr<Separator>> separators_;  // by family
+    std::vector<std::unique_ptr<Separator>> separators_;  // by family, or null if it is off
     int64_t work_ = 0;
 };
 

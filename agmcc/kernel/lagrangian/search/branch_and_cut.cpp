@@ -172,7 +172,7 @@ void BranchAndCut::flush_stack(ThreadState& state) {
 
 void BranchAndCut::step_root(ThreadState& state) {
     if (state.root->rounds++ == 0)
-        state.reporter.publish(state.root->sub);  // The heuristics see the plain tree first.
+        state.reporter.publish(state.root->sub, true);  // The heuristics see the plain tree first.
     else if (root_is_bounded())
         revisit_root(state);
     else
@@ -212,7 +212,7 @@ void BranchAndCut::continue_first_visit(ThreadState& state) {
     Root& root = *state.root;
     const double before = root.sub.estimate;
     if (!bound_root(state)) return;
-    state.reporter.publish(root.sub);
+    state.reporter.publish(root.sub, true);
     const double lift = std::max(0.0, root.sub.estimate - root.first_value);
     shared_.target_gap = 1 + kTargetGap * lift;
     root.params.target_gap = std::max<double>(root.params.target_gap, shared_.target_gap);
@@ -259,7 +259,7 @@ void BranchAndCut::expand(ThreadState& state) {
     sub.parent_estimate = sub.estimate;
     // Once a slice: the callback may have to wait for Python.
     if (!std::exchange(state.published, true) || shared_.options.every_point)
-        state.reporter.publish(sub);
+        state.reporter.publish(sub, false);
 
     Branching& branching = state.branching;
     state.brancher.branch(sub, branching);

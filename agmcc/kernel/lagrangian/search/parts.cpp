@@ -125,6 +125,14 @@ void Parts::share(const Tree& tree) {
     }
 }
 
+void Parts::narrow(const Fixings& fixings) {
+    for (const Part& part : parts_) {
+        Fixings own;
+        for (int id : part.excerpt.ids) own.push_back(fixings[id]);
+        if (const std::shared_ptr<Search> search = search_of(part)) search->narrow(own);
+    }
+}
+
 std::optional<Cost> Parts::root_bound() const {
     const std::lock_guard lock(mutex_);
     Cost sum = taken_cost_;

@@ -25,6 +25,8 @@ class Parts {
     // Gives each part the edges that a feasible tree has in it, where they make a feasible tree of
     // it.
     void share(const Tree& tree);
+    // A part's share of a tree below the whole's cutoff obeys the fixings that such a tree does.
+    void narrow(const Fixings& fixings);
 
     Cost bound() const { return bound_; }
     std::optional<Cost> root_bound() const;

@@ -62,6 +62,11 @@ void Search::improve(Cost cost, const Tree& tree) {
     if (Parts* parts = parts_) parts->share(tree);
 }
 
+void Search::narrow(const Fixings& fixings) {
+    whole_.narrow(fixings);
+    if (Parts* parts = parts_) parts->narrow(fixings);
+}
+
 Cost Search::bound() const {
     const Parts* parts = parts_;
     const Cost open = std::max(whole_.bound(), parts ? parts->bound() : 0);

@@ -25,7 +25,7 @@ class Search {
     // With the tree itself, if it is known, the parts can each start from their share of it.
     void improve(Cost cost, const Tree& tree = {});
     void add_cut(Constraint cut) { whole_.add_cut(std::move(cut)); }
-    void narrow(Fixings fixings) { whole_.narrow(std::move(fixings)); }
+    void narrow(const Fixings& fixings);
 
     bool finished() const { return bound() >= whole_.cutoff(); }
     Cost bound() const;

@@ -22,7 +22,6 @@ class UnitSearch {
     void save(Serializer& out);
 
     bool finished() const { return search_.finished(); }
-    std::optional<Cost> root_bound() const { return search_.root_bound(); }
     const Totals& totals() const { return totals_; }
 
   private:

@@ -125,6 +125,8 @@ std::optional<Fixings> probe(const Problem& problem, const Fixings& fixings, dou
         passed = 0;
         prober.work = 0;
     }
+    // The checker drops the edges that close a cycle only when it prices a node.
+    logger.price();
     logger.save();  // under the id that it was loaded from
     logger.flush();
     Fixings result(problem.m, Out);

@@ -431,6 +431,7 @@ void bind_arcs(nb::module_& module) {
         .def_prop_ro("bound", &ArcSearch::bound)
         .def_prop_ro("estimate", &ArcSearch::estimate)
         .def_prop_ro("cutoff", &ArcSearch::cutoff)
+        .def_prop_ro("peak_bytes", &ArcSearch::peak_bytes)
         .def_prop_ro("rounds", &ArcSearch::rounds)
         .def("fixings", [](ArcSearch& search) { return to_numpy(search.fixings()); });
 

@@ -8,6 +8,7 @@
 
 #include "arcs/numbering.hpp"
 #include "model/subproblem.hpp"
+#include "support/tally.hpp"
 
 namespace agmcc::arcs {
 
@@ -75,9 +76,11 @@ struct ProofState {
     Places own;
 
     // Makes copies of this state cheap.
-    void seal() {
-        if (!own.empty()) inherited.push_back(std::make_shared<Places>(std::exchange(own, {})));
+    void seal(Tally& tally) {
+        const size_t bytes = own_bytes();
+        if (!own.empty()) inherited.push_back(tally.share(std::exchange(own, {}), bytes));
     }
+    size_t own_bytes() const { return 48 * own.size(); }
 };
 
 // Some vertices, and the arcs that may still enter them. Its costs count those arcs alone. An arc
@@ -103,9 +106,21 @@ struct Node {
     double earlier_peaks[2]{};  // at the last two reviews
     double branching_gain = 0;  // of the branching that made it
 
+    // Without what it shares with other nodes, which a `Tally` counts.
     size_t bytes() const {
-        return sizeof(Node) + 4 * vertices.size() + 8 * arcs.size() + 48 * rows.size();
+        return sizeof(Node) + bytes_of(vertices) + bytes_of(arcs) + bytes_of(values) +
+               bytes_of(taken) + bytes_of(rows) + proof.own_bytes();
     }
 };
+
+inline SharedDerivation share(Tally& tally, Derivation derivation) {
+    const size_t bytes = bytes_of(derivation.numbers) + bytes_of(derivation.premises);
+    return tally.share(std::move(derivation), bytes);
+}
+
+inline std::shared_ptr<const StoredRow> share(Tally& tally, StoredRow row) {
+    const size_t bytes = bytes_of(row.terms);
+    return tally.share(std::move(row), bytes);
+}
 
 }  // namespace agmcc::arcs

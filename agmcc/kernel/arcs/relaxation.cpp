@@ -4,8 +4,12 @@
 
 namespace agmcc::arcs {
 
-Relaxation::Relaxation(const Problem& problem, bool proving)
-    : problem(problem), proving(proving), place_(2 * problem.m, -1), vertex_place_(problem.n, -1) {}
+Relaxation::Relaxation(const Problem& problem, bool proving, Tally& tally)
+    : problem(problem),
+      proving(proving),
+      tally(tally),
+      place_(2 * problem.m, -1),
+      vertex_place_(problem.n, -1) {}
 
 bool Relaxation::open(Node& opened) {
     for (ArcId id : ids_) place_[id.number()] = -1;
@@ -117,7 +121,7 @@ SharedDerivation Relaxation::derive(Kind kind, std::vector<int64_t> numbers) con
     if (kind != Kind::Given) std::sort(numbers.begin(), numbers.end());
     uint64_t hash = Random(uint64_t(kind)).next();
     for (int64_t number : numbers) hash = Random(hash + uint64_t(number)).next();
-    return std::make_shared<const Derivation>(Derivation{kind, std::move(numbers), {}, hash});
+    return share(tally, Derivation{kind, std::move(numbers), {}, hash});
 }
 
 SharedDerivation Relaxation::derive(const ArcRow& cut, std::vector<int64_t> rounded_up,
@@ -130,7 +134,7 @@ SharedDerivation Relaxation::derive(const ArcRow& cut, std::vector<int64_t> roun
     for (const SharedDerivation& premise : premises) hash = Random(hash + premise->hash).next();
     derivation.hash = hash;
     derivation.premises = std::move(premises);
-    return std::make_shared<const Derivation>(std::move(derivation));
+    return share(tally, std::move(derivation));
 }
 
 }  // namespace agmcc::arcs

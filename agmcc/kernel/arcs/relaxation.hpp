@@ -10,7 +10,7 @@ namespace agmcc::arcs {
 class Relaxation {
   public:
     // Rows get derivations if `proving`.
-    Relaxation(const Problem& problem, bool proving);
+    Relaxation(const Problem& problem, bool proving, Tally& tally);
 
     // Takes the node's graph, which must not change until the next call. Returns false if no arc
     // enters some vertex.
@@ -28,6 +28,7 @@ class Relaxation {
     Span<ArcTerm> terms(int row) const {
         return {terms_.data() + row_start_[row], terms_.data() + row_start_[row + 1]};
     }
+    int degree(int vertex) const { return first[vertex + 1] - first[vertex]; }
     bool forced(Place arc) const { return forced_[arc]; }
     // Whether any point violates the row.
     bool can_bind(int row) const;
@@ -67,7 +68,7 @@ class Relaxation {
         StoredRow stored{row.kind, {}, rhs, row.rank, row.required, row.derivation};
         stored.terms.reserve(terms.size());
         for (const auto [arc, coefficient] : terms) stored.terms.push_back({id(arc), coefficient});
-        return std::make_shared<const StoredRow>(std::move(stored));
+        return share(tally, std::move(stored));
     }
     // Makes a derivation, if rows get them.
     SharedDerivation derive(Kind kind, std::vector<int64_t> numbers) const;
@@ -78,6 +79,7 @@ class Relaxation {
 
     const Problem& problem;
     const bool proving;
+    Tally& tally;  // of the rows and derivations that it makes
     Node* node = nullptr;
     int n = 0;
     std::vector<Place> first;  // the arcs into v are those from first[v] to before first[v + 1]

@@ -1,6 +1,11 @@
 #include "arcs/bounds/arborescence.hpp"
 
 namespace agmcc::arcs {
+namespace {
+
+constexpr int kMostToScan = 64;  // arcs
+
+}  // namespace
 
 void Arborescence::add_to_heap(int top, Cost amount) {
     if (top < 0) return;
@@ -21,6 +26,31 @@ int Arborescence::meld(int a, int b) {
     return a;
 }
 
+// Returns the vertex's cheapest arc from outside its group, or -1. A hub may be asked once for each
+// of its arcs, so it keeps them in a heap.
+Place Arborescence::cheapest_into(const Relaxation& lp, const std::vector<Cost>& weights, int v,
+                                  int group) {
+    const auto is_outside = [&](Place a) { return groups_.find(lp.tail[a]) != group; };
+    if (lp.degree(v) <= kMostToScan) {
+        Place best = -1;
+        for (Place a = lp.first[v]; a < lp.first[v + 1]; ++a)
+            if ((best < 0 || weights[a] < weights[best]) && is_outside(a)) best = a;
+        return best;
+    }
+    const auto dearer = [&](Place a, Place b) {
+        return std::pair(weights[a], a) > std::pair(weights[b], b);
+    };
+    const auto [entry, is_new] = hubs_.try_emplace(v);
+    std::vector<Place>& heap = entry->second;
+    if (is_new) {
+        for (Place a = lp.first[v]; a < lp.first[v + 1]; ++a) heap.push_back(a);
+        std::make_heap(heap.begin(), heap.end(), dearer);
+    }
+    for (; !heap.empty() && !is_outside(heap[0]); heap.pop_back())
+        std::pop_heap(heap.begin(), heap.end(), dearer);
+    return heap.empty() ? -1 : heap[0];
+}
+
 // Returns the vertex of the group that its cheapest entering arc enters, or -1.
 int Arborescence::cheapest_entering(const Relaxation& lp, const std::vector<Cost>& weights,
                                     int group) {
@@ -30,10 +60,7 @@ int Arborescence::cheapest_entering(const Relaxation& lp, const std::vector<Cost
         const Entry old = entries_[v];
         top = meld(old.left, old.right);
         add_to_heap(top, old.pending);
-        int best = -1;
-        for (int a = lp.first[v]; a < lp.first[v + 1]; ++a)
-            if ((best < 0 || weights[a] < weights[best]) && groups_.find(lp.tail[a]) != group)
-                best = a;
+        const Place best = cheapest_into(lp, weights, v, group);
         if (best < 0) continue;
         entries_[v] = {old.key + (weights[best] - weights[old.arc]), 0, best};
         top = meld(top, v);
@@ -67,6 +94,7 @@ bool Arborescence::solve(const Relaxation& lp, const std::vector<Cost>& weights)
     const int n = lp.n;
     sets_ = {std::vector<int>(n, -1), std::vector<Cost>(n)};
     groups_.reset(n + 1);
+    hubs_.clear();
     entries_.resize(n);
     heap_.resize(n);
     set_.resize(n);

@@ -34,12 +34,14 @@ class Arborescence {
 
     int meld(int a, int b);
     void add_to_heap(int top, Cost amount);
+    Place cheapest_into(const Relaxation& lp, const std::vector<Cost>& weights, int v, int group);
     int cheapest_entering(const Relaxation& lp, const std::vector<Cost>& weights, int group);
     int contract(std::vector<int>& path, int last);
     int smallest_common(int a, int b) const;
 
     Laminar sets_;
     std::vector<Entry> entries_;
+    std::unordered_map<int, std::vector<Place>> hubs_;  // the arcs that may still enter each
     DisjointSets groups_;
     std::vector<int> heap_, set_, size_;  // by the vertex that represents a group
     std::vector<int> link_, linked_in_;   // the unions by size, and the set that each one made

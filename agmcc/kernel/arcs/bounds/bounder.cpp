@@ -133,7 +133,7 @@ void ArcBounder::add_pool_rows(const Constraints& pool) {
                 if (lp.place(id) >= 0) row.terms.push_back({id, coefficient});
         }
         row.derivation = lp.derive(Kind::Given, std::move(numbers));
-        node.rows.push_back({std::make_shared<const StoredRow>(std::move(row))});
+        node.rows.push_back({share(lp.tally, std::move(row))});
     }
     lp.load_rows();
 }

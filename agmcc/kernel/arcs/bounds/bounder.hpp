@@ -10,8 +10,10 @@ namespace agmcc::arcs {
 // The working state of one thread. Each method but `open` is about the node that was last opened.
 class ArcBounder {
   public:
-    explicit ArcBounder(const Shared& shared)
-        : lp(shared.problem, shared.options.buffer), certifier(shared.problem), shared_(shared) {}
+    ArcBounder(const Shared& shared, Tally& tally)
+        : lp(shared.problem, shared.options.buffer, tally),
+          certifier(shared.problem),
+          shared_(shared) {}
 
     // Removes the arcs that forced arcs and taken edges rule out. Returns false if that leaves some
     // vertex or taken edge with no arc.

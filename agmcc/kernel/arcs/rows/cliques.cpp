@@ -10,10 +10,19 @@ namespace {
 constexpr int kMostClashes = 32;  // of one arc, so that a set of them fits in a word
 constexpr int kMostCalls = 60;    // for one arc
 constexpr int kArcsPerTask = 4000;
+// All the arcs into a hub clash in pairs, so without these limits the time would be quadratic.
+constexpr size_t kMostAtOneHead = 64, kMostCandidates = 256;
 
 // The least weights of a clique. They were tuned on networks, as docs/architecture.md says under
 // "Tuned constants".
 constexpr float kLeastAtFirst = 0.82f, kLeastPremise = 0.36f, kLeastExcess = 0.012f;
+
+template <class Item, class Less>
+void keep_least(std::vector<Item>& items, size_t count, Less less) {
+    if (items.size() <= count) return;
+    std::nth_element(items.begin(), items.begin() + count, items.end(), less);
+    items.resize(count);
+}
 
 // Lists the cliques whose heaviest arc is a given one.
 class CliqueSearch {
@@ -96,13 +105,22 @@ Cliques heavy_cliques(const Relaxation& lp, const std::vector<float>& point, int
     Cliques all;
     std::vector<int> support;
     std::vector<std::pair<int, int>> pairs;
-    for (int a = 0; a < lp.m(); ++a) {
-        if (point[a] == 0 || lp.forced(a)) continue;
-        support.push_back(a);
-        all.work += 4 + lp.problem.rivals[lp.edge(a)].size();
-        lp.each_clashing(a, [&](int b) {
-            if (point[b] > 0 && !lp.forced(b)) pairs.emplace_back(a, b);
-        });
+    const auto is_used = [&](Place arc) { return point[arc] > 0 && !lp.forced(arc); };
+    std::vector<Place> own;
+    for (int v = 0; v < lp.n; ++v) {
+        for (Place a = lp.first[v]; a < lp.first[v + 1]; ++a)
+            if (is_used(a)) own.push_back(a);
+        keep_least(own, kMostAtOneHead, [&](Place a, Place b) { return point[a] > point[b]; });
+        for (Place a : own) {
+            support.push_back(a);
+            all.work += 4 + lp.problem.rivals[lp.edge(a)].size();
+            for (Place b : own)
+                if (b != a) pairs.emplace_back(a, b);
+            lp.each_clashing_elsewhere(a, [&](Place b) {
+                if (is_used(b)) pairs.emplace_back(a, b);
+            });
+        }
+        own.clear();
     }
     Adjacency clashes;
     clashes.build(lp.m(), [&](auto add) {
@@ -137,6 +155,7 @@ ArcRow clique_row(const Relaxation& lp, const ArcCertifier& certifier, Span<int>
     lp.each_clashing(clique[0], [&](int arc) {
         if (fits(arc, 1)) candidates.emplace_back(certifier.reduced_cost(arc), arc);
     });
+    keep_least(candidates, kMostCandidates, std::less<>());
     std::sort(candidates.begin(), candidates.end());
     for (const auto& [cost, arc] : candidates)
         if (fits(arc, clique.size())) row.terms.push_back({arc, 1});
@@ -150,9 +169,11 @@ ArcRow clique_row(const Relaxation& lp, const ArcCertifier& certifier, Span<int>
 Found separate_cliques(const Round& round) {
     Found found;
     const Cliques& cliques = round.cliques;
-    for (int i = 0; i < cliques.size() && !round.deadline.expired(); ++i)
-        if (round.number == 0 || cliques.weights[i] > 1 + kLeastExcess)
-            found.rows.push_back(clique_row(round.lp, round.certifier, cliques[i]));
+    for (int i = 0; i < cliques.size() && !round.deadline.expired(); ++i) {
+        if (round.number > 0 && cliques.weights[i] <= 1 + kLeastExcess) continue;
+        found.rows.push_back(clique_row(round.lp, round.certifier, cliques[i]));
+        found.work += round.lp.degree(round.lp.head[cliques[i][0]]);
+    }
     return found;
 }
 

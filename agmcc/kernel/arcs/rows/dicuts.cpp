@@ -8,6 +8,7 @@ namespace agmcc::arcs {
 namespace {
 
 constexpr int kUnseen = -1;
+constexpr int kHubDegree = 256;
 constexpr float kLeastFlow = 1e-5f;
 
 // The rest were tuned on networks, as docs/architecture.md says under "Tuned constants". The sets
@@ -152,7 +153,12 @@ std::vector<ArcRow> Dicuts::separate(const std::vector<float>& point, float viol
     is_source_.assign(lp_.n + 1, false);
     is_source_[lp_.n] = true;
     std::vector<ArcRow> rows;
-    for (int sink : Random(seed).permutation(lp_.n)) {
+    std::vector<int> sinks = Random(seed).permutation(lp_.n);
+    // A search ends at a source, so hubs go first. Otherwise each search might scan all their arcs.
+    std::stable_partition(sinks.begin(), sinks.end(), [&](int v) {
+        return std::max(lp_.degree(v), leaving_[v].size()) > kHubDegree;
+    });
+    for (int sink : sinks) {
         for (float total = 0; total < 1 - violation;) {
             const int source = search_from(sink, largest);
             if (source < 0) {

@@ -60,15 +60,21 @@ std::vector<int> ArcBrancher::candidates(const Relaxation& lp) {
     return edges;
 }
 
-ArcBranching ArcBrancher::choose(ArcBounder& bounder, Cost cutoff, const Deadline& deadline) {
+ArcBranching ArcBrancher::choose(ArcBounder& bounder, Cost cutoff) {
     Node& parent = *bounder.lp.node;
-    parent.proof.seal();
+    parent.proof.seal(bounder.lp.tally);
+    const bool is_strong = shared_.options.strong_branching;
     // Gains are measured from an accurate value, with the rows that were last added.
-    const double start = bounder.optimise(kParentSteps) ? bounder.saddle_value() : parent.estimate;
+    if (!bounder.optimise(is_strong ? kParentSteps : 0)) return {};
+    const double start = is_strong ? bounder.saddle_value() : parent.estimate;
     const double gap = std::max(double(cutoff - 1) - start, 0.0) + 1e-3;
     ArcBranching best;
     for (int edge : candidates(bounder.lp)) {
         ArcBranching trial{edge, {child_of(parent, edge, Out), child_of(parent, edge, In)}, 1};
+        if (!is_strong) {
+            trial.gain = gap;  // Nothing was measured, so nothing speaks against branching.
+            return trial;
+        }
         bool prunes = false;
         for (Node& child : trial.child) {
             const bool is_open = bounder.open(child) && bounder.optimise(kChildSteps);
@@ -85,7 +91,7 @@ ArcBranching ArcBrancher::choose(ArcBounder& bounder, Cost cutoff, const Deadlin
             mean_gain_ += (trial.gain - mean_gain_) / 20;
         }
         if (prunes || trial.gain > best.gain) best = std::move(trial);
-        if (prunes || deadline.expired()) break;
+        if (prunes || shared_.deadline.expired()) break;
     }
     return best;
 }

@@ -1,4 +1,4 @@
-// Chooses the edge to branch on in the search over arcs, by strong branching.
+// Chooses the edge to branch on in the search over arcs, by strong branching unless that is off.
 #pragma once
 
 #include <mutex>
@@ -17,14 +17,16 @@ struct ArcBranching {
 // Threads may share it. It remembers each edge's last gain, and tries the promising edges first.
 class ArcBrancher {
   public:
-    explicit ArcBrancher(const Problem& problem) : gains_(problem.m, -1) {}
+    explicit ArcBrancher(const Shared& shared) : shared_(shared), gains_(shared.problem.m, -1) {}
 
-    // The node must be open in `bounder`, and have a free arc. It is not open afterwards.
-    ArcBranching choose(ArcBounder& bounder, Cost cutoff, const Deadline& deadline);
+    // The node must be open in `bounder`. It is not open afterwards. There is no edge if the node
+    // turns out to have no tree, which its next round shows again with the reasons.
+    ArcBranching choose(ArcBounder& bounder, Cost cutoff);
 
   private:
     std::vector<int> candidates(const Relaxation& lp);
 
+    const Shared& shared_;
     std::mutex mutex_;
     std::vector<float> gains_;  // by edge, or -1
     double mean_gain_ = 1;

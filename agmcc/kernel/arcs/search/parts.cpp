@@ -41,7 +41,8 @@ std::vector<int> part_of_each_vertex(const Relaxation& lp) {
     DisjointSets sets(lp.n);
     unite_strong_components(lp, sets);
     for (int a = 0; a < lp.m(); ++a)
-        if (!lp.forced(a)) lp.each_clashing(a, [&](int b) { sets.unite(lp.head[a], lp.head[b]); });
+        if (!lp.forced(a))
+            lp.each_clashing_elsewhere(a, [&](int b) { sets.unite(lp.head[a], lp.head[b]); });
     for (int r = 0; r < lp.rows(); ++r)
         if (lp.node->rows[r].row->required && lp.can_bind(r))
             for (const ArcTerm& term : lp.terms(r))
@@ -79,7 +80,7 @@ std::vector<Node> independent_parts(const Relaxation& lp, int largest) {
     if (*std::max_element(sizes.begin(), sizes.end()) > largest) return {};
 
     Node& whole = *lp.node;
-    whole.proof.seal();
+    whole.proof.seal(lp.tally);
     Node blank;
     blank.proof = whole.proof;
     blank.primal_weight = whole.primal_weight;

@@ -32,6 +32,12 @@ Cost cost_of(const Relaxation& lp, const std::vector<Place>& chosen) {
     return cost;
 }
 
+std::vector<double> point_over_edges(const Relaxation& lp) {
+    std::vector<double> point(lp.problem.m);
+    for (Place a = 0; a < lp.m(); ++a) point[lp.edge(a)] = std::min(lp.edge_value(a), 1.0f);
+    return point;
+}
+
 }  // namespace
 
 Cost ArcSearch::cutoff_of(const Part& part) {
@@ -103,10 +109,8 @@ bool ArcSearch::bound_node(ThreadState& state, Node& node) {
         node.next_record = node.is_root ? node.rounds + node.rounds / 16 : node.next_review + 1;
     }
     if (node.is_root) publish(state);
-    if (node.is_root && is_whole && state.callbacks->point) {
-        const std::vector<float> values = guidance().values;
-        state.callbacks->point({values.begin(), values.end()}, false);
-    }
+    if (is_whole && (node.is_root || shared_.options.every_point) && state.callbacks->point)
+        state.callbacks->point(point_over_edges(lp), node.is_root);
     if (!shared_.deadline.expired()) bounder.separate();
     if (!removing) return true;
     bounder.remove_excluded(cutoff + 1);
@@ -219,7 +223,8 @@ std::vector<Node> ArcSearch::branch(ThreadState& state, Node& node) {
     const int pause = std::min(lp.n / 10, int(kPauseGrowth * node.rounds));
     node.next_review = node.rounds + std::max(kShortestPause, pause);
     if (node.is_root && recent_gain > kGoodProgress * gap) return {};
-    ArcBranching branching = brancher_.choose(state.bounder, cutoff, shared_.deadline);
+    ArcBranching branching = brancher_.choose(state.bounder, cutoff);
+    if (branching.edge < 0) return {};
     const auto is_pruned = [&](const Node& child) { return child.estimate > double(cutoff - 1); };
     const bool is_forced = is_pruned(branching.child[Out]) || is_pruned(branching.child[In]);
     const bool is_weak =

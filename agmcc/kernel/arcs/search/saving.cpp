@@ -1,6 +1,7 @@
 // Saves and loads the search over arcs. This is part of the checkpoint format: a change needs a new
 // version. Rows and derivations are shared, so each is written once and then named by its number.
-#include "arcs/heuristics/trees.hpp"
+#include <cmath>
+
 #include "arcs/search/search.hpp"
 
 namespace agmcc::arcs {
@@ -8,6 +9,7 @@ namespace {
 
 constexpr int kMostRounds = 1 << 30;
 constexpr int kDeepestDerivation = 1000;
+constexpr int kValueUnits = 8000;  // to which a point is rounded
 
 void write_arcs(Serializer& out, const std::vector<ArcId>& arcs) {
     out.number(int64_t(arcs.size()));
@@ -18,6 +20,18 @@ std::vector<ArcId> read_arcs(Deserializer& in, const Problem& problem) {
     return in.numbers<ArcId>(0, 2 * problem.m - 1);
 }
 
+// An edge that no root has seen has an infinite reduced cost, which is written as -1.
+void write_guidance(Serializer& out, const Guidance& guidance) {
+    for (float value : guidance.values) out.number(int64_t(value * kValueUnits));
+    for (float cost : guidance.reduced_costs) out.real(std::isfinite(cost) ? cost : -1);
+}
+
+void read_guidance(Deserializer& in, Guidance& guidance) {
+    for (float& value : guidance.values) value = float(in.number(0, kValueUnits)) / kValueUnits;
+    for (float& cost : guidance.reduced_costs)
+        if (const double saved = in.real(); saved >= 0) cost = float(saved);
+}
+
 class NodeWriter {
   public:
     explicit NodeWriter(Serializer& out) : out_(out) {}
@@ -25,7 +39,7 @@ class NodeWriter {
     void write(const Node& node) {
         out_.numbers(node.vertices);
         write_arcs(out_, node.arcs);
-        for (float value : node.values) out_.number(int64_t(value * 8000));
+        for (float value : node.values) out_.number(int64_t(value * kValueUnits));
         out_.numbers(node.taken);
         out_.number(int64_t(node.rows.size()));
         for (const DualisedRow& row : node.rows) {
@@ -79,8 +93,8 @@ class NodeWriter {
 
 class NodeReader {
   public:
-    NodeReader(Deserializer& in, const Problem& problem, bool proving)
-        : in_(in), problem_(problem), proving_(proving) {}
+    NodeReader(Deserializer& in, const Problem& problem, bool proving, Tally& tally)
+        : in_(in), problem_(problem), proving_(proving), tally_(tally) {}
 
     Node read() {
         Node node;
@@ -89,7 +103,7 @@ class NodeReader {
         node.arcs = read_arcs(in_, problem_);
         check_graph(node);
         for (size_t a = 0; a < node.arcs.size(); ++a)
-            node.values.push_back(float(in_.number(0, 8000)) / 8000);
+            node.values.push_back(float(in_.number(0, kValueUnits)) / kValueUnits);
         node.taken = in_.numbers<int>(0, problem_.m - 1);
         node.rows.resize(in_.count());
         for (DualisedRow& row : node.rows) {
@@ -145,7 +159,7 @@ class NodeReader {
         }
         row.rhs = in_.number(-kMaxTreeCost / 8, kMaxTreeCost / 8);
         if (proving_) row.derivation = read_derivation(0);
-        return rows_.emplace_back(std::make_shared<const StoredRow>(std::move(row)));
+        return rows_.emplace_back(share(tally_, std::move(row)));
     }
 
     SharedDerivation read_derivation(int depth) {
@@ -158,12 +172,13 @@ class NodeReader {
         in_.require(derivation.kind != Kind::Given || derivation.numbers.size() % 2 == 1);
         derivation.premises.resize(in_.count());
         for (SharedDerivation& premise : derivation.premises) premise = read_derivation(depth + 1);
-        return derivations_.emplace_back(std::make_shared<const Derivation>(std::move(derivation)));
+        return derivations_.emplace_back(share(tally_, std::move(derivation)));
     }
 
     Deserializer& in_;
     const Problem& problem_;
     const bool proving_;
+    Tally& tally_;
     std::vector<std::shared_ptr<const StoredRow>> rows_;
     std::vector<SharedDerivation> derivations_;
 };
@@ -188,6 +203,7 @@ void ArcSearch::save(Serializer& out) {
         out.number(int64_t(part.waiting.size()));
         for (const auto& [estimate, node] : part.waiting) writer.write(node);
     }
+    write_guidance(out, guidance_);
 }
 
 void ArcSearch::load(Deserializer& in) {
@@ -207,7 +223,7 @@ void ArcSearch::load(Deserializer& in) {
     shared_.lower_cutoff(in.cost());
     bound_ = in.bound();
     settled_cost_ = read_tree(settled_);
-    NodeReader reader(in, problem, shared_.options.buffer);
+    NodeReader reader(in, problem, shared_.options.buffer, tally_);
     parts_.resize(in.count());
     for (Part& part : parts_) {
         const Cost cost = read_tree(part.best);
@@ -220,6 +236,7 @@ void ArcSearch::load(Deserializer& in) {
         in.require(!part.waiting.empty());
     }
     in.require(is_whole_ ? parts_.size() <= 1 && chosen == 0 : chosen + 1 == size_t(problem.n));
+    if (in.more()) read_guidance(in, guidance_);  // Format 3 ends before it.
     estimate_ = double(bound());
     add_up_bounds();
 }

@@ -17,7 +17,7 @@ constexpr int kFirstReview = 16;            // the root has so many rounds befor
 ArcSearch::ArcSearch(const Problem& problem, const Fixings& fixings, const Deadline& deadline,
                      SearchOptions options, Totals& totals, Deserializer* saved)
     : shared_{problem, deadline, options, totals, {problem.above_all_trees()}},
-      brancher_(problem),
+      brancher_(shared_),
       fixings_(fixings),
       guidance_{std::vector<float>(problem.m), std::vector<float>(problem.m, HUGE_VALF)} {
     problem.check(fixings);
@@ -96,7 +96,8 @@ double ArcSearch::run(double effort, const Callbacks& callbacks) {
         lock.unlock();
         return is_helping ? join_parallel_loops(effort) : 0;
     }
-    if (idle_states_.empty()) idle_states_.push_back(std::make_unique<ThreadState>(shared_));
+    if (idle_states_.empty())
+        idle_states_.push_back(std::make_unique<ThreadState>(shared_, tally_));
     std::unique_ptr<ThreadState> state = std::move(idle_states_.back());
     idle_states_.pop_back();
     lock.unlock();
@@ -135,18 +136,18 @@ std::optional<Node> ArcSearch::take_node(ThreadState& state) {
     for (Part& other : parts_)
         if (!other.waiting.empty() && (!part || other.work < part->work)) part = &other;
     if (!part) return std::nullopt;
-    const bool is_full = bytes_ > shared_.options.memory / 2;
+    const bool is_full = bytes() > shared_.options.memory / 2;
     const auto next = is_full ? std::prev(part->waiting.end()) : part->waiting.begin();
     Node node = std::move(part->waiting.extract(next).mapped());
-    bytes_ -= node.bytes();
+    node_bytes_ -= node.bytes();
     large_nodes_at_work_ += is_worth_sharing(node.arcs.size(), kArcsWorthSharing);
     state.part = part;
     return node;
 }
 
-// This and the next two need the mutex.
+// From here on, every function needs the mutex.
 void ArcSearch::push(Part& part, Node node) {
-    bytes_ += node.bytes();
+    node_bytes_ += node.bytes();
     part.bounds.insert(node.bound);
     if (node.is_root) part.estimate = node.peak;
     part.waiting.emplace(node.estimate, std::move(node));
@@ -173,6 +174,29 @@ void ArcSearch::hand_back(ThreadState& state, Cost held_bound, int64_t work, Out
         push(parts_.emplace_back(std::move(piece)), std::move(root));
     }
     add_up_bounds();
+    if (bytes() > shared_.options.memory / 8 * 7) make_room();
+    peak_bytes_ = std::max<size_t>(peak_bytes_, bytes());
+}
+
+size_t ArcSearch::bytes() const { return node_bytes_ + tally_.bytes() + withheld_steps_.size(); }
+
+// Going depth first has not been enough. So the nodes that will be taken last give up their cuts,
+// and will have to find them again. A root keeps its own, since all the search builds on them.
+void ArcSearch::make_room() {
+    released_ |= !withheld_steps_.empty();
+    for (Part& part : parts_)
+        for (auto& [estimate, node] : part.waiting) {
+            if (bytes() <= shared_.options.memory / 4 * 3) return;
+            if (node.is_root || &node == &part.waiting.rbegin()->second) continue;
+            node_bytes_ -= node.bytes();
+            const auto is_cut = [](const DualisedRow& own) { return !own.row->required; };
+            node.rows.erase(std::remove_if(node.rows.begin(), node.rows.end(), is_cut),
+                            node.rows.end());
+            node.rows.shrink_to_fit();
+            node.proof.own = {};
+            node.proof.inherited = {};
+            node_bytes_ += node.bytes();
+        }
 }
 
 // A part's trees cost at least as much as its best one, unless they lie in one of its nodes.

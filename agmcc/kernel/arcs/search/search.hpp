@@ -45,6 +45,7 @@ class ArcSearch {
     double estimate() const { return estimate_; }
     Cost cutoff() const { return shared_.cutoff; }
     int rounds() const { return rounds_; }
+    size_t peak_bytes() const { return peak_bytes_; }
     const Totals& totals() const { return shared_.totals; }
     const Shared& shared() const { return shared_; }
     // What holds for each tree below the cutoff, by the arcs that the first root has left.
@@ -63,7 +64,8 @@ class ArcSearch {
         int64_t work = 0;
     };
     struct ThreadState {
-        ThreadState(const Shared& shared) : bounder(shared), logger(shared.options.buffer) {}
+        ThreadState(const Shared& shared, Tally& tally)
+            : bounder(shared, tally), logger(shared.options.buffer) {}
 
         ArcBounder bounder;
         ArcLogger logger;
@@ -79,6 +81,8 @@ class ArcSearch {
     void load(Deserializer& in);
     bool any_waiting() const;
     bool has_time() const;
+    size_t bytes() const;
+    void make_room();
     bool step(ThreadState& state);
     std::optional<Node> take_node(ThreadState& state);
     void hand_back(ThreadState& state, Cost held_bound, int64_t work, Outcome outcome);
@@ -95,6 +99,7 @@ class ArcSearch {
     void pass_on_steps(ArcLogger& logger);
 
     Shared shared_;
+    Tally tally_;
     ArcBrancher brancher_;
     std::mutex mutex_;  // guards the parts, and the members down to `released_`
     std::vector<std::unique_ptr<ThreadState>> idle_states_;
@@ -106,13 +111,14 @@ class ArcSearch {
     Cost incumbent_cost_ = kNoBound;
     Fixings fixings_;
     Guidance guidance_;
-    size_t bytes_ = 0;
+    size_t node_bytes_ = 0;  // of the waiting nodes
     int large_nodes_at_work_ = 0;
     std::string withheld_steps_;
     bool released_ = false;
     std::atomic<Cost> bound_{0};
     std::atomic<double> estimate_{0};
     std::atomic<int> rounds_{0};
+    std::atomic<size_t> peak_bytes_{0};
     std::atomic<double> round_seconds_{0};  // of the latest round
 };
 

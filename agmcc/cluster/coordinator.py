@@ -12,8 +12,8 @@ import time
 from typing import NamedTuple
 
 from agmcc.cluster.messages import Reply, Unit
-from agmcc.engines.native.engine import Engine
-from agmcc.engines.native.lookahead import look_ahead_weight
+from agmcc.engines.native.lagrangian import Lagrangian
+from agmcc.engines.native.lookahead import LookAhead, look_ahead_weight
 from agmcc.kernel import compiled
 from agmcc.model.errors import EngineError
 from agmcc.running.run import Run
@@ -40,8 +40,8 @@ class Assignment(NamedTuple):
 class Coordinator:
     """Makes units and merges their replies, on any thread, until it is closed."""
 
-    def __init__(self, run: Run, engine: Engine) -> None:
-        self._run, self._bounding, self._looking = run, engine.bounding, engine.looking
+    def __init__(self, run: Run, lagrangian: Lagrangian, looking: LookAhead | None) -> None:
+        self._run, self._lagrangian, self._looking = run, lagrangian, looking
         self._began = time.monotonic()
         self._seeds = itertools.count(run.settings.seed)
         self._reserved_nodes = 0  # the node limits of the units that are out
@@ -57,11 +57,11 @@ class Coordinator:
             if self._closed or run.deadline.expired():
                 return None
             seconds, size = budget(time.monotonic() - self._began, workers)
-            free = self._bounding.nodes_left - self._reserved_nodes
+            free = self._lagrangian.nodes_left - self._reserved_nodes
             done = self._looking.progress() if self._looking and run.ledger.tree is None else None
             for looking in (self._lead <= 0, self._lead > 0):
                 able = done is not None if looking else free > 0
-                search = self._looking if looking else self._bounding
+                search = self._looking if looking else self._lagrangian
                 if able and search and (work_unit := search.dispatch(workers, size)):
                     break
             else:
@@ -95,7 +95,7 @@ class Coordinator:
                 self._looked += reply.seconds / workers
                 self._looking.collect(assignment.work_unit, reply.state, reply.met_tree)
             else:
-                self._bounding.collect(assignment.work_unit, reply.state)
+                self._lagrangian.collect(assignment.work_unit, reply.state)
 
     def take_spent(self) -> float:
         """The workers' seconds since the last call."""

@@ -30,7 +30,7 @@ class Job:
 class Unit:
     """Some open nodes, with the limits, fixings and incumbent under which to search them."""
 
-    looking: bool  # for the look-ahead search, and not the bounding one
+    looking: bool  # for the look-ahead search, and not the Lagrangian one
     part: bytes
     nodes: bytes
     seconds: float

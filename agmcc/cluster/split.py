@@ -14,10 +14,10 @@ from agmcc.cluster.connection import PATIENCE, Connection
 from agmcc.cluster.coordinator import Assignment, Coordinator
 from agmcc.cluster.messages import Job
 from agmcc.cluster.pool import Lost, Slot, WorkerPool
-from agmcc.engines.native.bounding import Bounding
 from agmcc.engines.native.engine import Engine
+from agmcc.engines.native.lagrangian import Lagrangian
 from agmcc.engines.native.lookahead import LookAhead
-from agmcc.model.errors import EngineError
+from agmcc.model.errors import EngineError, InputError
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
 from agmcc.running.supervisor import spawn
@@ -44,7 +44,10 @@ def over(
 
 def _search(run: Run, connection: Connection, pool: WorkerPool) -> None:
     engine = Engine(run, run.settings.parameters)
-    split = _Split(run, engine, connection, pool)
+    if not engine.lagrangian:
+        raise InputError("only the Lagrangian search can be split, and 'lagrangian' is off")
+    coordinator = Coordinator(run, engine.lagrangian, engine.looking)
+    split = _Split(run, engine.lagrangian, coordinator, connection, pool)
     look_ahead = engine.looking and _LookingAlone(engine.looking, split)
     spawn(run, split.watch_workers)
     try:
@@ -65,17 +68,29 @@ class _LookingAlone:
 
 
 class _Split:
-    """Stands in for branch-and-cut in the schedule.
+    """Stands in for the Lagrangian search in the schedule.
 
     It sends the nodes to the workers, and branches here only while there is no worker.
     """
 
-    name = Bounding.name
+    name = Lagrangian.name
 
-    def __init__(self, run: Run, engine: Engine, connection: Connection, pool: WorkerPool) -> None:
+    def __init__(
+        self,
+        run: Run,
+        lagrangian: Lagrangian,
+        coordinator: Coordinator,
+        connection: Connection,
+        pool: WorkerPool,
+    ) -> None:
         self._connection = connection
-        self._run, self._engine, self._pool, self._deadline = run, engine, pool, run.deadline
-        self.coordinator = Coordinator(run, engine)
+        self._run, self._lagrangian, self._pool, self._deadline = (
+            run,
+            lagrangian,
+            pool,
+            run.deadline,
+        )
+        self.coordinator = coordinator
         self._present: set[Slot] = set()
         self._finishing: set[str] = set()  # paused workers that may yet finish their units
         self._ready: set[Slot] = set()
@@ -95,10 +110,10 @@ class _Split:
         return True
 
     def weight(self, own: Account) -> float:
-        return self._engine.bounding.weight(own)
+        return self._lagrangian.weight(own)
 
     def run(self, effort: float) -> float:
-        spent = self._engine.bounding.run(effort, branching=self.alone)
+        spent = self._lagrangian.run(effort, branching=self.alone)
         if spent:
             self._new_nodes.set()
         elif not self._deadline.expired():

@@ -11,8 +11,8 @@ import attrs
 
 from agmcc.cluster.messages import Job, Reply, Unit
 from agmcc.engines.native import engine as native
-from agmcc.engines.native.bounding import options_for
 from agmcc.engines.native.bridge import PluginBridge
+from agmcc.engines.native.searching import options_for
 from agmcc.hosting.calls import PluginSet
 from agmcc.hosting.discovery import discover
 from agmcc.hosting.identity import identify, note_own_changes

@@ -402,6 +402,7 @@ void bind_search(nb::module_& module) {
         .def_prop_ro("first_bound", &Search::first_bound)
         .def_prop_ro("spent",
                      [](const Search& s) { return double(s.totals().work) / kWorkPerSecond; })
+        .def_prop_ro("is_split_evenly", &Search::is_split_evenly)
         .def_prop_ro("peak_bytes", &Search::peak_bytes);
 }
 
@@ -432,6 +433,7 @@ void bind_arcs(nb::module_& module) {
         .def_prop_ro("estimate", &ArcSearch::estimate)
         .def_prop_ro("cutoff", &ArcSearch::cutoff)
         .def_prop_ro("peak_bytes", &ArcSearch::peak_bytes)
+        .def_prop_ro("is_out_of_nodes", &ArcSearch::is_out_of_nodes)
         .def_prop_ro("rounds", &ArcSearch::rounds)
         .def("fixings", [](ArcSearch& search) { return to_numpy(search.fixings()); });
 

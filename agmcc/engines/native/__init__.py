@@ -1,1 +1,1 @@
-"""The native engine: Lagrangian branch-and-cut and the look-ahead search of the kernel."""
+"""The native engine: the Lagrangian search, the search over arcs and the look-ahead search."""

@@ -3,35 +3,30 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Mapping
+import time
 
-from agmcc.engines.native.bounding import Bounding, is_reusable, options_for
 from agmcc.engines.native.bridge import PluginBridge
+from agmcc.engines.native.searching import Counts, is_reusable
+from agmcc.engines.native.sharing import Sharing
 from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
 
 _DELAY = 0.1  # of effort in all, so that easy instances end before it begins
-_TRIAL_ROUNDS = 15  # it takes about so many to pass the rival's bound, if it ever does
-_AGAINST_THE_ROOT = 5.0  # its weight while the rival is still at its root, which it is apt to pass
-_LEAST = 0.003  # its weight once it has fallen behind for good
-_LEAST_FOR_RIVAL = 0.02
-_ROUNDS_PER_VERTEX = 2  # Where it is the faster search, it seldom needs more.
 _WORTH_PASSING_ON = 0.6  # fixings that leave at most this share of the free edges
+_IDLE_WAIT = 0.001  # seconds
 
 
 class Arcs:
-    """Runs the search over arcs in slices. It is built when its first turn comes.
-
-    Its rival is `bounding`, and the one whose gap is narrower gets most of their time.
-    """
+    """Runs the search over arcs in slices. It is built when its first turn comes."""
 
     name = "arcs"
 
-    def __init__(self, run: Run, switches: Mapping[str, bool], bounding: Bounding) -> None:
-        self._run, self._options, self._rival = run, options_for(run, switches), bounding.search
-        self._totals = bounding.totals
+    def __init__(
+        self, run: Run, options: compiled.SearchOptions, counts: Counts, sharing: Sharing
+    ) -> None:
+        self._run, self._options, self._counts, self._sharing = run, options, counts, sharing
         self._saved = run.saved.arcs if run.saved else b""
         self.search: compiled.ArcSearch | None = None
         self._free_edges = run.instance.m
@@ -39,37 +34,20 @@ class Arcs:
 
     @property
     def leads(self) -> bool:
-        return self.search is not None and self.search.estimate > self._rival.bound
-
-    @property
-    def rounds(self) -> int:
-        return self.search.rounds if self.search else 0
+        return self._sharing.arcs_lead
 
     def ready(self, own: Account, elapsed: float) -> bool:
+        other = self._sharing.lagrangian
+        if not other:
+            return True
         if self.search:
             return self.search.has_work
-        # Without a tree, it joins only if the graph is so large that the rival's root takes long.
-        is_wanted = self._run.ledger.tree is not None or self._rival.root_bound is None
+        # Without a tree, it joins only if the graph is so large that the other's root takes long.
+        is_wanted = self._run.ledger.tree is not None or other.root_bound is None
         return is_wanted and elapsed >= _DELAY and not own.running
 
     def weight(self, own: Account) -> float:
-        if self.leads:
-            return 1.0
-        root, cutoff, hope = self._rival.root_bound, self._rival.cutoff, _AGAINST_THE_ROOT
-        if root is not None:
-            # The more of the root's gap branching has closed, the less there is to hope for.
-            hope = ((cutoff - self._rival.bound) / max(cutoff - root, 1)) ** 4
-        return max(_LEAST, hope / (1 + (self.rounds / _TRIAL_ROUNDS) ** 4))
-
-    def weight_of_rival(self) -> float:
-        """A node limit counts mostly the rival's nodes, so under one it keeps its share."""
-        if not (self.search and self.leads) or self._run.settings.node_limit is not None:
-            return 1.0
-        cutoff = self._rival.cutoff
-        ratio = max(cutoff - self.search.estimate, 0) / max(cutoff - self._rival.bound, 1)
-        # With little time, a rival that is behind would stay there even if it is the faster.
-        doubt = min(1, self.rounds / (_ROUNDS_PER_VERTEX * self._run.instance.n))
-        return max(_LEAST_FOR_RIVAL, ratio**8, doubt**3)
+        return self._sharing.of_arcs()
 
     def run(self, effort: float) -> float:
         with self._run.slice():
@@ -77,6 +55,10 @@ class Arcs:
             self.update()
             spent = search.run(effort, self._bridge.on_tree, self._bridge.on_point)
             self._review(search)
+        if spent:
+            self._sharing.record_slice(search, spent)
+        if not self._sharing.lagrangian:
+            self._act_alone(search, spent)
         return spent
 
     def update(self) -> None:
@@ -95,16 +77,27 @@ class Arcs:
                 problem, fixings = problem_of(run.search_pass.instance), run.search_pass.fixings
                 arguments = problem, run.deadline, fixings, self._options, buffer
                 with run.loading():
-                    search = compiled.ArcSearch(*arguments, self._saved, self._totals)
+                    search = compiled.ArcSearch(*arguments, self._saved, self._counts.totals)
                 if not is_reusable(run, search):
-                    search = compiled.ArcSearch(*arguments, b"", self._totals)
+                    search = compiled.ArcSearch(*arguments, b"", self._counts.totals)
                 self._bridge = PluginBridge(run, search, self.name)
-                self.search = search
+                self.search = self._sharing.arcs = search
         return self.search
+
+    def _act_alone(self, search: compiled.ArcSearch, spent: float) -> None:
+        """With no Lagrangian search, the root's bound and the node limit are left to this one."""
+        run = self._run
+        if not search.nodes and run.settings.engine == "native":
+            run.ledger.raise_root_bound(min(search.bound, run.ledger.bound_level))
+        if search.is_out_of_nodes:
+            run.clock.stop("nodes")
+        elif not spent and not run.deadline.expired():
+            time.sleep(_IDLE_WAIT)
 
     def _review(self, search: compiled.ArcSearch) -> None:
         run = self._run
         self._bridge.count_nodes()
+        self._counts.report(self.name, search.peak_bytes)
         run.statistics.record(arc_rounds=search.rounds)
         with run.ledger.crediting(self.name):
             bound, finished = search.bound, search.finished
@@ -117,8 +110,8 @@ class Arcs:
                 run.ledger.raise_bound(bound)
         if run.proof:
             run.proof.drain()
-        elif (
-            free := int(((fixings := search.fixings()) < 0).sum())
-        ) < _WORTH_PASSING_ON * self._free_edges:
-            self._free_edges = free
-            self._rival.narrow(fixings)
+        elif other := self._sharing.lagrangian:
+            fixings = search.fixings()
+            if (free := int((fixings < 0).sum())) < _WORTH_PASSING_ON * self._free_edges:
+                self._free_edges = free
+                other.narrow(fixings)

@@ -7,10 +7,12 @@ from functools import partial
 from typing import Any
 
 from agmcc.engines.native.arcs import Arcs
-from agmcc.engines.native.bounding import SEARCH_SWITCHES, Bounding
 from agmcc.engines.native.forecast import Forecast
 from agmcc.engines.native.guided import Guided
+from agmcc.engines.native.lagrangian import Lagrangian
 from agmcc.engines.native.lookahead import LookAhead
+from agmcc.engines.native.searching import SEARCH_SWITCHES, Counts, options_for
+from agmcc.engines.native.sharing import Sharing
 from agmcc.kernel import compiled
 from agmcc.model.errors import InputError
 from agmcc.model.settings import convert
@@ -20,9 +22,10 @@ from agmcc.running.run import Run
 from agmcc.running.schedule import HEAD_START, Activity
 from agmcc.running.supervisor import spawn
 
-SWITCHES = (*compiled.row_switches(), *SEARCH_SWITCHES, "look_ahead", "arcs")
+SWITCHES = (*compiled.row_switches(), *SEARCH_SWITCHES, "look_ahead", "arcs", "lagrangian")
 _RETIRED = ("windows", "plunging")  # These are accepted, and do nothing.
 _FAR_BEHIND = 0.2  # a weight
+_MEMORY_FOR_ARCS = 1 / 3  # of the budget, if both searches run
 
 
 def switches(parameters: Mapping[str, Any]) -> dict[str, bool]:
@@ -30,54 +33,68 @@ def switches(parameters: Mapping[str, Any]) -> dict[str, bool]:
         if name not in SWITCHES + _RETIRED:
             known = ", ".join(SWITCHES)
             raise InputError(f"the native engine has no parameter '{name}': choose from {known}")
-    return {name: bool(convert(value, True, name)) for name, value in parameters.items()}
+    chosen = {name: bool(convert(value, True, name)) for name, value in parameters.items()}
+    if not (chosen.get("arcs", True) or chosen.get("lagrangian", True)):
+        raise InputError("the native engine needs a search: leave on 'arcs' or 'lagrangian'")
+    return chosen
 
 
 def search(run: Run, parameters: Mapping[str, Any]) -> None:
     engine = Engine(run, parameters)
-    engine.drive(engine.bounding, engine.looking)
+    engine.drive(engine.lagrangian, engine.looking)
 
 
 class Engine:
-    """The searches of one pass, and the threads that run them."""
+    """The searches of one pass, and the threads that run them. One that is off is None."""
 
     def __init__(self, run: Run, parameters: Mapping[str, Any]) -> None:
         chosen = switches(parameters)
-        self._run = run
-        self.bounding = bounding = Bounding(run, chosen)
-        looking = LookAhead(run, bounding.update, 2 * HEAD_START)
+        has_arcs, has_lagrangian = chosen.get("arcs", True), chosen.get("lagrangian", True)
+        share = _MEMORY_FOR_ARCS if has_arcs and has_lagrangian else float(has_arcs)
+        self._run, self._sharing, counts = run, Sharing(run), Counts(run)
+        self.lagrangian: Lagrangian | None = None
+        if has_lagrangian:
+            options = options_for(run, chosen, 1 - share)
+            self.lagrangian = Lagrangian(run, options, counts, self._sharing)
+        arcs = Arcs(run, options_for(run, chosen, share), counts, self._sharing)
+        self._arcs = arcs if has_arcs else None
+        looking = LookAhead(run, self._update, 2 * HEAD_START)
         self.looking = looking if chosen.get("look_ahead", True) else None
-        self._arcs = arcs = Arcs(run, chosen, bounding)
-        self._over_arcs: list[Activity] = []
-        if chosen.get("arcs", True):
-            self._over_arcs = [arcs, Guided(run, arcs)]
-        bounding.claim = arcs.weight_of_rival
-        if run.checkpoint:
-            run.checkpoint.track(lambda: (bounding.save(), looking.save(), arcs.save()))
 
-    def drive(self, search: Activity, looking: Activity | None, remote: bool = False) -> None:
+        # A search that is off keeps what an earlier run has saved of it.
+        def save() -> tuple[bytes, bytes, bytes]:
+            saved = run.saved.search if run.saved else b""
+            return self.lagrangian.save() if self.lagrangian else saved, looking.save(), arcs.save()
+
+        if run.checkpoint:
+            run.checkpoint.track(save)
+
+    def _update(self) -> None:
+        """Gives the searches the incumbent, and the rows that they lack."""
+        for search in filter(None, [self.lagrangian, self._arcs]):
+            search.update()
+
+    def drive(
+        self, lagrangian: Activity | None, looking: Activity | None, remote: bool = False
+    ) -> None:
         """Runs the schedule on all of the run's threads, to the end of the pass.
 
-        In a split run, `search` and `looking` stand in for this engine's own.
+        In a split run, `lagrangian` and `looking` stand in for this engine's own.
         """
-        run = self._run
-
-        def update() -> None:
-            self.bounding.update()
-            self._arcs.update()
-
-        others = [*filter(None, [looking]), *self._over_arcs]
-        schedule = schedule_of(run, search, others, update, remote)
-        forecast = Forecast(run, self.bounding.search, self.looking)
+        run, arcs = self._run, self._arcs
+        order = [lagrangian, looking, arcs] if lagrangian else [arcs, looking]
+        first, *others = filter(None, [*order, arcs and Guided(run, arcs)])
+        schedule = schedule_of(run, first, others, self._update, remote)
+        forecast = self.lagrangian and Forecast(run, self.lagrangian.search, self.looking)
 
         def work() -> None:
             while not run.deadline.expired():
                 schedule.step()
                 # The estimate is for the Lagrangian search, and says nothing if that is far behind.
-                if self._arcs.weight_of_rival() < _FAR_BEHIND:
-                    run.statistics.estimate_end(None)
-                else:
+                if forecast and self._sharing.of_lagrangian() >= _FAR_BEHIND:
                     forecast.update_if_due()
+                else:
+                    run.statistics.estimate_end(None)
                 if checkpoint := run.checkpoint:
                     checkpoint.if_due(run.clock, partial(resuming.save_on_the_way, run, checkpoint))
 
@@ -92,4 +109,5 @@ class Engine:
             run.deadline.cancel()
             for helper in helpers:
                 helper.join()
-        self.bounding.review()
+        if self.lagrangian:
+            self.lagrangian.review()

@@ -18,7 +18,7 @@ class _Moment(NamedTuple):
     """The progress of both searches at one time."""
 
     seconds: float
-    spent: float  # by the bounding search
+    spent: float  # by the Lagrangian search
     looked: float  # the share of the look-ahead search that is done
 
 

@@ -230,7 +230,10 @@ std::vector<Node> ArcSearch::branch(ThreadState& state, Node& node) {
     const bool is_weak =
         branching.gain < kAgainstRounds * recent_gain && branching.gain < kAgainstGap * gap;
     if (node.is_root && is_weak && !is_forced) return {};
-    if (!shared_.count_node()) return {};
+    if (!shared_.count_node()) {
+        is_out_of_nodes_ = true;
+        return {};
+    }
     branching.child[Out].proof.id = state.logger.branch(branching.edge, In);
     branching.child[In].proof.id = state.logger.save();
     std::vector<Node> children;

@@ -45,6 +45,8 @@ class ArcSearch {
     double estimate() const { return estimate_; }
     Cost cutoff() const { return shared_.cutoff; }
     int rounds() const { return rounds_; }
+    // Whether the node limit has kept a node from branching.
+    bool is_out_of_nodes() const { return is_out_of_nodes_; }
     size_t peak_bytes() const { return peak_bytes_; }
     const Totals& totals() const { return shared_.totals; }
     const Shared& shared() const { return shared_; }
@@ -118,6 +120,7 @@ class ArcSearch {
     std::atomic<Cost> bound_{0};
     std::atomic<double> estimate_{0};
     std::atomic<int> rounds_{0};
+    std::atomic<bool> is_out_of_nodes_{false};
     std::atomic<size_t> peak_bytes_{0};
     std::atomic<double> round_seconds_{0};  // of the latest round
 };

@@ -6,6 +6,7 @@ namespace agmcc {
 namespace {
 
 constexpr double kTurn = 0.03;  // seconds
+constexpr double kEven = 0.6;
 
 }  // namespace
 
@@ -37,6 +38,12 @@ Parts::Parts(const Problem& problem, const Subproblem& root, const std::vector<P
         turns_.push_back(&part);
     }
     totals.parts += int64_t(pieces.size());
+    int contested = 0, most = 0;
+    for (const Piece& piece : pieces) {
+        contested += piece.contested;
+        most = std::max(most, piece.contested);
+    }
+    is_even_ = most < kEven * contested;
 }
 
 double Parts::run(double effort, const Callbacks& callbacks, bool branching) {

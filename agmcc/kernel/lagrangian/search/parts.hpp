@@ -30,6 +30,7 @@ class Parts {
 
     Cost bound() const { return bound_; }
     std::optional<Cost> root_bound() const;
+    bool is_even() const { return is_even_; }
     size_t peak_bytes() const { return peak_bytes_; }
 
   private:
@@ -56,6 +57,7 @@ class Parts {
     const Packed root_;
     const Tree taken_;
     const Cost taken_cost_;
+    bool is_even_;
     mutable std::mutex mutex_;
     std::deque<Part> parts_;
     std::deque<Part*> turns_;

@@ -78,6 +78,11 @@ std::optional<Cost> Search::root_bound() const {
     return whole_.root_bound() || !parts ? whole_.root_bound() : parts->root_bound();
 }
 
+bool Search::is_split_evenly() const {
+    const Parts* parts = parts_;
+    return parts && parts->is_even();
+}
+
 size_t Search::peak_bytes() const {
     const Parts* parts = parts_;
     return whole_.peak_bytes() + (parts ? parts->peak_bytes() : 0);

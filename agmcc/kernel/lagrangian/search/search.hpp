@@ -32,6 +32,8 @@ class Search {
     Cost cutoff() const { return whole_.cutoff(); }
     std::optional<Cost> first_bound() const { return whole_.first_bound(); }
     std::optional<Cost> root_bound() const;
+    // Whether it has split, with no part that holds most of the edges in conflict.
+    bool is_split_evenly() const;
     size_t peak_bytes() const;
     Totals& totals() const { return totals_; }
 

@@ -1,51 +1,29 @@
-"""The kernel's bounding search, as an activity of the schedule."""
+"""The kernel's Lagrangian search, as an activity of the schedule."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-
 from agmcc.engines.native.bridge import PluginBridge
+from agmcc.engines.native.searching import Counts, is_reusable
+from agmcc.engines.native.sharing import Sharing
 from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
 
-SEARCH_SWITCHES = ("fixing", "strong_branching", "parts")
 
-
-def options_for(run: Run, switches: Mapping[str, bool]) -> compiled.SearchOptions:
-    options = compiled.SearchOptions()
-    options.threads = run.threads
-    options.memory = int(run.settings.memory * 2**20)
-    if run.settings.node_limit is not None:
-        options.node_limit = max(0, run.settings.node_limit - run.statistics.nodes)
-    options.switched_off = {name for name, is_on in switches.items() if not is_on}
-    options.fixing = switches.get("fixing", True)
-    options.strong_branching = switches.get("strong_branching", True)
-    # A lazy row that is yet to come may tie any two parts together.
-    options.parts = switches.get("parts", True) and not run.plugins.lazy
-    # A part's points reach no separator.
-    if any(handle.entry.when == "node" for handle in run.plugins.with_role("separator")):
-        options.every_point, options.parts = True, False
-    return options
-
-
-class Bounding:
-    """Runs the kernel's branch-and-cut in slices, and reports its bounds to the ledger.
-
-    `claim` gives its weight in the schedule.
-    """
+class Lagrangian:
+    """Runs the Lagrangian search in slices, and reports its bounds to the ledger."""
 
     name = "search"
 
-    def __init__(self, run: Run, switches: Mapping[str, bool]) -> None:
-        options = options_for(run, switches)
-        self._run, self._node_limit = run, options.node_limit
+    def __init__(
+        self, run: Run, options: compiled.SearchOptions, counts: Counts, sharing: Sharing
+    ) -> None:
+        self._run, self._counts, self._sharing = run, counts, sharing
+        self._node_limit = options.node_limit
         # These bounds are still to be reported. After an LP solver's search, its own stand.
         self._roots = ["first_bound", "root_bound"] if run.settings.engine == "native" else []
-        self._cuts: dict[str, int] = {}  # the counts reported so far
-        self.totals = compiled.Totals()
-        self.search = _start(run, options, self.totals)
+        self.search = sharing.lagrangian = _start(run, options, counts.totals)
         self._bridge = PluginBridge(run, self.search)
         self.update, self.save = self._bridge.update, self._bridge.save
         self._refutation = None
@@ -53,14 +31,13 @@ class Bounding:
             from agmcc.engines.native.refutation import Refutation
 
             self._refutation = Refutation(run, run.proof.buffer)
-        self.claim: Callable[[], float] = lambda: 1.0
         self.review()
 
     def ready(self, own: Account, elapsed: float) -> bool:
         return True
 
     def weight(self, own: Account) -> float:
-        return self.claim()
+        return self._sharing.of_lagrangian()
 
     @property
     def nodes_left(self) -> int:
@@ -95,10 +72,7 @@ class Bounding:
         run, search = self._run, self.search
         with run.ledger.crediting(self.name):
             self._bridge.count_nodes()
-            run.statistics.record(queue_bytes=search.peak_bytes, parts=self.totals.parts)
-            for kind, count in self.totals.cuts.items():
-                run.statistics.add_cuts(f"native-{kind}", count - self._cuts.get(kind, 0))
-                self._cuts[kind] = count
+            self._counts.report(self.name, search.peak_bytes)
             while self._roots and (root := getattr(search, self._roots[0])) is not None:
                 run.ledger.raise_root_bound(min(root, search.bound))
                 del self._roots[0]
@@ -117,18 +91,6 @@ class Bounding:
             self._run.proof.drain()
         if self.nodes_left <= 0 and self.search.root_bound is not None:
             self._run.clock.stop("nodes")
-
-
-def is_reusable(run: Run, search: compiled.Search | compiled.ArcSearch) -> bool:
-    """A saved search has pruned at its cutoff, so it counts only if the incumbent is that good."""
-    cutoff = run.ledger.cutoff
-    if cutoff is None:
-        cutoff = problem_of(run.search_pass.instance).above_all_trees
-    if search.cutoff < cutoff:
-        run.statistics.warn(
-            "the checkpoint lacks the tree that its search went by, so that starts anew"
-        )
-    return search.cutoff >= cutoff
 
 
 def _start(run: Run, options: compiled.SearchOptions, totals: compiled.Totals) -> compiled.Search:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import numbers
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence, Set, Sized
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from agmcc.model.costs import Cost, ParsedCosts, as_cost
 from agmcc.model.errors import InputError
 from agmcc.model.naming import Names
+
+MAX_CONFLICTS = 200_000_000
 
 Pairs = NDArray[np.int32]
 Warn = Callable[[str | None], None]  # it passes over None
@@ -94,6 +96,16 @@ def costs_of(costs: Any, names: Names, warn: Warn) -> tuple[Cost, ...]:
     return tuple(exact)
 
 
+def too_many_pairs(count: int) -> str | None:
+    """Ask this before groups of edges are expanded into pairs, which could exhaust the memory."""
+    if count <= MAX_CONFLICTS:
+        return None
+    return (
+        f"the conflicts make {count:,} pairs, and the limit is {MAX_CONFLICTS:,}: "
+        "state a large group as a limit of at most 1"
+    )
+
+
 def pairs_of(conflicts: Any, names: Names, warn: Warn) -> Pairs:
     """A conflict of more than two edges allows at most one of them."""
     if isinstance(conflicts, Mapping) and not all(isinstance(key, tuple) for key in conflicts):
@@ -104,6 +116,9 @@ def pairs_of(conflicts: Any, names: Names, warn: Warn) -> Pairs:
         warn(names.doubt(members, "the list of conflicts"))
     if (pairs := _numbers(rows, len(names.ends), "conflict", "edge")) is not None:
         return pairs
+    sizes = [len(row) for row in rows if isinstance(row, Sized)]
+    if cause := too_many_pairs(sum(size * (size - 1) // 2 for size in sizes)):
+        raise InputError(cause)
     found: list[tuple[int, int]] = []
     for row in rows:
         if isinstance(row, str) or not hasattr(row, "__len__") or len(row) < 2:

@@ -25,7 +25,7 @@ from agmcc.model.reading import Reading
 
 MAX_VERTICES = 10_000_000
 MAX_EDGES = 50_000_000
-MAX_CONFLICTS = 200_000_000
+MAX_CONFLICTS = arguments.MAX_CONFLICTS
 
 T = TypeVar("T")
 _MARKS = "[-_.,;:!?\"`/\u00b4\u02bc\u2018\u2019\u201c\u201d']"

@@ -9,7 +9,7 @@ import pytest
 
 import agmcc
 from agmcc import InputError
-from helpers import run, run_json
+from helpers import outcome, run, run_json
 
 NET = (
     "id,from,to,cost\nA,Mill,Farm,1\nB,Farm,Quay,2\nC,Quay,Barn,3\n"
@@ -311,3 +311,14 @@ def test_tables_of_bounds(folder, table, verdict):
     done = run("report", "r.json", "--known-bounds", "bounds.csv", "--format", "csv")
     assert (done.returncode, verdict in done.stdout + done.stderr) == (0, True)
     assert ("CONTRADICTION" in done.stderr) == (verdict == "CONTRADICTION")
+
+
+def test_a_group_of_conflicts_is_refused_before_it_becomes_too_many_pairs(monkeypatch):
+    monkeypatch.setattr("agmcc.model.arguments.MAX_CONFLICTS", 5)
+    edges = "id,from,to,cost\na,1,2,1\nb,2,3,1\nc,3,4,1\nd,4,1,1\n"
+    assert (
+        "line 3: the conflicts make 6 pairs"
+        in outcome(edges, "edge1,edge2,edge3\na,b,c\nb,c,d\n")[1]
+    )
+    with pytest.raises(agmcc.InputError, match="6 pairs"):
+        agmcc.Instance(4, [(0, 1), (1, 2), (2, 3), (3, 0)], [1] * 4, [[0, 1, 2, 3]])

@@ -13,6 +13,7 @@ from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import Table, cell, is_comment, is_whole, no_header
 from agmcc.model.reading import Reading
 
+_TELLING = 1000  # So many cells are enough to show what kind of row it is.
 _WANTED = "edge1,edge2 (ids) or from1,to1,from2,to2 (vertices)"
 _SHORT = {"x": (0, "2"), "y": (1, "2")}  # after u and v
 _MEMBERS = {"members", "member", "alternatives", "alternative", "options", "option", "choice"}
@@ -63,6 +64,7 @@ def _side(heading: str) -> tuple[int, str] | None:
 
 
 def _is_header(cells: Sequence[str]) -> bool:
+    cells = cells[:_TELLING]
     return sum(map(_names_edge, cells)) >= 2 or sum(_side(text) is not None for text in cells) >= 4
 
 
@@ -75,7 +77,7 @@ def _is_data(cells: Sequence[str], builder: InstanceBuilder, least: int) -> bool
     indexes = not names.ids or builder.weak_ids is not None
     return least <= sum(
         len(resolver.within(text)) or names.vertex(text) is not None or (indexes and is_whole(text))
-        for text in cells
+        for text in cells[:_TELLING]
     )
 
 
@@ -161,13 +163,12 @@ def _is_aside(table: Table, column: int) -> bool:
     heading = table.heading(column)
     if set(headings.words(heading)) & headings.NOTE:
         return True
+    if column > 0 or not headings.is_counter(heading):
+        return False
     others = sum(_names_edge(text) or bool(_side(text)) for text in table.header[column + 1 :])
     starred = others and all(map(headings.lists_rivals, filter(_names_edge, table.header[1:])))
-    return (
-        headings.is_counter(heading)
-        and column == 0
-        and (others >= 2 or heading.lower() == "group")
-        and not (starred and headings.plain(heading) == "id")
+    return (others >= 2 or heading.lower() == "group") and not (
+        starred and headings.plain(heading) == "id"
     )
 
 
@@ -272,11 +273,11 @@ def _edge_columns(table: Table, resolver: EdgeResolver) -> tuple[list[int], list
             for c in columns
             if naming(c) or any(resolver.resembles(t) for _, t in table.filled(c))
         ]
-        for column in headed:
-            if column not in columns and any(resolver.within(t) for _, t in table.filled(column)):
+        for column in sorted(set(headed) - set(columns)):
+            if any(resolver.within(t) for _, t in table.filled(column)):
                 table.warn(None, f"the column {table.name(column)} names edges, but is ignored")
     elif table.header:
-        columns = [c for c in headed if c in columns or naming(c)] or headed[:2]
+        columns = sorted({*columns, *filter(naming, headed)}) or headed[:2]
     else:
         columns = [
             column

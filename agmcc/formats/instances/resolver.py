@@ -12,6 +12,7 @@ from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.tables import headings
 from agmcc.formats.tables.cells import Number
 from agmcc.formats.tables.table import Table, is_whole
+from agmcc.model.arguments import too_many_pairs
 from agmcc.model.naming import first_index
 
 _BRACKETED = re.compile(r"\([^()]*\)")
@@ -26,6 +27,7 @@ class EdgeResolver:
     """Turns the text of cells into edge numbers, with errors that name the table's line."""
 
     def __init__(self, builder: InstanceBuilder, table: Table | None = None) -> None:
+        self._pairs = 0  # of conflicts, in this table so far
         self._builder, self._names, self._table = builder, builder.names, table
         self.first: int | None = None  # of indexes, if they are in use
 
@@ -116,11 +118,18 @@ class EdgeResolver:
     def against(
         self, edges: Sequence[int], rivals: Sequence[int], line: int
     ) -> list[Sequence[int]]:
+        self._count(len(edges) * len(rivals), line)
         pairs: list[Sequence[int]] = list(itertools.product(edges, rivals))
         return self._without_repeats(pairs, line)
 
     def among(self, edges: Sequence[int], line: int) -> list[Sequence[int]]:
+        self._count(len(edges) * (len(edges) - 1) // 2, line)
         return self._without_repeats(list(itertools.combinations(edges, 2)), line)
+
+    def _count(self, pairs: int, line: int) -> None:
+        self._pairs += pairs
+        if cause := too_many_pairs(self._pairs):
+            raise self.table.error(line, cause)
 
     def _without_repeats(self, pairs: list[Sequence[int]], line: int) -> list[Sequence[int]]:
         for e, f in pairs:

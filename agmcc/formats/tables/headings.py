@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -50,6 +51,7 @@ _RUN_TOGETHER = re.compile(
 _FILLERS = _words("is edge link route use used have build be include included")
 
 
+@functools.lru_cache(maxsize=1 << 15)
 def plain(cell: str) -> str:
     """Without case, spacing or a unit in brackets."""
     return re.sub(r"[\W_]+", "", re.sub(r"[(\[].*", "", cell).casefold())
@@ -57,6 +59,11 @@ def plain(cell: str) -> str:
 
 def words(cell: str) -> list[str]:
     """Its words and numbers, in lower case and without accents, those in brackets too."""
+    return list(_words_in(cell))
+
+
+@functools.lru_cache(maxsize=1 << 15)  # Every test of a heading asks for them again.
+def _words_in(cell: str) -> list[str]:
     spaced = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell))
     letters = "".join(char for char in spaced if not unicodedata.combining(char))
     return re.findall(r"[^\W\d_]+|\d+", _RUN_TOGETHER.sub(r"\1 \2", letters.casefold()))

@@ -13,7 +13,8 @@ A run never calls one plugin from two threads at once, unless it is a heuristic 
 from __future__ import annotations
 
 import enum
-from collections.abc import Iterable, Sequence
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Final, Literal, Protocol
 
 import attrs
@@ -56,7 +57,7 @@ class Fix:
     zero: tuple[int, ...] = attrs.field(default=(), converter=_tuple)
 
 
-@attrs.frozen
+@attrs.frozen(init=False)
 class Cut:
     """The row `sum(coefficients[i] * x[edges[i]]) <sense> rhs`. Coefficients default to 1."""
 
@@ -66,6 +67,20 @@ class Cut:
         default=None, converter=attrs.converters.optional(_tuple)
     )
     sense: Literal["<=", ">="] = "<="
+
+    def __init__(
+        self,
+        edges: Iterable[Any],
+        rhs: float,
+        coefficients: Iterable[Any] | None = None,
+        sense: Literal["<=", ">="] = "<=",
+    ) -> None:
+        # Going over a dict gives its keys alone, so its weights would be dropped without a word.
+        values = edges.values() if isinstance(edges, Mapping) and coefficients is None else ()
+        has_weights = any(value != 1 and isinstance(value, numbers.Number) for value in values)
+        if has_weights or isinstance(coefficients, Mapping):
+            raise TypeError("for a dict of weights, write Cut(weights, rhs, weights.values())")
+        self.__attrs_init__(edges, rhs, coefficients, sense)
 
 
 @attrs.frozen(eq=False)

@@ -86,3 +86,28 @@ def test_a_report_marks_a_root_that_a_limit_cut_short(folder):
 def test_the_values_of_public_instances(name, value):
     result = agmcc.solve(SHARED / "instances" / "zkp" / f"{name}.gcc", engine="lp")
     assert result.statistics["converged"] and result.root_bound == pytest.approx(value, abs=1e-3)
+
+
+class Rows:
+    name, description, lazy = "rows", "A test", True
+
+    def __init__(self, make):
+        self.separate = lambda instance, point: [make()]
+
+
+FREE = agmcc.Instance(4, [(0, 1), (1, 2), (2, 3), (0, 3), (0, 2)], [1, 2, 3, 4, 6])
+
+
+@pytest.mark.parametrize("huge", [1e3, 1e7, 1e9])
+def test_a_row_with_one_huge_coefficient_is_met_at_convergence(huge):
+    rows = Rows(lambda: agmcc.Cut([0, 1, 4], 1, [1, 1, huge]))
+    result = agmcc.solve(FREE, engine="lp", plugins=[rows])
+    assert result.statistics["converged"] and result.bound == 8
+
+
+def test_the_weights_of_a_dict_are_never_dropped():
+    weights = {0: 2, 1: 2}
+    with pytest.raises(agmcc.PluginError, match="dict of weights"):
+        agmcc.solve(FREE, plugins=[Rows(lambda: agmcc.Cut(weights, 2))])
+    for same in (agmcc.Cut(weights, 2, weights.values()), agmcc.Cut(dict.fromkeys(weights), 1)):
+        assert agmcc.solve(FREE, plugins=[Rows(lambda same=same: same)]).cost == 8

@@ -17,6 +17,7 @@ from agmcc.running.run import Run
 from agmcc.running.separation import Separation
 
 _LARGEST = 2**30  # coefficient, before a row is scaled. Cuts keep about nine digits.
+_VISIBLE = 1e-4  # a violation that HiGHS acts on
 _STATUS = highspy.HighsModelStatus
 
 Floats = NDArray[np.float64]
@@ -44,11 +45,13 @@ def relax(run: Run) -> None:
         values = programme.highs.getSolution().col_value
         run.statistics.point = point = model.point(values)
         rows = separation.separate(separation.due(at_root=True), point, at_root=True)
-        cuts = [_scaled(model.constraint(row, _LARGEST)) for row in rows]
-        cuts = [cut for cut in cuts if cut.violation(values) > TOLERANCE / 2]
+        cuts = [_scaled(model.constraint(row, _LARGEST), values) for row in rows]
+        cuts = [cut for cut in cuts if programme.is_new(cut) and cut.violation(values) > 0]
         # The bound comes after this, since it may end the run.
-        run.statistics.record(converged=not cuts)
+        run.statistics.record(converged=not rows)
         run.ledger.raise_root_bound(model.root_level(programme.bound()))
+        if rows and not cuts:
+            run.statistics.warn("the relaxation has not converged: a row is too fine for HiGHS")
         if not cuts:
             edges = np.flatnonzero(point > 0.5).tolist()
             if np.abs(point - point.round()).max() < TOLERANCE and verify_edges(
@@ -61,9 +64,13 @@ def relax(run: Run) -> None:
             return
 
 
-def _scaled(row: Constraint) -> Constraint:
-    """Divides by a power of two, which is exact, so that the largest coefficient is near 1."""
-    factor = 2.0 ** np.floor(np.log2(max(map(abs, row.coefficients), default=1)))
+def _scaled(row: Constraint, values: Sequence[float]) -> Constraint:
+    """Divides by a power of two, which is exact, so that the largest coefficient is near 1.
+
+    It divides by less if the violation would otherwise vanish in HiGHS's tolerance.
+    """
+    largest = max(map(abs, row.coefficients), default=1)
+    factor = 2.0 ** np.floor(np.log2(min(largest, max(row.violation(values) / _VISIBLE, 1))))
     return row._replace(coefficients=[a / factor for a in row.coefficients], rhs=row.rhs / factor)
 
 
@@ -73,6 +80,7 @@ class _Programme:
     def __init__(self, model: Formulation) -> None:
         self._costs = np.array(model.objective)
         count = len(self._costs)
+        self._given: set[tuple[float, ...]] = set()
         self.highs = highspy.Highs()
         for option in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
             self.highs.setOptionValue(*option)
@@ -80,6 +88,13 @@ class _Programme:
         self.highs.changeColsCost(count, np.arange(count, dtype=np.int32), self._costs)
         self._rows = [Constraint(list(range(count)), [1.0] * count, model.size, False)]
         self.highs.addRow(model.size, model.size, count, np.arange(count), np.ones(count))
+
+    def is_new(self, row: Constraint) -> bool:
+        """A row that comes a second time is violated only within HiGHS's tolerance."""
+        key = (*row.columns, *row.coefficients, row.rhs)
+        is_new = key not in self._given
+        self._given.add(key)
+        return is_new
 
     def add(self, rows: Sequence[Constraint]) -> None:
         if not rows:

@@ -9,7 +9,16 @@ import pytest
 
 import agmcc
 from agmcc.testing import feasible_trees
-from helpers import ENGINES, EXAMPLE, assert_answer, random_instance, run, run_json
+from helpers import (
+    ENGINES,
+    EXAMPLE,
+    SHARED,
+    assert_answer,
+    needs_shared,
+    random_instance,
+    run,
+    run_json,
+)
 
 
 def ruled(seed):
@@ -148,3 +157,11 @@ def test_it_names_the_lazy_plugins_that_leave_no_tree():
     assert agmcc.explain(instance, plugins=bans[:3]).status == "feasible"
     found = agmcc.explain(instance, plugins=bans)
     assert found.status == "infeasible" and "'a' and 'c' and 'd' will" in found.reason
+
+
+@needs_shared
+def test_the_search_over_arcs_shows_that_degrees_leave_no_tree():
+    folder = SHARED / "failing" / "runs" / "explain"
+    instance = agmcc.read(folder / "edges.csv.gz", [folder / "conflicts.csv.gz"], max_degree=3)
+    free = attrs.evolve(instance, costs=[0] * instance.m)
+    assert "over arcs" in agmcc.solve(free, time_limit=60).reason

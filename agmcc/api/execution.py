@@ -17,7 +17,7 @@ from agmcc.api.request import Request
 from agmcc.hosting.calls import PluginSet
 from agmcc.hosting.catalogue import Entry, packages, sources
 from agmcc.hosting.discovery import discover
-from agmcc.hosting.identity import Identity, identify, note_own_changes
+from agmcc.hosting.record import Record
 from agmcc.hosting.rows import incidence
 from agmcc.model.machine import cores
 from agmcc.model.result import Result
@@ -57,13 +57,11 @@ def execute(request: Request, observer: Observer, search: Search = engines.searc
     with contextlib.ExitStack() as stack:
         with observer.running():
             with clock.importing():
-                entries, warnings = request.choose_plugins(discover(request.plugins))
+                catalogue = discover(request.plugins, request.is_resumable or request.in_batch)
+                entries, warnings = request.choose_plugins(catalogue)
                 engines.load(request.settings.engine, entries)
-            reusable = request.checkpoint is not None or request.split_over or request.in_batch
-            identities = identify(entries) if reusable else {}
-            stack.callback(note_own_changes, entries, identities)
             outputs = stack.enter_context(contextlib.closing(Outputs(request, observer.warn)))
-            run = _new_run(request, entries, identities, clock, outputs)
+            run = _new_run(request, entries, clock, outputs)
             run.statistics.warn(
                 *warnings, *warnings_about(run.instance, request.plot, request.output)
             )
@@ -89,7 +87,6 @@ def execute(request: Request, observer: Observer, search: Search = engines.searc
 def _new_run(
     request: Request,
     entries: list[Entry],
-    identities: dict[str, Identity],
     clock: Clock,
     outputs: Outputs,
 ) -> Run:
@@ -98,7 +95,8 @@ def _new_run(
     settings = attrs.evolve(request.settings, threads=threads)
     # A run that resumes from a checkpoint must not repeat the heuristics' earlier attempts.
     seed = (settings.seed + (outputs.checkpoint.earlier_nodes if outputs.checkpoint else 0)) % 2**31
-    plugins = PluginSet(entries, request.instance, request.debug_solution, seed)
+    record = Record() if request.is_resumable else None
+    plugins = PluginSet(entries, request.instance, request.debug_solution, seed, None, record)
     chosen = request.as_settings() | {
         "threads": threads,
         "plugins": {entry.name: entry.options for entry in entries},
@@ -107,10 +105,12 @@ def _new_run(
     }
     if request.instance.limits:
         chosen["limits"] = len(request.instance.limits)
+    if request.in_batch:
+        chosen["input_files"] = dict(request.input_files)
     if request.split_over:
         chosen["split"] = True
     versions = {"agmcc": VERSION, "python": platform.python_version(), "numpy": np.__version__}
-    provenance = Provenance(chosen, packages(entries) | versions, identities)
+    provenance = Provenance(chosen, packages(entries) | versions)
     files = outputs.proof, outputs.checkpoint
     return Run(request.instance, settings, plugins, clock, provenance, *files)
 
@@ -118,7 +118,7 @@ def _new_run(
 def _restore_or_presolve(run: Run, start: list[int] | None) -> None:
     if run.checkpoint and run.saved:
         resuming.restore(run, run.checkpoint, run.saved)
-    elif run.checkpoint and run.checkpoint.tree is not None:
+    if run.checkpoint and run.checkpoint.tree is not None and run.ledger.tree is None:
         run.try_solution(run.checkpoint.tree, finder="checkpoint")
     if start is not None and run.try_solution(start, finder="start"):
         run.statistics.warn("the start is not used: a lazy separator forbids it")

@@ -12,7 +12,6 @@ from agmcc.api.request import Request
 from agmcc.api.saver import Saver, draw
 from agmcc.formats.files.locks import exclusive
 from agmcc.formats.proofs import ProofWriter
-from agmcc.hosting.identity import unseen_in
 from agmcc.model.errors import AgmccError, InputError
 from agmcc.model.result import Result
 from agmcc.running import proving, resuming
@@ -62,8 +61,6 @@ class Outputs:
         run.statistics.warn(*filter(None, self._unlocked))
         if self.checkpoint and run.saved:
             resuming.check(run, self.checkpoint, run.saved)
-        elif self.checkpoint and (doubt := unseen_in(run.provenance.identities)):
-            run.statistics.warn(f"a later run can use only this checkpoint's tree: {doubt}")
         if self.proof and not run.saved:
             self.proof.begin(run.instance)
 

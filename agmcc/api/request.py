@@ -44,6 +44,12 @@ class Request:
     split_over: str | None = None  # the address or the file of a Dask scheduler
     in_batch: bool = False  # so its result may be stored and reused
     expected: Mapping[str, Identity] | None = None  # on another machine: the sender's plugins
+    input_files: Mapping[str, str | None] = attrs.Factory(dict)  # in a batch, with their hashes
+
+    @property
+    def is_resumable(self) -> bool:
+        """Whether another process may take up its rows, and so must be able to replay them."""
+        return self.checkpoint is not None or bool(self.split_over)
 
     def check(self) -> None:
         """Raises for whatever is wrong that can be seen without reading the instance."""
@@ -77,15 +83,13 @@ class Request:
     def choose_plugins(self, catalogue: Catalogue) -> tuple[list[Entry], list[str]]:
         """The plugins to run, and warnings about those that cannot."""
         if self.expected is None:
-            entries = choose(catalogue, self.settings)
+            is_read = isinstance(self.instance, Instance)
+            entries = choose(catalogue, self.settings, self.instance if is_read else None)
         else:
-            entries = choose_same(catalogue, self.settings, self.expected)
-        if isinstance(self.instance, Instance) and self.instance.limits:
-            # The one optimum that such a preprocessor keeps may be a tree that breaks a limit.
-            entries = [entry for entry in entries if entry.keeps_all_trees]
+            entries = choose_same(catalogue, self.settings, self.instance, self.expected)
         warnings = list(catalogue.failures)
         idle = [e for e in entries if self.proof is not None and proving.gives_no_reasons(e)]
-        if names := [entry.name for entry in idle if entry.origin != "agmcc"]:
+        if names := [entry.name for entry in idle if not entry.built_in]:
             warnings.insert(0, f"left out, since a proof needs reasons: {', '.join(names)}")
         return [entry for entry in entries if entry not in idle], warnings
 

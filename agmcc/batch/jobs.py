@@ -9,7 +9,7 @@ import attrs
 
 from agmcc.api.execution import Observer, execute
 from agmcc.api.request import Request
-from agmcc.hosting.identity import Identity
+from agmcc.hosting import reads
 from agmcc.hosting.selection import Unfit
 from agmcc.model.errors import AgmccError, describe
 from agmcc.model.instance import Instance
@@ -26,7 +26,6 @@ class JobReport:
     label: str = ""
     instance: Instance | None = None
     reused: bool = False
-    identities: dict[str, Identity] | None = None  # of the plugins that it really ran with
     runs: int = 1  # a file that cannot be read fails all of its runs at once
 
     @property
@@ -41,7 +40,10 @@ def perform(
     settings = attrs.evolve(request.settings, threads=request.settings.threads or threads)
     try:
         outcome = execute(attrs.evolve(request, settings=settings), Observer(progress, stop))
-        return JobReport(outcome.checked(), identities=outcome.run.provenance.identities)
+        result = outcome.checked()
+        if result.settings["sources"]:
+            result = attrs.evolve(result, settings=result.settings | {"files_read": reads.so_far()})
+        return JobReport(result)
     except Unfit:
         raise
     except AgmccError as error:

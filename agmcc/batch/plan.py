@@ -8,9 +8,11 @@ from pathlib import Path
 import attrs
 
 from agmcc.api.request import Request
+from agmcc.hosting import reads
 from agmcc.hosting.catalogue import Catalogue
 from agmcc.hosting.discovery import discover
 from agmcc.model.errors import located
+from agmcc.model.instance import reading_of
 from agmcc.model.settings import Settings
 
 _SUFFIXES = (".gcc", ".cms", ".gcc.gz", ".cms.gz")
@@ -40,7 +42,7 @@ class Plan:
     def check(self) -> Catalogue:
         """Raises now for what would fail every run. Returns the plugins to choose from."""
         self.request.description.inputs([*self.paths, self.request.start])
-        catalogue = discover(self.request.plugins)
+        catalogue = discover(self.request.plugins, reusable=True)
         for settings in self.configurations:
             request = attrs.evolve(self.request, settings=settings)
             request.check()
@@ -51,4 +53,6 @@ class Plan:
         """The runs of one file. They have no outputs, since the command writes those."""
         request = attrs.evolve(self.request, instance=path, output=None, plot=None, in_batch=True)
         request = request.read()
+        files = map(os.fspath, reading_of(request.instance).files)
+        request = attrs.evolve(request, input_files={file: reads.digest(file) for file in files})
         return [attrs.evolve(request, settings=settings) for settings in self.configurations]

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import hashlib
 import json
+import os
+import platform
 from collections.abc import Callable
 from pathlib import Path
+
+import attrs
+import numpy as np
 
 from agmcc.api.request import Request
 from agmcc.batch.sweep import title
 from agmcc.formats.files.output import make_folder, write_files
-from agmcc.hosting.catalogue import Catalogue
-from agmcc.hosting.identity import Identity, identify, unseen_in
+from agmcc.hosting import reads
+from agmcc.hosting.catalogue import Catalogue, packages
+from agmcc.hosting.identity import Identity, identify
 from agmcc.model.escape import file_name
 from agmcc.model.result import Result
 from agmcc.model.version import VERSION
@@ -27,54 +33,64 @@ class Store:
         self, folder: str | None, catalogue: Catalogue, warn: Callable[[str], None]
     ) -> None:
         self._catalogue, self._folder, self._warn = catalogue, folder, warn
-        self._identities: dict[str, dict[str, Identity]] = {}  # by the plugins and options
         if folder is not None:
             make_folder(folder)
 
     def identities(self, request: Request) -> dict[str, Identity]:
         """The identities of the plugins that this process would run the request with."""
-        entries, _ = request.choose_plugins(self._catalogue)
-        if (
-            key := repr([(entry.name, entry.options) for entry in entries])
-        ) not in self._identities:
-            self._identities[key] = identify(entries)
-        return self._identities[key]
+        return identify(request.choose_plugins(self._catalogue)[0])
 
     def finished(self, request: Request) -> Result | None:
-        """An earlier result of this request, unless it was cut short or its file is damaged."""
+        """An earlier result of this request, if it is whole and all that it read is unchanged."""
         if self._folder is None:
             return None
-        identities = self.identities(request)
         try:
-            text = Path(self._folder, self._name(request, identities)).read_text("utf-8")
-            result = Result.from_json(text)
+            result = Result.from_json(Path(self._folder, self._name(request)).read_text("utf-8"))
         except (OSError, ValueError):
             return None
-        if doubt := unseen_in(identities):
-            self._warn(f"earlier results are not reused: {doubt}")
+        if result.stopped in ("interrupted", "error"):
             return None
-        return None if result.stopped in ("interrupted", "error") else result
+        return result if self._holds(request, result) else None
 
-    def save(
-        self, request: Request, result: Result, identities: dict[str, Identity] | None
-    ) -> None:
-        """Files a result under the plugins that made it, which may have changed since the start."""
-        if self._folder is not None:
-            name = self._name(
-                request, self.identities(request) if identities is None else identities
-            )
-            write_files({Path(self._folder, name): result.to_json() + "\n"})
+    def save(self, request: Request, result: Result) -> None:
+        if self._folder is None:
+            return
+        if result.settings.get("files_read"):
+            result = attrs.evolve(result, settings=result.settings | {"read_from": _bases(request)})
+        write_files({Path(self._folder, self._name(request)): result.to_json() + "\n"})
 
-    def _name(self, request: Request, identities: dict[str, Identity]) -> str:
+    def _holds(self, request: Request, result: Result) -> bool:
+        identities, listed = self.identities(request), result.settings.get("files_read") or {}
+        # A plugin may have been edited between the start of the batch and that run.
+        ran = {name: source["digest"] for name, source in result.settings["sources"].items()}
+        if ran != {name: identity.digest for name, identity in identities.items()}:
+            return False
+        if unknown := [item for item, was in listed.items() if was == reads.UNKNOWN]:
+            self._warn(f"earlier results are not reused: a plugin read {unknown[0].lstrip('@')}")
+        if listed and result.settings.get("read_from") != _bases(request):
+            return False
+        loaded = [item for identity in identities.values() for item in identity.loaded]
+        return all(item in listed for item in loaded) and not reads.changed(listed)
+
+    def _name(self, request: Request) -> str:
         inputs = request.as_settings()
         inputs["plugin_files"] = sorted(inputs["plugin_files"].values())  # contents, not paths
         entries, _ = request.choose_plugins(self._catalogue)
-        plugins: list[object] = [
-            [e.name, e.source.version, None] for e in entries if e.origin == "agmcc"
-        ]
-        plugins += [[name, identity.as_dict()] for name, identity in identities.items()]
+        plugins = {name: one.as_dict() for name, one in identify(entries).items()}
+        versions = VERSION, platform.python_version(), np.__version__, packages(entries)
         instance = request.instance
-        facts = [instance.name, instance.digest, inputs, request.debug_solution, plugins, VERSION]
+        # A plugin can see these too, though they are no part of the digest.
+        places = None if instance.positions is None else instance.positions.tolist()
+        rest = instance.name, places, instance.geographic, [x.name for x in instance.limits]
+        names = [entry.name for entry in entries]
+        facts = [instance.digest, rest, inputs, request.debug_solution, names, plugins, versions]
         key = hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
-        names = instance.name, title(request.settings)
-        return ".".join([*map(file_name, names), key[:12], "json"])
+        return ".".join(
+            [*map(file_name, (instance.name, title(request.settings))), key[:12], "json"]
+        )
+
+
+def _bases(request: Request) -> list[str]:
+    """The folders from which a plugin may work out the paths that it reads."""
+    files = request.as_settings()["plugin_files"]
+    return [os.getcwd(), *(os.path.dirname(os.path.abspath(path)) for path in files)]

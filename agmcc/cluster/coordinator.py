@@ -14,6 +14,7 @@ from typing import NamedTuple
 from agmcc.cluster.messages import Reply, Unit
 from agmcc.engines.native.lagrangian import Lagrangian
 from agmcc.engines.native.lookahead import LookAhead, look_ahead_weight
+from agmcc.hosting import reads
 from agmcc.kernel import compiled
 from agmcc.model.errors import EngineError
 from agmcc.running.run import Run
@@ -116,6 +117,24 @@ class Coordinator:
         for handle in run.plugins.handles:
             if counts := reply.plugins.get(handle.name):
                 handle.add(*counts)
+        self._replay(reply)
         for tree in reply.trees:
             if run.try_solution(tree, finder=reply.found_by):
                 raise EngineError("a lazy plugin forbids a tree here that it allowed on a worker")
+
+    def _replay(self, reply: Reply) -> None:
+        """The worker's bounds rest on its rows, so the plugins here must give those too."""
+        run, record = self._run, self._run.plugins.record
+        assert record
+        calls = list(filter(record.lacks, reply.calls))
+        if (name := run.plugins.replay(calls, run.instance.m, compiled.Deadline())) is None:
+            return
+        doubt = f"the plugin '{name}' gave rows on a worker that it does not give here"
+        here = reads.by_content(reads.so_far())
+        if other := [
+            item for item, was in reads.by_content(reply.reads) - here if item in dict(here)
+        ]:
+            raise EngineError(f"{doubt}, and {min(other)} differs there")
+        run.statistics.warn(f"the bound assumes that the workers have the same plugins: {doubt}")
+        for call in calls:
+            record.add(call)

@@ -9,6 +9,8 @@ import attrs
 
 from agmcc.hosting.contract import Fixings
 from agmcc.hosting.identity import Identity
+from agmcc.hosting.reads import Reads
+from agmcc.hosting.record import Call
 from agmcc.model.errors import AgmccError
 from agmcc.model.instance import Instance
 from agmcc.model.settings import Settings
@@ -51,4 +53,6 @@ class Reply:
     found_by: str = "search"
     met_tree: bool = False  # the look-ahead search met a tree, allowed or not
     plugins: dict[str, tuple[int, int, float, int]] = attrs.Factory(dict)  # for `PluginHandle.add`
+    calls: Sequence[Call] = ()  # that drew rows since its last reply
+    reads: Reads = attrs.Factory(dict)  # by its plugins, if there are such calls
     error: AgmccError | None = None

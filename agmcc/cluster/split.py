@@ -17,6 +17,7 @@ from agmcc.cluster.pool import Lost, Slot, WorkerPool
 from agmcc.engines.native.engine import Engine
 from agmcc.engines.native.lagrangian import Lagrangian
 from agmcc.engines.native.lookahead import LookAhead
+from agmcc.hosting.identity import identify
 from agmcc.model.errors import EngineError, InputError
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
@@ -37,7 +38,8 @@ def over(
     names = [handle.name for handle in run.plugins.handles]
     settings = attrs.evolve(run.settings, enable=names, disable=())
     known, proving = run.plugins.debug_solution, run.proof is not None
-    job = Job(run.instance, settings, sources, known, proving, run.provenance.identities)
+    identities = identify(handle.entry for handle in run.plugins.handles)
+    job = Job(run.instance, settings, sources, known, proving, identities)
     with contextlib.closing(Connection(target, run.statistics.warn, stop)) as connection:
         yield functools.partial(_search, connection=connection, pool=WorkerPool(connection, job))
 

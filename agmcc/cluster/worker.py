@@ -13,10 +13,11 @@ from agmcc.cluster.messages import Job, Reply, Unit
 from agmcc.engines.native import engine as native
 from agmcc.engines.native.bridge import PluginBridge
 from agmcc.engines.native.searching import options_for
+from agmcc.hosting import reads
 from agmcc.hosting.calls import PluginSet
 from agmcc.hosting.discovery import discover
-from agmcc.hosting.identity import identify, note_own_changes
 from agmcc.hosting.known_rows import KnownRows
+from agmcc.hosting.record import Record
 from agmcc.hosting.selection import choose_same
 from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
@@ -53,12 +54,13 @@ class Worker:
     """One thread of a Dask worker in one split run, with that run's plugins loaded."""
 
     def __init__(self, job: Job) -> None:
-        catalogue = discover(job.plugins)
+        catalogue = discover(job.plugins, reusable=True)
         others = [name for name in catalogue.entries if name not in job.settings.enable]
         settings = attrs.evolve(job.settings, disable=others)
-        self._entries = choose_same(catalogue, settings, job.identities)
-        self._identities = identify(self._entries)
-        self.last_used, self._next_note = time.monotonic(), 0.0
+        self._entries = choose_same(catalogue, settings, job.instance, job.identities)
+        self.last_used = time.monotonic()
+        # After a lost reply the worker is greeted anew, so each call need be sent only once.
+        self._record, self._sent = Record(), 0
         self._job, self._search_pass = job, SearchPass(job.instance)
         self._known = KnownRows(job.instance), KnownRows(job.instance)
 
@@ -71,13 +73,13 @@ class Worker:
             return Reply(error=type(error)(str(error)))
         finally:
             self.last_used = time.monotonic()
-            if self.last_used > self._next_note:  # it takes at most a twentieth of the time
-                note_own_changes(self._entries, self._identities)
-                self._next_note = self.last_used + 20 * (time.monotonic() - self.last_used)
+        calls, self._sent = self._record.calls[self._sent :], len(self._record.calls)
         return attrs.evolve(
             reply,
             seconds=time.monotonic() - began,
             trees=[tree for tree in run.ledger.trees if tree != unit.tree],
+            calls=calls,
+            reads=reads.so_far() if calls else {},
             found_by=run.ledger.found_by or "search",
             plugins={
                 c.name: (c.calls, c.produced, c.seconds, c.returned)
@@ -91,7 +93,7 @@ class Worker:
         settings = attrs.evolve(self._job.settings, threads=1, node_limit=unit.node_limit)
         instance = self._job.instance
         plugins = PluginSet(
-            self._entries, instance, self._job.debug_solution, unit.seed, self._known
+            self._entries, instance, self._job.debug_solution, unit.seed, self._known, self._record
         )
         run = Run(instance, settings, plugins, Clock(), search_pass=self._search_pass)
         if unit.ceiling is not None and unit.ceiling != self._search_pass.ceiling:

@@ -26,13 +26,15 @@ from agmcc.formats.files.text import PathLike
 from agmcc.model.errors import InputError, located
 
 _NAME = SIGNATURES["checkpoint"]
-VERSION = 3
+VERSION = 4
 _MAGIC = _NAME + b"%d\n" % VERSION
 _READABLE = tuple(_NAME + b"%d\n" % version for version in range(1, VERSION + 1))
-_BLOCKS = ("fixings", "search", "look_ahead", "arcs")
+_BLOCKS = ("fixings", "search", "look_ahead", "arcs", "calls")
 _COUNT: Any = and_(instance_of(int), ge(-1), lt(2**62))
 _COUNTS = optional(deep_iterable(_COUNT, instance_of(list)))
 _TABLE: Any = optional(deep_mapping(instance_of(str), instance_of(dict), instance_of(dict)))
+_NAMES: Any = deep_iterable(instance_of(str), instance_of(list))
+_HASHES: Any = deep_mapping(instance_of(str), optional(instance_of(str)), instance_of(dict))
 
 
 def _fraction(text: str | Fraction | None) -> Fraction | None:
@@ -47,12 +49,18 @@ class Saved:
     digest: str
     # By name: each lazy plugin's options, and the digest of its file if it is a plugin file.
     lazy: dict[str, Any] = attrs.field(validator=instance_of(dict))
-    # By name: the `Identity` of each plugin that the bounds rest on. Format 1 lacks this.
+    # By name: the `Identity` of each plugin that the bounds rest on. Format 1 lacks this,
+    # and formats 2 and 3 have hashes that are of no use any more.
     plugins: dict[str, dict[str, Any]] | None = attrs.field(default=None, validator=_TABLE)
+    # The plugins whose rows and fixings were saved by an older format, without their calls.
+    assumed: list[str] = attrs.field(factory=list, validator=_NAMES)
+    # What the plugins have read. See `hosting.reads`.
+    reads: dict[str, str | None] = attrs.field(factory=dict, validator=_HASHES)
     status: str = attrs.field(validator=in_(("optimal", "feasible", "infeasible", "unknown")))
     reason: str | None = attrs.field(validator=optional(instance_of(str)))
     tree: list[int] | None = attrs.field(validator=_COUNTS)
     level: int = attrs.field(validator=_COUNT)  # the bound, or -1
+    bound: Fraction | None = attrs.field(default=None, converter=_fraction)  # in true costs
     ceiling: Fraction | None = attrs.field(converter=_fraction)
     nodes: int = attrs.field(validator=_COUNT)  # of all runs so far
     proof: list[int] | None = attrs.field(validator=_COUNTS)  # see `ProofWriter.mark`
@@ -61,6 +69,7 @@ class Saved:
     search: bytes
     look_ahead: bytes
     arcs: bytes
+    calls: bytes = b""  # See `hosting.record`.
 
 
 def write(path: PathLike, saved: Saved, final: bool = True) -> None:
@@ -95,6 +104,8 @@ def read(path: PathLike) -> Saved | None:
         version = int(data[len(_NAME) : len(_MAGIC)])
         if version < 3:
             facts["arcs"] = 0
+        if version < 4:
+            facts["calls"] = 0
         for name in _BLOCKS:
             facts[name], start = data[start : start + facts[name]], start + facts[name]
         if ("plugins" in facts) != (version > 1):

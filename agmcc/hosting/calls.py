@@ -10,7 +10,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import attrs
+import numpy as np
 
+from agmcc.hosting import reads, record
 from agmcc.hosting.catalogue import Entry
 from agmcc.hosting.contract import (
     INFEASIBLE,
@@ -22,7 +24,9 @@ from agmcc.hosting.contract import (
     Verdict,
 )
 from agmcc.hosting.known_rows import KnownRows
-from agmcc.hosting.rows import TOLERANCE, Malformed, Row, edge_numbers, incidence, to_row
+from agmcc.hosting.record import Call, Record
+from agmcc.hosting.rows import TOLERANCE, Malformed, Origin, Row, edge_numbers, incidence, to_row
+from agmcc.hosting.rules import Rules
 from agmcc.kernel import Deadline
 from agmcc.model.errors import blame, describe
 from agmcc.model.instance import Instance
@@ -106,10 +110,19 @@ class PluginHandle:
 
     def separate(self, point: Point, context: SeparatorContext | None = None) -> list[Row]:
         """The rows that `point` violates. The `context` has the run's own seed."""
-        more = {}
+        own = None
         if self.entry.takes_context:
             context = context or SeparatorContext()
-            more["context"] = attrs.evolve(context, seed=self.next_seed(context.seed))
+            own = attrs.evolve(context, seed=self.next_seed(context.seed))
+        rows = self.all_rows(point, own)
+        violated = [row for row in rows if row.violation(point) > TOLERANCE]
+        self.add(produced=len(violated), returned=len(rows))
+        return violated
+
+    def all_rows(self, point: Point, context: SeparatorContext | None) -> list[Row]:
+        """The separator's answer to exactly these arguments."""
+        more = {"context": context or SeparatorContext()} if self.entry.takes_context else {}
+        origin = None if self.entry.built_in else Origin(self.name, point, context)
 
         def call() -> list[Row]:
             cuts = self.entry.plugin.separate(self._instance, point, **more)
@@ -117,15 +130,13 @@ class PluginHandle:
                 cuts = iter(() if cuts is None else cuts)
             except TypeError:
                 raise Malformed(f"{cuts!r:.60} where a list of cuts belongs") from None
-            return [to_row(cut, self._instance.m, self.entry.lazy) for cut in cuts]
+            return [to_row(cut, self._instance.m, self.entry.lazy, origin) for cut in cuts]
 
         rows = self._guard(call)
         for row in rows:
             if self._debug_solution is not None and row.violation(self._debug_solution) > TOLERANCE:
                 raise blame(self.name, f"cuts off the known tree with the row {row}")
-        violated = [row for row in rows if row.violation(point) > TOLERANCE]
-        self.add(produced=len(violated), returned=len(rows))
-        return violated
+        return rows
 
     def find_tree(self, context: Context) -> list[int] | Verdict | None:
         def call() -> list[int] | Verdict | None:
@@ -140,7 +151,7 @@ class PluginHandle:
         return self._guard(call)
 
     def _guard(self, call: Callable[[], T]) -> T:
-        with self._calling:
+        with self._calling, reads.watching(not self.entry.built_in):
             start = time.perf_counter()
             self.add(calls=1)
             try:
@@ -156,7 +167,8 @@ class PluginHandle:
 class PluginSet:
     """The plugins of one run in calling order, the seed for its heuristics, and the rows so far.
 
-    A worker passes the lazy rows and user cuts that are `known` from its earlier units.
+    A worker passes the lazy rows and user cuts that are `known` from its earlier units. If the
+    run's work may be reused, it has a `record` of the calls that drew them.
     """
 
     def __init__(
@@ -166,7 +178,9 @@ class PluginSet:
         debug_solution: list[int] | None,
         seed: int,
         known: tuple[KnownRows, KnownRows] | None = None,
+        record: Record | None = None,
     ) -> None:
+        self.record, self.rules = record, Rules.of(entries, instance)
         self.handles = [PluginHandle(entry, instance, debug_solution) for entry in entries]
         self.lazy = [handle for handle in self.handles if handle.entry.lazy]
         self.debug_solution, self.seed = debug_solution, seed
@@ -177,17 +191,64 @@ class PluginSet:
 
     def keep(self, rows: Sequence[Row]) -> None:
         """Keeps separators' rows for the native engine and the heuristics."""
+        if self.user_cuts.terms >= _MAX_CUT_TERMS:
+            rows = [row for row in rows if row.lazy]
+        if self.record:
+            # A row that a fractional point drew can be done without, so the record stays small.
+            rows = [row for row in rows if not (row.origin and self.record.is_full)]
+            self.record.add_rows(rows)
         self.lazy_rows.add(row for row in rows if row.lazy)
         self.user_cuts.add(r for r in rows if not r.lazy and self.user_cuts.terms < _MAX_CUT_TERMS)
 
     def judge(self, tree: Sequence[int], point: Point, context: SeparatorContext) -> list[Row]:
         """The lazy rows that forbid a tree, whose 0/1 point is given too. It keeps them."""
         rows = [row for handle in self.lazy for row in handle.separate(point, context)]
+        if self.record:
+            self.record.add_rows(rows)
         rounded = self.lazy_rows.add(rows)
         if rows and all(row.coefficients @ point[row.edges] <= row.rhs for row in rounded):
             # Rounding has let the tree through, so it gets a row that forbids it alone.
             self.lazy_rows.add([Row.at_most(tree, len(tree) - 1, lazy=True)])
         return rows
+
+    def preprocess(
+        self, handle: PluginHandle, fixings: Fixings, deadline: Deadline
+    ) -> Fix | Verdict:
+        answer = handle.preprocess(fixings, deadline)
+        if self.record and not handle.entry.built_in:
+            self.record.add(Call(handle.name, record.pack(fixings), None, record.tokens_of(answer)))
+        return answer
+
+    def replay(self, calls: Sequence[Call], m: int, deadline: Deadline) -> str | None:
+        """Makes these calls again, until the deadline, and keeps their rows.
+
+        Returns the name of a plugin that does not say again all that it said then. A plugin never
+        sees the deadline, since that might shorten its answer.
+        """
+        handles = {handle.name: handle for handle in self.handles}
+        said: dict[tuple[str, str], Row | None] = {}
+        for call in calls:
+            handle, wanted = handles.get(call.plugin), {(call.plugin, x) for x in call.answer}
+            if deadline.expired():
+                return None
+            if handle and not wanted <= said.keys():
+                given, context = call.arguments(m)
+                if handle.entry.role == "separator":
+                    rows = handle.all_rows(given, context)
+                    said |= {(call.plugin, record.token(row)): row for row in rows}
+                elif handle.entry.role == "preprocessor":
+                    fixings = given.astype(np.int8)
+                    fixings.flags.writeable = False
+                    answer = record.tokens_of(handle.preprocess(fixings, Deadline()))
+                    said |= {(call.plugin, x): None for x in answer}
+            if not wanted <= said.keys():
+                return call.plugin
+        for call in calls:
+            rows = [row for x in call.answer if (row := said[call.plugin, x])]
+            if self.record:
+                self.record.add(call)
+            self.keep(rows)
+        return None
 
     @property
     def claim_infeasible(self) -> bool:

@@ -31,6 +31,7 @@ class Source:
     origin: str
     version: str | None = None  # only if it is installed
     digest: str | None = None  # of its code, which may change with no new version
+    loaded: dict[str, str | None] = attrs.field(factory=dict, eq=False)  # what loading it has read
 
 
 @attrs.frozen
@@ -53,6 +54,10 @@ class Entry:
     @property
     def origin(self) -> str:
         return self.source.origin
+
+    @property
+    def built_in(self) -> bool:
+        return self.origin == "agmcc"
 
     @property
     def installed(self) -> bool:
@@ -96,7 +101,11 @@ def packages(entries: Iterable[Entry]) -> dict[str, str]:
 
 def sources(entries: Iterable[Entry]) -> dict[str, dict[str, str | None]]:
     """Of the plugins that are not built in, by name."""
-    return {e.name: attrs.asdict(e.source) for e in entries if e.origin != "agmcc"}
+    return {
+        e.name: {"origin": e.origin, "version": e.source.version, "digest": e.source.digest}
+        for e in entries
+        if not e.built_in
+    }
 
 
 def _inspect(plugin: object, source: Source) -> Entry:

@@ -15,10 +15,14 @@ from pathlib import Path
 import attrs
 import pluggy
 
+from agmcc.hosting import reads
 from agmcc.hosting.catalogue import Catalogue, Source
 from agmcc.model.errors import InputError, PluginError, blame, describe
 
 _Installed = tuple[str, str, EntryPoint]  # with the name and the version of its package
+
+# What loading each source has read, by its origin and digest. A module is imported only once.
+_loaded: dict[tuple[str, str | None], reads.Reads] = {}
 
 
 class _Hooks:
@@ -56,31 +60,51 @@ class PluginFile:
         return module
 
 
-def discover(extra: Iterable[object] = ()) -> Catalogue:
-    """Installed plugins, then `extra`: plugin objects, modules with the hook, or files."""
+def discover(extra: Iterable[object] = (), reusable: bool = False) -> Catalogue:
+    """Installed plugins, then `extra`: plugin objects, modules with the hook, or files.
+
+    If work with them is to be `reusable`, what they read is listed from now on.
+    """
+    extra = with_sources(extra)
+    if reusable and (extra or any(origin != "agmcc" for origin, *_ in _installed())):
+        reads.begin()
     catalogue = Catalogue()
     for origin, version, point in _installed():
         try:
-            module = point.load()
-            plugins = _call(_installed_hook(module, getattr(module, "agmcc_plugins", None)))
-            digest = None if origin == "agmcc" else source_digest(sys.modules[point.module])
-            catalogue.add(plugins, Source(origin, version, digest))
+            with reads.watching(origin != "agmcc") as found:
+                module = point.load()
+                function = getattr(module, "agmcc_plugins", None)
+                plugins = _call(_installed_hook(module, function))
+            digest = None if origin == "agmcc" else _as_loaded(sys.modules[point.module], function)
+            catalogue.add(plugins, _source(origin, version, digest, found))
         except (Exception, SystemExit) as error:
             cause = error if isinstance(error, PluginError) else describe(error)
             catalogue.failures.append(f"plugin '{point.name}' ({origin}) failed to load: {cause}")
-    for item in with_sources(extra):
+    for item in extra:
         if not isinstance(item, PluginFile | types.ModuleType):
             catalogue.add([item], Source("the caller"))
             continue
         origin = item.path if isinstance(item, PluginFile) else item.__name__
         try:
-            plugins = _call(_hook(item.load() if isinstance(item, PluginFile) else item))
+            with reads.watching() as found:
+                plugins = _call(_hook(item.load() if isinstance(item, PluginFile) else item))
         except (Exception, SystemExit) as error:
             cause = error if isinstance(error, PluginError) else describe(error)
             raise blame(origin, f"failed to load: {cause}") from error
         digest = item.digest if isinstance(item, PluginFile) else source_digest(item)
-        catalogue.add(plugins, Source(origin, None, digest))
+        catalogue.add(plugins, _source(origin, None, digest, found))
     return catalogue
+
+
+def _source(origin: str, version: str | None, digest: str | None, found: reads.Reads) -> Source:
+    loaded = _loaded[origin, digest] = _loaded.get((origin, digest), {}) | found
+    return Source(origin, version, digest, loaded)
+
+
+@functools.lru_cache
+def _as_loaded(module: types.ModuleType, function: object) -> str | None:
+    """A worker may outlive an edit of its plugin. `function` is new if the module is reloaded."""
+    return source_digest(module)
 
 
 def with_sources(extra: Iterable[object]) -> list[object]:

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from agmcc.hosting.contract import Cut, Point
+from agmcc.hosting.contract import Cut, Point, SeparatorContext
 from agmcc.hosting.rounding import UNIT, in_units, shrink
 
 TOLERANCE = 1e-6  # a row holds unless it is off by more than this
@@ -25,6 +25,15 @@ class Malformed(Exception):
 
 
 @attrs.frozen(eq=False)
+class Origin:
+    """The call that has drawn a row. It has a context only if the plugin takes one."""
+
+    plugin: str
+    point: Point
+    context: SeparatorContext | None
+
+
+@attrs.frozen(eq=False)
 class Row:
     """`coefficients @ x[edges] <= rhs`, with each edge once."""
 
@@ -33,6 +42,7 @@ class Row:
     rhs: float
     lazy: bool = False
     exact: tuple[list[int], int] | None = None  # both in `UNIT`s, where floats would blur them
+    origin: Origin | None = None  # unless the plugin is built in
 
     @classmethod
     def at_most(cls, edges: Iterable[int], rhs: float, lazy: bool = False) -> Row:
@@ -84,7 +94,7 @@ def edge_numbers(items: Any, m: int) -> NDArray[np.int64]:
     return edges.astype(np.int64, copy=False)
 
 
-def to_row(cut: object, m: int, lazy: bool) -> Row:
+def to_row(cut: object, m: int, lazy: bool, origin: Origin | None = None) -> Row:
     if not isinstance(cut, Cut):
         raise Malformed(f"{cut!r:.60} where an agmcc.Cut belongs")
     if cut.sense not in ("<=", ">="):
@@ -107,11 +117,11 @@ def to_row(cut: object, m: int, lazy: bool) -> Row:
         for edge, unit in zip(edges.tolist(), units, strict=True):
             merged[edge] += sign * unit
         edges, exact = np.array(list(merged)), (list(merged.values()), sign * most)
-        return Row(edges, np.array([a / UNIT for a in exact[0]]), sign * rhs, lazy, exact)
+        return Row(edges, np.array([a / UNIT for a in exact[0]]), sign * rhs, lazy, exact, origin)
     if len(set(cut.edges)) < len(edges):
         edges, position = np.unique(edges, return_inverse=True)
         coefficients = np.asarray(np.bincount(position, coefficients), dtype=np.float64)
-    return Row(edges, sign * coefficients, sign * rhs, lazy)
+    return Row(edges, sign * coefficients, sign * rhs, lazy, None, origin)
 
 
 def incidence(edges: Iterable[int], m: int) -> Point:

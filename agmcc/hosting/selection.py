@@ -10,11 +10,15 @@ import attrs
 
 from agmcc.hosting.catalogue import Catalogue, Entry
 from agmcc.hosting.identity import Identity, difference, identify
+from agmcc.hosting.rules import Rules
 from agmcc.model.errors import EngineError, InputError
+from agmcc.model.instance import Instance
 from agmcc.model.settings import PRESETS, Settings, convert
 
 
-def choose(catalogue: Catalogue, settings: Settings) -> list[Entry]:
+def choose(
+    catalogue: Catalogue, settings: Settings, instance: Instance | None = None
+) -> list[Entry]:
     """The plugins of a run in calling order, with their options set."""
     for name in (*settings.enable, *settings.disable):
         catalogue.find(name)
@@ -35,8 +39,7 @@ def choose(catalogue: Catalogue, settings: Settings) -> list[Entry]:
         if entry.lazy and not wanted(entry) and entry.name not in settings.disable:
             raise InputError(f"{key} is set, but the plugin is off: add --enable {entry.name}")
     chosen = list(filter(wanted, chosen))
-    if any(entry.lazy for entry in chosen):
-        # The one optimum that such a preprocessor keeps may be a tree that a lazy row forbids.
+    if not Rules.of(chosen, instance).may_lose_trees:
         chosen = [entry for entry in chosen if entry.keeps_all_trees]
     return sorted(chosen, key=lambda entry: (-entry.priority, entry.name))
 
@@ -46,12 +49,12 @@ class Unfit(EngineError):
 
 
 def choose_same(
-    catalogue: Catalogue, settings: Settings, expected: Mapping[str, Identity]
+    catalogue: Catalogue, settings: Settings, instance: Instance, expected: Mapping[str, Identity]
 ) -> list[Entry]:
     """Like `choose`, on a worker. Raises Unfit unless it has the sender's very plugins."""
     try:
         entries = [
-            e for e in choose(catalogue, settings) if e.origin == "agmcc" or e.name in expected
+            e for e in choose(catalogue, settings, instance) if e.built_in or e.name in expected
         ]
     except InputError as error:
         raise Unfit(str(error)) from None
@@ -60,7 +63,7 @@ def choose_same(
         raise Unfit("; ".join([f"it lacks the plugin '{min(missing)}'", *catalogue.failures]))
     for entry in entries:
         if entry.name in expected and (
-            cause := difference(entry, identities[entry.name], expected[entry.name])
+            cause := difference(entry.name, identities[entry.name], expected[entry.name])
         ):
             raise Unfit(cause)
     return entries

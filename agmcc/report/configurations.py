@@ -18,6 +18,7 @@ Groups = dict[str, list[Result]]  # by the configuration's name
 
 # The seed makes no configuration, nor do a start and limits, which belong to the instance.
 _HANDLED = ("seed", "start", "label", "engine", "preset", "lazy", "limits")
+_OF_FILES = ("input_files", "files_read", "read_from")
 _OF_PLUGINS = ("plugins", "sources", "enable", "disable", "options", "plugin_files")
 
 
@@ -103,7 +104,7 @@ def _traits(result: Result, optional: set[str]) -> _Traits:
     switches += [
         f"{key}={_text(value)}"
         for key, value in sorted(settings.items())
-        if key not in (*_HANDLED, *_OF_PLUGINS) and value not in (None, [], {})
+        if key not in (*_HANDLED, *_OF_FILES, *_OF_PLUGINS) and value not in (None, [], {})
     ]
     if "sources" not in settings:  # a result of release 0.1.0
         files = _part(settings, "plugin_files").items()

@@ -28,6 +28,7 @@ class Checkpoint:
         self.saved = checkpoints.read(path)
         self.tree = self.saved.tree if self.saved else None  # of use even if the rest is not
         self.earlier_nodes = self.saved.nodes if self.saved else 0
+        self.assumed: list[str] = []  # see `Saved`
         self._states: Callable[[], tuple[bytes, bytes, bytes]] | None = None
         self._due = 2.0  # in the run's seconds
         self._changed = threading.Condition()

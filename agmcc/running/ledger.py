@@ -178,6 +178,11 @@ class Ledger:
         with self._lock:
             self._raise_bounds(dict.fromkeys(("best", "root", "first"), Fraction(cost)))
 
+    def restore_bound(self, bound: Fraction) -> None:
+        """Takes an earlier run's bound in true costs, which may have been on another scale."""
+        with self._lock:
+            self._raise_bounds({"best": bound})
+
     def refute(self, reason: str) -> None:
         with self._lock:
             if self._error is None and self._tree is not None:

@@ -68,7 +68,7 @@ def reduce_instance(run: Run) -> None:
 
 def _apply(run: Run, handle: PluginHandle) -> bool:
     """Whether the preprocessor fixed anything new."""
-    answer = handle.preprocess(run.search_pass.fixings, run.deadline)
+    answer = run.plugins.preprocess(handle, run.search_pass.fixings, run.deadline)
     fixings = run.search_pass.fixings.copy()
     if isinstance(answer, Fix):
         for value, edges in enumerate((list(answer.zero), list(answer.one))):

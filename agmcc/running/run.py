@@ -21,7 +21,6 @@ from agmcc.hosting.contract import (
     Point,
     SeparatorContext,
 )
-from agmcc.hosting.identity import Identity
 from agmcc.hosting.rows import Row, incidence
 from agmcc.kernel import Deadline, compiled
 from agmcc.model.errors import EngineError, blame
@@ -63,7 +62,6 @@ class Provenance:
 
     settings: dict[str, Any] = attrs.Factory(dict)
     versions: dict[str, str] = attrs.Factory(dict)
-    identities: dict[str, Identity] = attrs.Factory(dict)  # only if its work may be reused
 
 
 @attrs.frozen(eq=False)

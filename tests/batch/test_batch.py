@@ -10,8 +10,7 @@ import pytest
 import agmcc
 from helpers import PROGRAM, SQUARE, medium, run, wait_for
 
-# On the instance named `victim`, the first run that gets here does `action`. The plugin does not
-# spell out its mark's name, since a file that it names would count in its identity.
+# On the instance named `victim`, the first run that gets here does `action`.
 PLUGIN = """
 import os, time, agmcc
 class Trouble:

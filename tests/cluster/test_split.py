@@ -160,7 +160,7 @@ def test_a_reply_without_the_tree_that_it_pruned_with_is_an_error(flaky, monkeyp
 
 
 def test_a_worker_that_lacks_a_plugin_is_unfit():
-    job = worker.Job(medium(), Settings(), (), None, False, {"mine": Identity("code", "data")})
+    job = worker.Job(medium(), Settings(), (), None, False, {"mine": Identity("1", "code", {})})
     with pytest.raises(agmcc.EngineError, match="lacks the plugin 'mine'"):
         worker.greet("name", 0, pickle.dumps(job))
 

@@ -23,7 +23,7 @@ def options_for(
     options.switched_off = {name for name, is_on in switches.items() if not is_on}
     options.fixing = switches.get("fixing", True)
     options.strong_branching = switches.get("strong_branching", True)
-    options.parts = switches.get("parts", True) and not run.plugins.lazy
+    options.parts = switches.get("parts", True) and run.plugins.rules.may_split
     # A part's points reach no separator.
     if any(handle.entry.when == "node" for handle in run.plugins.with_role("separator")):
         options.every_point, options.parts = True, False

@@ -5,7 +5,9 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 KERNEL := $(shell find agmcc/kernel -name '*.?pp')
 CHECKER := $(wildcard agmcc/checking/*.cpp)
 KERNEL_TESTS := $(wildcard tests/kernel/*.?pp)
-TEST_SOURCES := $(filter-out %/bindings.cpp %.hpp,$(KERNEL) $(KERNEL_TESTS))
+# doctest's own code is in main.cpp, which must therefore be the first to include its header.
+TEST_SOURCES := tests/kernel/main.cpp \
+	$(filter-out %/main.cpp %/bindings.cpp %.hpp,$(KERNEL) $(KERNEL_TESTS))
 QUICK := tests/model tests/formats/test_reading.py tests/formats/test_tables.py \
 	tests/checking/test_verifier.py tests/running/test_claims.py tests/test_stored.py \
 	tests/test_released.py tests/engines/test_enumeration.py::test_native
@@ -21,7 +23,8 @@ demo: .venv/installed
 # Three workers keep two cores busy, since many tests wait for a signal or a cluster.
 test: .venv/dev
 	@$(BYTECODE)
-	$(BIN)/agmcc-kernel-tests 45
+	@if [ -x $(BIN)/agmcc-kernel-tests ]; then $(BIN)/agmcc-kernel-tests 45; else \
+		echo "The C++ tests are skipped: install doctest (doctest-dev on Debian), and run make clean."; fi
 	$(BIN)/python -m pytest -q -n 3 --dist worksteal
 
 # The tests that need no cluster, no LP solver and no long search, in under half a minute.

@@ -5,7 +5,7 @@
 #include "arcs/heuristics/guide.hpp"
 #include "arcs/heuristics/trees.hpp"
 #include "arcs/search/parts.hpp"
-#include "fixtures.hpp"
+#include "problems.hpp"
 
 namespace agmcc {
 namespace {
@@ -56,13 +56,17 @@ Constraint secret_row(const Problem& problem, Random& random) {
     return row;
 }
 
-}  // namespace
-
 void check_arc_rounds(const Problem& problem, const std::set<Tree>& all) {
     const Deadline deadline(1e9);
     Random random(current_seed);
     std::vector<Directed> trees = directed(problem, all);
-    arcs::ArcBounder bounder(problem, deadline, current_seed % 2);
+    ProofBuffer buffer;
+    SearchOptions options;
+    options.buffer = current_seed % 2 ? &buffer : nullptr;
+    Totals totals;
+    const Shared shared{problem, deadline, options, totals, {problem.above_all_trees()}};
+    Tally tally;
+    arcs::ArcBounder bounder(shared, tally);
     arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free));
     for (int round = 0; round < 14; ++round) {
         bool is_open = bounder.open(node);
@@ -92,6 +96,55 @@ void check_arc_rounds(const Problem& problem, const std::set<Tree>& all) {
     }
 }
 
+// The weight of a minimum arborescence by contracting one cycle at a time, or kNone. An arc is its
+// tail, its head and its weight, and the last vertex is the root.
+Cost plain_edmonds(int n, std::vector<std::tuple<int, int, Cost>> arcs) {
+    std::vector<Cost> least(n, kNone);
+    std::vector<int> parent(n);
+    for (const auto& [tail, head, weight] : arcs)
+        if (tail != head && weight < least[head]) least[head] = weight, parent[head] = tail;
+    Cost sum = 0;
+    for (int v = 0; v < n - 1; ++v) {
+        if (least[v] == kNone) return kNone;
+        sum += least[v];
+    }
+    DisjointSets sets(n);
+    int on_cycle = 0;
+    while (on_cycle < n - 1 && sets.unite(on_cycle, parent[on_cycle])) ++on_cycle;
+    if (on_cycle == n - 1) return sum;
+    std::vector<int> name(n, -1);
+    for (int v = on_cycle; name[v] < 0; v = parent[v]) name[v] = 0;
+    int count = 1;
+    for (int& own : name) own = own < 0 ? count++ : own;
+    for (auto& [tail, head, weight] : arcs)
+        weight -= least[head], tail = name[tail], head = name[head];
+    const Cost rest = plain_edmonds(count, arcs);
+    return rest == kNone ? kNone : sum + rest;
+}
+
+// With many edges on few vertices, each is a hub.
+void check_arborescence(Random& random) {
+    const int n = 2 + random.below(40);
+    const Problem problem = random_problem(random, n, n * (current_seed % 3 ? 2 : 50), 0);
+    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free));
+    Tally tally;
+    arcs::Relaxation lp(problem, false, tally);
+    if (!lp.open(node)) return;
+    std::vector<Cost> weights;
+    std::vector<std::tuple<int, int, Cost>> listed;
+    for (int a = 0; a < lp.m(); ++a) {
+        weights.push_back(random.below(2000) - 100 + (lp.tail[a] == lp.n) * 3000);
+        listed.emplace_back(lp.tail[a], lp.head[a], weights[a]);
+    }
+    arcs::Arborescence arborescence;
+    const bool spans = arborescence.solve(lp, weights);
+    const std::vector<Cost>& duals = arborescence.sets().multiplier;
+    const Cost value = spans ? std::accumulate(duals.begin(), duals.end(), Cost(0)) : kNone;
+    expect(value == plain_edmonds(lp.n + 1, listed), "the dual has the arborescence's weight");
+}
+
+}  // namespace
+
 Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer) {
     const Deadline deadline(1e9);
     const Fixings free(problem.m, Free);
@@ -99,6 +152,7 @@ Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer) {
     SearchOptions options;
     options.buffer = buffer;
     if (current_seed % 5 == 0) options.memory = 0;
+    options.strong_branching = current_seed % 7 != 3;
     Totals totals;
     std::mutex mutex;
     Tree best;
@@ -145,19 +199,20 @@ Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer) {
 }
 
 // No arc of the cycle 1, 2, 3 has its reverse, so nothing but the cycle ties those vertices.
-void check_one_way_cycle() {
+TEST_CASE("a cycle of one-way arcs is one part") {
     const Problem problem(5, {0, 1, 0, 2, 0, 3, 0, 4, 1, 2, 2, 3, 3, 1}, std::vector<Cost>(7), {});
     arcs::Node node;
     node.vertices = {1, 2, 3, 4};
     for (int number : {1, 13, 3, 9, 5, 11, 7}) node.arcs.emplace_back(number);
     node.values.resize(node.arcs.size());
-    arcs::Relaxation lp(problem, false);
+    Tally tally;
+    arcs::Relaxation lp(problem, false, tally);
     expect(lp.open(node), "every vertex is entered");
     const std::vector<arcs::Node> parts = arcs::independent_parts(lp, 4);
-    expect(parts.size() == 2 && parts[1].vertices == std::vector{1, 2, 3}, "a cycle is one part");
+    expect(parts.size() == 2 && parts[1].vertices == (std::vector{1, 2, 3}), "a cycle is one part");
 }
 
-void check_lazy_row_over_arcs(const Problem& problem, const std::set<Tree>& trees) {
+static void check_lazy_row_over_arcs(const Problem& problem, const std::set<Tree>& trees) {
     const Deadline deadline(1e9);
     Random random(current_seed);
     const Constraint row = secret_row(problem, random);
@@ -176,6 +231,33 @@ void check_lazy_row_over_arcs(const Problem& problem, const std::set<Tree>& tree
     };
     while (!search.finished()) search.run(1, {judge, {}});
     expect(found == optimum, "the search over arcs obeys a lazy row");
+}
+
+// The only free arcs are those of a triangle whose edges are all taken.
+TEST_CASE("a node with no tree has no children") {
+    const Problem problem(4, {1, 2, 2, 3, 3, 1}, std::vector<Cost>(3), {});
+    const Deadline deadline(1e9);
+    Totals totals;
+    const Shared shared{problem, deadline, {}, totals, {1}};
+    Tally tally;
+    arcs::ArcBounder bounder(shared, tally);
+    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, In));
+    REQUIRE(bounder.open(node));
+    CHECK(arcs::ArcBrancher(shared).choose(bounder, 1).edge == -1);
+}
+
+TEST_CASE("Edmonds's algorithm") { for_seeds(sample_size, check_arborescence); }
+
+TEST_CASE("rounds over arcs") {
+    for_seeds(sample_size / 2, [](Random& random) {
+        std::set<Tree> trees;
+        const Problem problem = crowded_problem(random, trees);
+        check_arc_rounds(problem, trees);
+        check_lazy_row_over_arcs(problem, trees);
+    });
+    for (int64_t count : seen.arc_rows) CHECK(count > 0);
+    CHECK(seen.cuts_from_cuts > 0);
+    CHECK(seen.arcs_removed > 0);
 }
 
 }  // namespace agmcc

@@ -114,10 +114,7 @@ std::vector<SearchOptions> variants() {
     return all;
 }
 
-}  // namespace
-
-void check_every_tree() {
-    Random random(current_seed);
+void check_every_tree(Random& random) {
     const Problem problem = ranked_problem(random);
     const Ranking ranking(problem, 2 + random.below(60));
     std::set<Tree> cheaper;
@@ -135,5 +132,9 @@ void check_every_tree() {
                        ranking.cutoff(), 1 + current_seed % 2) == cheaper,
            "and so does the search over arcs");
 }
+
+}  // namespace
+
+TEST_CASE("every tree below the cutoff") { for_seeds(sample_size / 2, check_every_tree); }
 
 }  // namespace agmcc

@@ -1,11 +1,13 @@
-// Random problems, and the checks that every kernel test uses.
+// The checks that every kernel test uses.
 #pragma once
 
+#include <doctest/doctest.h>
+
 #include <cstdio>
-#include <cstdlib>
 #include <limits>
 #include <set>
 
+#include "arcs/node.hpp"
 #include "lagrangian/rows/families.hpp"
 #include "model/problem.hpp"
 #include "model/subproblem.hpp"
@@ -20,16 +22,29 @@ inline int current_seed = 0;
 
 // How often the sample has reached each technique.
 struct Coverage {
-    int64_t parts = 0, gaining_balls = 0;
-    int64_t arc_rows[6] = {}, cuts_from_cuts = 0, arcs_removed = 0, arc_nodes = 0, arc_parts = 0;
+    int64_t parts = 0, gaining_balls = 0, annealed = 0, repaired = 0, mended = 0;
+    int64_t narrowed_edges = 0, narrowed_parts = 0;
+    int64_t arc_rows[arcs::kKinds] = {}, cuts_from_cuts = 0, arcs_removed = 0, arc_nodes = 0,
+            arc_parts = 0;
     int64_t family_rows[kFamilies.size()] = {};
 };
 inline Coverage seen;
 
-inline void expect(bool condition, const char* claim) {
-    if (condition) return;
-    std::fprintf(stderr, "seed %d: failed: %s\n", current_seed, claim);
-    std::_Exit(1);
+// It touches nothing shared unless it fails, so it hides no race from the thread sanitizer.
+#define expect(condition, claim) \
+    ((condition) ? void() : [&] { FAIL("seed " << current_seed << ": " << std::string(claim)); }())
+
+// The number of small problems, from the command line. Each test takes a share of it.
+inline int sample_size = 300;
+
+// Calls `test` with a generator for each of so many seeds, and counts the coverage afresh.
+template <class Test>
+void for_seeds(int count, Test test) {
+    seen = {};
+    for (current_seed = 0; current_seed < count; ++current_seed) {
+        Random random(current_seed);
+        test(random);
+    }
 }
 
 // The cost of a conflict-free forest, or kNone.
@@ -78,18 +93,8 @@ void fuzz(const std::string& saved, Random& random, Use use) {
     }
 }
 
-// The search loses no tree below its cutoff. In every_tree.cpp.
-void check_every_tree();
-// These three are in arcs.cpp. `trees` has all conflict-free trees.
-void check_arc_rounds(const Problem& problem, const std::set<Tree>& trees);
-void check_one_way_cycle();
-void check_lazy_row_over_arcs(const Problem& problem, const std::set<Tree>& trees);
+// Returns the optimum. In arcs.cpp.
 Cost solve_over_arcs(const Problem& problem, ProofBuffer* buffer = nullptr);
-// Each family's rows hold for every tree, and are those that the checker makes of their witnesses.
-// In proofs.cpp.
-void check_families(const Problem& problem, const std::set<Tree>& trees);
-// Work by regions is right, and the same on any number of threads. In regions.cpp.
-void check_annealing_by_regions();
 // Returns the optimum. In saving.cpp.
 Cost solve_in_steps(const Problem& problem);
 // Solves with a proof, checks it and then that many damaged copies, and returns the optimum. In

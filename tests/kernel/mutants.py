@@ -49,6 +49,13 @@ EDITS = [
     ("arcs/search/parts.cpp", "terms, lp.rhs[r]);", "terms, lp.rhs[r] - 1);"),
     ("arcs/search/search.cpp", "settled_cost_ += part.cost;", "settled_cost_ += part.cost + 1;"),
     ("arcs/bounds/bounder.cpp", "left[v] == 1 && a <", "left[v] <= 2 && a <"),
+    ("arcs/search/round.cpp", "lp.forced(a) ? In : Free", "lp.edge_value(a) > 0.6 ? In : Free"),
+    ("lagrangian/search/search.cpp", "parts->narrow(fixings);", "(void)parts;"),
+    (
+        "lagrangian/search/parts.cpp",
+        "own.push_back(fixings[id]);",
+        "own.push_back(fixings[id / 2]);",
+    ),
     ("lagrangian/queue/node_queue.cpp", "least = std::min(least, sent.bound);", "(void)sent;"),
     ("lookahead/brancher.cpp", "return above != head;", "return true;"),
     (
@@ -61,14 +68,14 @@ CHECKED = 17
 PATIENCE = 90  # seconds. An edit that keeps the tests from ending counts as not caught.
 CHOSEN, ARGUMENTS = {
     "all": (EDITS, []),
-    "proofs": (EDITS[:CHECKED], ["proofs"]),
+    "proofs": (EDITS[:CHECKED], ["--no-skip", "--test-case=the checker alone"]),
     "some": ([EDITS[1], EDITS[10], EDITS[18]], ["45"]),
 }[sys.argv[1] if sys.argv[1:] else "all"]
 
 
 def outcome(folder):
     subprocess.run(["make", "-s", "-j2", "build/plain/test"], cwd=folder, check=True)
-    command = [folder / "build/plain/test", *ARGUMENTS]
+    command = [folder / "build/plain/test", *ARGUMENTS, "--abort-after=1"]
     try:
         done = subprocess.run(command, capture_output=True, timeout=PATIENCE)
     except subprocess.TimeoutExpired:

@@ -4,11 +4,11 @@
 
 #include <thread>
 
-#include "fixtures.hpp"
 #include "lagrangian/bounds/certifier.hpp"
 #include "lagrangian/search/search.hpp"
 #include "lookahead/look_ahead.hpp"
 #include "presolve/probing.hpp"
+#include "problems.hpp"
 #include "support/varint.hpp"
 
 namespace agmcc {
@@ -148,7 +148,8 @@ void mutate(std::string& bytes, Random& random) {
 
 }  // namespace
 
-void check_families(const Problem& problem, const std::set<Tree>& trees) {
+// Each family's rows hold for every tree, and are those that the checker makes of their witnesses.
+static void check_families(const Problem& problem, const std::set<Tree>& trees) {
     const ConstraintPool pool(problem.m, problem.limits);
     Random random(current_seed);
     for (size_t trial = 0; trial < 8 * kFamilies.size(); ++trial) {
@@ -202,6 +203,35 @@ Cost check_proof(const Problem& problem, int mutations, bool over_arcs) {
         expect(optimum == kNone || shown <= optimum, "no changed proof shows too much");
     }
     return optimum;
+}
+
+TEST_CASE("the Lagrangian families of rows") {
+    for_seeds(sample_size / 2, [](Random& random) {
+        std::set<Tree> trees;
+        const Problem problem = crowded_problem(random, trees);
+        check_families(problem, trees);
+    });
+    for (int64_t count : seen.family_rows) CHECK(count > 0);
+}
+
+// With such costs, floats often reach a cutoff that the exact bound stays below.
+TEST_CASE("proofs with huge costs") {
+    for_seeds(sample_size / 15,
+              [](Random& random) { check_proof(random_problem(random, 22, 75, 0.1, true), 0); });
+}
+
+// The mutants run this, to show that the checker needs no other oracle.
+TEST_CASE("the checker alone" * doctest::skip()) {
+    for_seeds(60, [](Random& random) {
+        const Problem problem = random_problem(random, 22, 90, 0.08);
+        check_proof(problem, 0);
+        if (problem.max_cost < 1000) check_proof(problem, 0, true);
+    });
+    for_seeds(600, [](Random& random) {
+        const int n = 3 + random.below(9);
+        const Problem problem = random_problem(random, n, n + random.below(2 * n), 0.1);
+        check_proof(with_limits(problem, random), 0, true);
+    });
 }
 
 }  // namespace agmcc

@@ -1,6 +1,11 @@
+import threading
+import time
+import weakref
+
 import pytest
 
 import agmcc
+from agmcc.engines.native.lagrangian import Lagrangian
 from helpers import SQUARE, Dask, hard, medium
 
 
@@ -26,3 +31,31 @@ def dask(folder, tmp_path_factory):
     for process in cluster.processes:
         process.kill()
         process.communicate()
+
+
+@pytest.fixture
+def threads(request, monkeypatch):
+    """A number of threads. With several, the test fails unless they have shared many searches.
+
+    A tiny instance ends within one ordinary slice, so here the slices are a single step each.
+    """
+    if request.param == 1:
+        yield 1
+        return
+    workers, run = weakref.WeakKeyDictionary(), Lagrangian.run
+    shared = []
+
+    def in_single_steps(self, effort, branching=True):
+        if self not in workers:
+            workers[self] = set()
+            return 0  # The helpers start after the first slice.
+        time.sleep(1e-5)
+        if spent := run(self, 1e-9, branching):
+            workers[self].add(threading.get_ident())
+            if len(workers[self]) > 1 and not hasattr(self, "counted"):
+                self.counted = shared.append(1)
+        return spent
+
+    monkeypatch.setattr(Lagrangian, "run", in_single_steps)
+    yield request.param
+    assert len(shared) >= 10, "a second thread has hardly worked"

@@ -7,7 +7,6 @@ import pytest
 
 import agmcc
 from agmcc.checking.proofs import verify_proof
-from agmcc.engines.native import arcs, bounding
 from agmcc.formats.proofs import _decode, _encode, _header, _signed
 from helpers import BARE
 
@@ -155,13 +154,15 @@ def test_the_tree_must_obey_a_limit_that_the_proof_never_used():
     assert "breaks a limit" in check(limited, numbers).problems[0]
 
 
-def test_altered_numbers_and_fewer_conflicts_never_show_too_much(monkeypatch):
-    monkeypatch.setattr(bounding.Bounding, "run", lambda self, effort: effort)
-    monkeypatch.setattr(arcs, "_DELAY", 0)
+def test_altered_numbers_and_fewer_conflicts_never_show_too_much():
     accepted = false = 0
     for seed in range(12):
         made = agmcc.generate("ccpr", vertices=14, edges=36, conflicts=80, seed=seed).instance
-        settings = {"disable": BARE, "parameters": {"look_ahead": False}, "threads": 1}
+        settings = {
+            "disable": BARE,
+            "parameters": {"look_ahead": False, "lagrangian": False},
+            "threads": 1,
+        }
         best = agmcc.solve(made, proof="p", **settings).cost
         with open("p", "rb") as file:
             honest = [*_decode(file.read()[len(_header(made)) :])[: -made.n], 0]

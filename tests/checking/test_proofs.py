@@ -13,7 +13,6 @@ import pytest
 
 import agmcc
 import agmcc.api.execution
-from agmcc.engines.native.engine import SWITCHES
 from agmcc.testing import feasible_trees
 from helpers import (
     BARE,
@@ -49,18 +48,32 @@ def assert_proves(instance, optimum, **settings):
     return found
 
 
-@pytest.mark.parametrize("settings", [{"threads": 1}, {"threads": 2, "disable": BARE}])
-def test_the_claim_is_that_of_enumeration(settings):
+@pytest.mark.parametrize(("threads", "disable"), [(1, []), (2, BARE)], indirect=["threads"])
+def test_the_claim_is_that_of_enumeration(threads, disable):
     for seed in range(200):
-        assert assert_proves(*enumerated(seed), **settings).assumptions == []
+        assert assert_proves(*enumerated(seed), threads=threads, disable=disable).assumptions == []
 
 
-@pytest.mark.parametrize("switch", SWITCHES)
-def test_each_technique_changes_the_proof(switch):
-    proofs = []
-    for parameters in ({}, {switch: False}):
-        result = agmcc.solve(regions(), proof="p.proof", threads=1, parameters=parameters)
-        assert agmcc.verify(regions(), proof="p.proof").status == result.status == "optimal"
+@pytest.mark.parametrize(
+    ("search", "switch"),
+    [
+        *(
+            ("lagrangian", s)
+            for s in ("odd_cycles", "stars", "fixing", "strong_branching", "parts")
+        ),
+        *(
+            ("arcs", s)
+            for s in ("zero_half", "arc_cliques", "dicuts", "fixing", "strong_branching")
+        ),
+    ],
+)
+def test_each_technique_changes_the_proof(search, switch):
+    """One search runs alone, so that no shift in the schedule can make the difference."""
+    alone = {"arcs": False, "lagrangian": False, "look_ahead": False, search: True}
+    instance, proofs = medium(2) if search == "arcs" else regions(), []
+    for parameters in (alone, alone | {switch: False}):
+        result = agmcc.solve(instance, proof="p.proof", threads=1, parameters=parameters)
+        assert agmcc.verify(instance, proof="p.proof").status == result.status == "optimal"
         proofs.append(Path("p.proof").read_bytes())
     assert proofs[0] != proofs[1]
 
@@ -291,3 +304,15 @@ def test_a_build_without_the_checker_refuses_before_the_search(monkeypatch):
     with pytest.raises(agmcc.EngineError, match="GCC or Clang"):
         agmcc.solve(medium(), proof="p.proof")
     assert not list(Path().glob("*proof*"))
+
+
+def test_an_edge_that_closes_a_cycle_of_required_edges_is_gone_for_the_checker_too():
+    closed = 0
+    for seed in range(1, 7):
+        instance = medium(seed)
+        tree = agmcc.solve(instance).edges[:-4]
+        instance = attrs.evolve(instance, required=tree)
+        result = agmcc.solve(instance, proof="p", disable=BARE, parameters={"lagrangian": False})
+        assert agmcc.verify(instance, proof="p", strict=True).status == result.status == "optimal"
+        closed += Path("p").read_bytes().startswith(b"agmcc proof 2")
+    assert closed > 3

@@ -33,6 +33,10 @@ from helpers import (
 SIGNS = {
     "odd_cycles": "native-oddcycle",
     "stars": "native-star",
+    "zero_half": "native-zero-half",
+    "arc_cliques": "native-arc-clique",
+    "dicuts": "native-dicut",
+    "lagrangian": "spent.search",
     "parts": "parts",
     "look_ahead": "look_ahead_nodes",
     "arcs": "arc_rounds",
@@ -61,7 +65,7 @@ def test_the_oracle_agrees_with_trying_every_subset():
             assert feasible_trees(instance) == valid
 
 
-@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("threads", [1, 2], indirect=True)
 @pytest.mark.parametrize("disable", [[], BARE])
 def test_native(threads, disable):
     agree(range(300), threads=threads, disable=disable)
@@ -145,7 +149,8 @@ def test_engines_agree_where_a_search_is_needed(seed):
         {"threads": 1},
         {"threads": 3, "disable": BARE},
         {"memory": 0, "disable": BARE},
-        {"disable": BARE, "parameters": dict.fromkeys(SWITCHES, False)},
+        {"disable": BARE, "parameters": dict.fromkeys(set(SWITCHES) - {"lagrangian"}, False)},
+        {"parameters": dict.fromkeys(set(SWITCHES) - {"arcs"}, False), "node_limit": 10**6},
         {"engine": "gurobi"},
         {"engine": "scip"},
         {"engine": "gurobi", "preset": list(PRESETS)[seed % 5]},
@@ -154,7 +159,7 @@ def test_engines_agree_where_a_search_is_needed(seed):
         assert_answer(agmcc.solve(instance, **settings), instance, optimum, settings)
 
 
-@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("threads", [1, 2], indirect=True)
 def test_the_optima_of_independent_parts_add_up(threads):
     modest = [s for s in range(300) if max(map(abs, enumerated(s)[0].costs), default=0) < 1000]
     feasible = [s for s in modest if enumerated(s)[1] is not None]
@@ -192,7 +197,9 @@ def test_the_look_ahead_search_alone_decides_feasibility():
         assert all(agmcc.checking.verifier.verify_edges(instance, tree).valid for tree in trees)
 
 
-@pytest.mark.parametrize(("engine", "threads"), [*itertools.product(ENGINES, [1]), ("native", 2)])
+@pytest.mark.parametrize(
+    ("engine", "threads"), [*itertools.product(ENGINES, [1]), ("native", 2)], indirect=["threads"]
+)
 def test_with_a_lazy_separator(engine, threads):
     changed = 0
     for seed in range(200 if engine == "native" else 100):

@@ -25,9 +25,9 @@ def test_the_limits_change_the_answer_in_each_way():
     assert sum(before is not None and after is None for before, after in changed) > 10
 
 
-@pytest.mark.parametrize("settings", [{"threads": 1}, {"threads": 2, "disable": BARE}], ids=str)
-def test_native(settings):
-    agree(range(200), **settings)
+@pytest.mark.parametrize(("threads", "disable"), [(1, []), (2, BARE)], indirect=["threads"])
+def test_native(threads, disable):
+    agree(range(200), threads=threads, disable=disable)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -122,12 +122,14 @@ def test_a_preprocessor_that_drops_trees_is_off_under_limits():
         name, description, keeps_all_trees = "greedy", "A test", False
 
         def preprocess(self, instance, fixings, deadline):
-            return agmcc.Fix(zeros=[2])
+            return agmcc.Fix(zero=[2])
 
     triangle = agmcc.Instance(
         3, [(0, 1), (1, 2), (0, 2)], [1, 2, 9], limits=[Limit([2], at_least=1)]
     )
     assert agmcc.solve(triangle, plugins=[Greedy()]).cost == 10
+    free = agmcc.solve(attrs.evolve(triangle, limits=()), plugins=[Greedy()], disable=BARE)
+    assert free.plugins["greedy"]["fixings"] == 1
 
 
 @pytest.mark.parametrize("engine", ["native", "scip"])

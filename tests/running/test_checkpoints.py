@@ -32,6 +32,9 @@ from helpers import (
 
 pytestmark = pytest.mark.usefixtures("folder")
 
+# Without these, even a tiny instance takes some nodes.
+WEAK = dict.fromkeys(("fixing", "stars", "odd_cycles", "strong_branching", "look_ahead"), False)
+
 
 def in_steps(instance, nodes, **settings):
     """Returns the last result, and how many runs it took."""
@@ -47,10 +50,14 @@ def in_steps(instance, nodes, **settings):
 
 
 def test_against_enumeration():
+    resumed = 0
     for seed in range(150):
         instance, optimum = enumerated(seed)
-        assert_answer(in_steps(instance, 1, disable=BARE)[0], instance, optimum, seed)
+        result, count = in_steps(instance, 1, disable=BARE, parameters=WEAK)
+        assert_answer(result, instance, optimum, seed)
         assert_answer(agmcc.solve(instance, checkpoint="c"), instance, optimum, seed)
+        resumed += count > 1
+    assert resumed > 20
 
 
 @pytest.mark.parametrize(
@@ -87,13 +94,18 @@ def test_heuristics_get_new_seeds_in_each_run():
 
 
 def test_with_lazy_rows():
-    for seed in range(50):
+    replayed = 0
+    for seed in range(100):
         instance = random_instance(seed)
         budget, trees = Budget(instance, seed), feasible_trees(instance)
         allowed = [t for t in trees if budget.weights[list(t)].sum() <= budget.most + 1e-6]
-        result, _ = in_steps(instance, 3, plugins=[budget], proof="p")
+        result, _ = in_steps(
+            instance, 1, plugins=[budget], proof="p", disable=BARE, parameters=WEAK
+        )
         assert_answer(result, instance, min(map(instance.cost_of, allowed), default=None), seed)
         assert agmcc.verify(instance, proof="p").status == result.status
+        replayed += "replayed_calls" in result.statistics and not result.warnings
+    assert replayed > 10
 
 
 def test_the_look_ahead_search_goes_on_where_it_stopped():
@@ -129,7 +141,7 @@ def test_a_file_that_does_not_fit_is_refused_and_left():
     start = ["solve", "medium.gcc", "--node-limit", 2, "--checkpoint", "c"]
     run(*start)
     whole = Path("c").read_bytes()
-    later = whole[:-32].replace(b"checkpoint 3", b"checkpoint 4")
+    later = whole[:-32].replace(b"checkpoint 4", b"checkpoint 5")
     lazy = ["--plugin", ROOT / "plugins/example/agmcc_example.py", "--enable", "degree"]
     for data, command, message in [
         (whole[:-1], start, "damaged"),

@@ -78,8 +78,7 @@ def release(bench: Bench) -> None:
         if (old["status"], old["cost"]) != (new["status"], new["cost"]):
             bench.target("the same answer", False, name)
         ratios.append(new.seconds / old.seconds)
-    mean = geometric_mean(ratios)
-    bench.target("no loss, within 5% for noise", mean <= 1.05, f"{mean:.2f} of the time")
+    bench.no_loss(ratios, "time")
 
 
 def start_up(bench: Bench) -> None:

@@ -11,6 +11,7 @@ import time
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
+from statistics import geometric_mean
 from typing import Any
 
 import attrs
@@ -132,6 +133,12 @@ class Bench:
     def target(self, claim: str, met: bool, measured: object) -> None:
         self.missed += not met
         print(f"{'met   ' if met else 'MISSED'} {claim}: {measured}", flush=True)
+
+    def no_loss(self, ratios: Sequence[float], what: str) -> None:
+        """Takes this release's figures over the earlier one's, if there is one."""
+        if ratios:
+            mean = geometric_mean(ratios)
+            self.target("no loss, within 5% for noise", mean <= 1.05, f"{mean:.2f} of the {what}")
 
     def proves_known_optimum(self, one: Measurement) -> bool:
         return bool(

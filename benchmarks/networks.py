@@ -45,7 +45,8 @@ def scaling(bench: Bench) -> None:
 
 
 def gaps(bench: Bench) -> None:
-    """The gaps of networks that are too large to prove."""
+    """The gaps of networks that are too large to prove. It can compare with `--earlier`."""
+    ratios = []
     for network, seconds in _OPEN.items():
         path, limits = made(bench, network)
         one = bench.solve(path, *limits, "--time-limit", seconds)
@@ -53,6 +54,10 @@ def gaps(bench: Bench) -> None:
         bench.target("a gap of at most 2%, in 1.5 GB", met, one["gap"])
         late = one.seconds - seconds
         bench.target("the time limit is kept within 1.5 s", late <= 1.5, f"{late:+.1f} s")
+        if bench.earlier:
+            old = bench.solve_earlier(path, *limits, "--time-limit", seconds)
+            ratios.append(one["gap"] / old["gap"])
+    bench.no_loss(ratios, "gap")
 
 
 def lazy_rules(bench: Bench) -> None:

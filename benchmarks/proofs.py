@@ -56,18 +56,23 @@ def long_proofs(bench: Bench) -> None:
 
 def network_proofs(bench: Bench) -> None:
     """Networks that are proved optimal within 60 s, with a proof and without, on three seeds."""
+    ratios = []
     for network in PROVED:
         path, limits = made(bench, network)
         name = path.stem
         plain, proving = [], []
         for seed in range(3):
             plain.append(bench.solve(path, *limits, "--seed", seed, "--time-limit", 60).seconds)
+            if bench.earlier:
+                old = bench.solve_earlier(path, *limits, "--seed", seed, "--time-limit", 60)
+                ratios.append(plain[-1] / old.seconds)
             run, check = _strictly(bench, path, limits, "--seed", seed, "--time-limit", 60)
             proving.append(run.seconds)
             bench.target(f"{name} has a checked proof", check["status"] == "optimal", check["cost"])
         ratio = median(proving) / median(plain)
         bench.target("writing takes at most twice the time", ratio <= 2, f"{ratio:.2f}")
         print(f"{name}: {median(plain):.1f} s, and {median(proving):.1f} s with a proof")
+    bench.no_loss(ratios, "time")
 
 
 def _strictly(

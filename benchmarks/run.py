@@ -14,6 +14,7 @@ import networks
 import proofs
 import public
 import publish
+import searches
 import tooling
 from measure import Bench
 
@@ -31,6 +32,10 @@ SUITES = {
     "hard-proofs": proofs.hard_proofs,
     "long-proofs": proofs.long_proofs,
     "network-proofs": proofs.network_proofs,
+    "schedule": searches.schedule,
+    "hubs": searches.hubs,
+    "memory": searches.memory,
+    "replay": searches.replay,
     "resumed": long_runs.resumed,
     "two-workers": long_runs.two_workers,
     "many-workers": long_runs.many_workers,

@@ -13,6 +13,7 @@
 #include "arcs/rows/families.hpp"
 #include "heuristics/annealer.hpp"
 #include "heuristics/beliefs.hpp"
+#include "heuristics/load_annealer.hpp"
 #include "heuristics/neighbourhoods.hpp"
 #include "heuristics/repair.hpp"
 #include "lagrangian/rows/families.hpp"
@@ -163,6 +164,13 @@ void bind_basics(nb::module_& module) {
                      new (self) Problem(n, copy(ends), copy(costs), copy(pairs),
                                         to_constraints(rows, edges, coefficients));
                  });
+             })
+        .def("set_loads",
+             [](Problem& problem, int source, Input<int64_t> demand, Input<int64_t> capacity) {
+                 if (source < 0 || source >= problem.n)
+                     throw nb::value_error("vertex out of range");
+                 problem.root_vertex = source;
+                 problem.loads = make_loads(problem, copy(demand), copy(capacity));
              })
         .def_prop_ro("above_all_trees", &Problem::above_all_trees);
 
@@ -436,6 +444,23 @@ void bind_arcs(nb::module_& module) {
         .def_prop_ro("is_out_of_nodes", &ArcSearch::is_out_of_nodes)
         .def_prop_ro("rounds", &ArcSearch::rounds)
         .def("fixings", [](ArcSearch& search) { return to_numpy(search.fixings()); });
+
+    nb::class_<LoadAnnealer>(module, "LoadAnnealer")
+        .def(
+            "__init__",
+            [](LoadAnnealer* self, const Problem& problem, Input<int8_t> fixings, uint64_t seed,
+               const ConstraintPool& pool) {
+                without_gil([&] { new (self) LoadAnnealer(problem, copy(fixings), seed, pool); });
+            },
+            nb::keep_alive<1, 2>(), nb::keep_alive<1, 5>())
+        .def("guide",
+             [](LoadAnnealer& annealer, ArcSearch& search) {
+                 auto [values, reduced_costs] = search.guidance();
+                 const double gap = double(search.cutoff()) - search.estimate();
+                 annealer.guide(std::move(values), std::move(reduced_costs), gap);
+             })
+        .def("follow", &LoadAnnealer::follow)
+        .def("run", &LoadAnnealer::run, nb::call_guard<nb::gil_scoped_release>());
 
     nb::class_<arcs::Guide>(module, "Guide")
         .def(

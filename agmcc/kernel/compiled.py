@@ -6,6 +6,7 @@ from _agmcc import (
     ConstraintPool,
     Deadline,
     Guide,
+    LoadAnnealer,
     LookAhead,
     MalformedSearch,
     ProofBuffer,

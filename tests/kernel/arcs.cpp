@@ -67,7 +67,7 @@ void check_arc_rounds(const Problem& problem, const std::set<Tree>& all) {
     const Shared shared{problem, deadline, options, totals, {problem.above_all_trees()}};
     Tally tally;
     arcs::ArcBounder bounder(shared, tally);
-    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free));
+    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free), tally);
     for (int round = 0; round < 14; ++round) {
         bool is_open = bounder.open(node);
         if (is_open) bounder.add_pool_rows(*problem.limits);
@@ -126,8 +126,8 @@ Cost plain_edmonds(int n, std::vector<std::tuple<int, int, Cost>> arcs) {
 void check_arborescence(Random& random) {
     const int n = 2 + random.below(40);
     const Problem problem = random_problem(random, n, n * (current_seed % 3 ? 2 : 50), 0);
-    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free));
     Tally tally;
+    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free), tally);
     arcs::Relaxation lp(problem, false, tally);
     if (!lp.open(node)) return;
     std::vector<Cost> weights;
@@ -241,7 +241,7 @@ TEST_CASE("a node with no tree has no children") {
     const Shared shared{problem, deadline, {}, totals, {1}};
     Tally tally;
     arcs::ArcBounder bounder(shared, tally);
-    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, In));
+    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, In), tally);
     REQUIRE(bounder.open(node));
     CHECK(arcs::ArcBrancher(shared).choose(bounder, 1).edge == -1);
 }
@@ -255,7 +255,9 @@ TEST_CASE("rounds over arcs") {
         check_arc_rounds(problem, trees);
         check_lazy_row_over_arcs(problem, trees);
     });
-    for (int64_t count : seen.arc_rows) CHECK(count > 0);
+    // The test "capacities" has the one kind that needs loads.
+    for (int kind = 0; kind < arcs::kKinds; ++kind)
+        CHECK((seen.arc_rows[kind] > 0) == (arcs::Kind(kind) != arcs::Kind::Capacity));
     CHECK(seen.cuts_from_cuts > 0);
     CHECK(seen.arcs_removed > 0);
 }

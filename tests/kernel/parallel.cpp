@@ -78,7 +78,7 @@ TEST_CASE("a round over arcs is shared") {
             const Shared shared{problem, deadline, {}, totals, {problem.above_all_trees()}};
             Tally tally;
             arcs::ArcBounder bounder(shared, tally);
-            arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free));
+            arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free), tally);
             for (int round = 0; round < 9; ++round) {
                 expect(bounder.open(node), "the grid has a tree");
                 bounder.add_pool_rows(*problem.limits);

@@ -21,8 +21,10 @@ enum class Kind {
     Taken,     // an edge that the node has taken, one of whose arcs is used
     Given,     // a limit or a plugin's row: its right-hand side, then each edge and coefficient
     ZeroHalf,  // arcs whose bound of 1 is added to the premises, before the sum is halved
+    Capacity,  // a divisor, and then the vertices of a set whose demand the entering arcs must
+               // carry
 };
-constexpr int kKinds = int(Kind::ZeroHalf) + 1;
+constexpr int kKinds = int(Kind::Capacity) + 1;
 
 // All that a proof checker needs to work a row out again.
 struct Derivation {
@@ -66,6 +68,30 @@ struct DualisedRow {
     int idle = 0;  // rounds since the multiplier was last positive
 };
 
+// At each vertex, the coarse load that enters is its demand more than the load that leaves. This is
+// the sum of those balances over a set, times p / q, and rounded (Uchoa et al., 2008):
+//
+//     sum of floor(p d / q) over the leaving arcs - sum of ceil(p d / q) over the entering arcs
+//         <= -ceil(p D / q),
+//
+// where d is an arc's load and D is the set's demand. The set and the fraction are its derivation.
+struct LoadRow {
+    std::vector<int> set;  // ascending vertices of the problem
+    int p, q;
+    bool is_equation = false;  // Then it is one balance, and its multiplier may be negative.
+    // A balance, or the supply of a source, is never dropped.
+    bool required() const { return q == 1; }
+};
+
+// A load row with its multiplier in one node.
+struct DualisedLoadRow {
+    std::shared_ptr<const LoadRow> row;
+    double multiplier = 0;
+    int idle = 0;
+};
+
+using LoadSet = uint32_t;  // of coarse loads, as bits
+
 // What a proof knows of a node: its id, and the place in its list of each derivation, by hash.
 struct ProofState {
     using Places = std::unordered_map<uint64_t, int64_t>;
@@ -91,6 +117,11 @@ struct Node {
     std::vector<float> values;  // of the arcs, in the relaxation
     std::vector<int> taken;     // edges that its trees all use, in one direction or the other
     std::vector<DualisedRow> rows;
+    // These three are empty unless arcs have a column for each load. An arc whose load is not
+    // tracked has only the column 0.
+    std::vector<LoadSet> loads;      // by arc: those that it may still have
+    std::vector<float> load_values;  // by arc, and then by each load up to the highest
+    std::vector<DualisedLoadRow> load_rows;
     int pool_rows = 0;  // how many of the pool's rows it has been given
     Cost bound = 0;     // proved, for each tree here that the search has not set aside
     ProofState proof;
@@ -109,13 +140,39 @@ struct Node {
     // Without what it shares with other nodes, which a `Tally` counts.
     size_t bytes() const {
         return sizeof(Node) + bytes_of(vertices) + bytes_of(arcs) + bytes_of(values) +
-               bytes_of(taken) + bytes_of(rows) + proof.own_bytes();
+               bytes_of(taken) + bytes_of(rows) + proof.own_bytes() + bytes_of(loads) +
+               bytes_of(load_values) + bytes_of(load_rows);
+    }
+
+    // Removes the arcs that `is_gone` picks by their places.
+    template <class IsGone>
+    void remove_arcs(IsGone is_gone) {
+        const size_t width = loads.empty() ? 0 : load_values.size() / loads.size();
+        size_t kept = 0;
+        for (size_t a = 0; a < arcs.size(); ++a) {
+            if (is_gone(Place(a))) continue;
+            arcs[kept] = arcs[a];
+            values[kept] = values[a];
+            if (width) loads[kept] = loads[a];
+            for (size_t d = 0; d < width; ++d)
+                load_values[kept * width + d] = load_values[a * width + d];
+            ++kept;
+        }
+        arcs.resize(kept);
+        values.resize(kept);
+        loads.resize(width ? kept : 0);
+        load_values.resize(kept * width);
     }
 };
 
 inline SharedDerivation share(Tally& tally, Derivation derivation) {
     const size_t bytes = bytes_of(derivation.numbers) + bytes_of(derivation.premises);
     return tally.share(std::move(derivation), bytes);
+}
+
+inline std::shared_ptr<const LoadRow> share(Tally& tally, LoadRow row) {
+    const size_t bytes = bytes_of(row.set);
+    return tally.share(std::move(row), bytes);
 }
 
 inline std::shared_ptr<const StoredRow> share(Tally& tally, StoredRow row) {

@@ -13,7 +13,9 @@ Relaxation::Relaxation(const Problem& problem, bool proving, Tally& tally)
 
 bool Relaxation::open(Node& opened) {
     for (ArcId id : ids_) place_[id.number()] = -1;
+    for (int vertex : vertices_) vertex_place_[vertex] = -1;
     node = &opened;
+    vertices_ = node->vertices;
     ids_ = node->arcs;
     n = int(node->vertices.size());
     for (int v = 0; v < n; ++v) vertex_place_[node->vertices[v]] = v;
@@ -29,7 +31,6 @@ bool Relaxation::open(Node& opened) {
         costs_[a] = problem.cost[edge(a)];
         ++first[head[a] + 1];
     }
-    for (int vertex : node->vertices) vertex_place_[vertex] = -1;
     const bool entered = std::count(first.begin() + 1, first.end(), 0) == 0;
     forced_.resize(m());
     for (int a = 0; a < m(); ++a) forced_[a] = first[head[a] + 1] == 1;
@@ -38,10 +39,12 @@ bool Relaxation::open(Node& opened) {
     terms_.clear();
     rhs.clear();
     hashes_.clear();
+    columns.open();
     return entered;
 }
 
 void Relaxation::load_rows() {
+    columns.load_rows();
     hashes_.clear();
     for (size_t r = rhs.size(); r < node->rows.size(); ++r) {
         const StoredRow& row = *node->rows[r].row;
@@ -118,7 +121,7 @@ bool Relaxation::can_bind(int row) const {
 
 SharedDerivation Relaxation::derive(Kind kind, std::vector<int64_t> numbers) const {
     if (!proving) return nullptr;
-    if (kind != Kind::Given) std::sort(numbers.begin(), numbers.end());
+    if (kind != Kind::Given) std::sort(numbers.begin() + (kind == Kind::Capacity), numbers.end());
     uint64_t hash = Random(uint64_t(kind)).next();
     for (int64_t number : numbers) hash = Random(hash + uint64_t(number)).next();
     return share(tally, Derivation{kind, std::move(numbers), {}, hash});

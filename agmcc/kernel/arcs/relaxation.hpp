@@ -1,7 +1,7 @@
 // A node's linear programme, with its vertices and arcs numbered by their places in the node.
 #pragma once
 
-#include "arcs/node.hpp"
+#include "arcs/columns.hpp"
 
 namespace agmcc::arcs {
 
@@ -28,6 +28,8 @@ class Relaxation {
     Span<ArcTerm> terms(int row) const {
         return {terms_.data() + row_start_[row], terms_.data() + row_start_[row + 1]};
     }
+    // The number here of a vertex of the problem, or -1.
+    int vertex_place(int vertex) const { return vertex_place_[vertex]; }
     int degree(int vertex) const { return first[vertex + 1] - first[vertex]; }
     bool forced(Place arc) const { return forced_[arc]; }
     // Whether any point violates the row.
@@ -85,13 +87,14 @@ class Relaxation {
     std::vector<Place> first;  // the arcs into v are those from first[v] to before first[v + 1]
     std::vector<int> head, tail;
     std::vector<int64_t> rhs;
+    Columns columns{*this};
 
   private:
     bool note_hash(Span<ArcTerm> terms, int64_t rhs);
 
     std::vector<ArcId> ids_;
     std::vector<Place> place_;
-    std::vector<int> vertex_place_, row_start_;
+    std::vector<int> vertices_, vertex_place_, row_start_;
     std::vector<Cost> costs_;
     std::vector<char> forced_;
     std::vector<ArcTerm> terms_;

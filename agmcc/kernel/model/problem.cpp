@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "model/rooted_tree.hpp"
+
 namespace agmcc {
 namespace {
 
@@ -55,6 +57,14 @@ Problem::Problem(int vertices, const std::vector<int>& ends, std::vector<Cost> c
     matrix_.resize(words_ * m);
     for (int e = 0; e < m; ++e)
         for (int f : rivals[e]) matrix_[e * words_ + (f >> 6)] |= uint64_t(1) << (f & 63);
+}
+
+bool Problem::carries(const Tree& tree) const {
+    if (loads.empty()) return true;
+    const RootedTree rooted = RootedTree::of(*this, tree);
+    const std::vector<int64_t> load = rooted.sums_below(loads.demand);
+    return std::all_of(rooted.order.begin() + 1, rooted.order.end(),
+                       [&](int v) { return load[v] <= loads.capacity[rooted.edge[v]]; });
 }
 
 void Problem::check(const Fixings& fixings) const {

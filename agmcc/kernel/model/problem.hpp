@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/constraints.hpp"
+#include "model/loads.hpp"
 
 namespace agmcc {
 
@@ -33,6 +34,8 @@ class Problem {
         return std::binary_search(rivals[e].begin(), rivals[e].end(), f);
     }
     int far_end(int e, int vertex) const { return vertex ^ u[e] ^ v[e]; }
+    // Whether a spanning tree is within the capacities.
+    bool carries(const Tree& tree) const;
     // Throws unless there is one valid fixing for each edge.
     void check(const Fixings& fixings) const;
     // Throws unless each of these is an edge.
@@ -49,6 +52,9 @@ class Problem {
     Adjacency incident;          // the edges at a vertex
     std::vector<char> unusable;  // loops, and edges in conflict with themselves
     SharedConstraints limits;    // rows that every feasible tree must obey
+    // Only the search over arcs and `LoadAnnealer` know these. The caller must judge the trees of
+    // anything else.
+    Loads loads;
 
   private:
     size_t words_ = 0;

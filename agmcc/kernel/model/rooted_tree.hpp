@@ -34,6 +34,12 @@ struct RootedTree {
                 [&](int e, int a) { return used[e] ? problem.far_end(e, a) : -1; }};
     }
 
+    // For each vertex, the sum of these amounts over it and its descendants.
+    std::vector<int64_t> sums_below(std::vector<int64_t> amounts) const {
+        for (size_t i = order.size() - 1; i > 0; --i)
+            amounts[parent[order[i]]] += amounts[order[i]];
+        return amounts;
+    }
     bool spans() const { return order.size() == parent.size(); }
 };
 

@@ -6,6 +6,7 @@
 #include "arcs/rows/families.hpp"
 #include "model/rooted_tree.hpp"
 #include "support/parallel.hpp"
+#include "support/processor.hpp"
 #include "support/random.hpp"
 
 namespace agmcc::arcs {
@@ -18,12 +19,14 @@ constexpr float kLeastFirstValue = 0.21f;        // against that of the vertex's
 constexpr int kFirstSteps = 51, kMoreSteps = 9;  // for each round so far
 constexpr float kLeastValue = 0.002f;
 constexpr int kMostIdleRounds = 2;
+// Under capacities, the first two are these, times the cost of a typical arc.
+constexpr double kPrimalWeightOverLoads = 0.3, kCoreOverLoads = 3;
 
 static_assert(kArcFamilies.size() <= std::tuple_size_v<RowCounts>);
 
 }  // namespace
 
-Node root_node(const Problem& problem, const Fixings& fixings) {
+Node root_node(const Problem& problem, const Fixings& fixings, Tally& tally) {
     problem.check(fixings);
     const auto usable = [&](int e) { return fixings[e] != Out && !problem.unusable[e]; };
     // In the order of a breadth-first search, neighbours lie near each other in memory.
@@ -40,6 +43,7 @@ Node root_node(const Problem& problem, const Fixings& fixings) {
     node.values.resize(node.arcs.size());
     for (int e = 0; e < problem.m; ++e)
         if (fixings[e] == In) node.taken.push_back(e);
+    add_loads(problem, node, tally);
     return node;
 }
 
@@ -87,26 +91,28 @@ bool ArcBounder::propagate(std::vector<char>& gone) const {
     return consistent;
 }
 
-void ArcBounder::remove(const std::vector<char>& gone) {
-    Node& node = *lp.node;
-    int kept = 0;
-    for (int a = 0; a < lp.m(); ++a) {
-        if (gone[a]) continue;
-        node.arcs[kept] = node.arcs[a];
-        node.values[kept++] = node.values[a];
+// Removes the arcs that have no load left, until every arc has one.
+bool ArcBounder::open_with_loads(Node& node) {
+    while (lp.open(node)) {
+        lp.columns.propagate();
+        if (std::count(node.loads.begin(), node.loads.end(), 0) == 0) return true;
+        const std::vector<LoadSet> loads = node.loads;
+        node.remove_arcs([&](Place a) { return loads[a] == 0; });
     }
-    node.arcs.resize(kept);
-    node.values.resize(kept);
+    return false;
 }
 
 bool ArcBounder::open(Node& node) {
-    if (!lp.open(node)) return false;
-    std::vector<char> gone(lp.m());
-    if (!propagate(gone)) return false;
-    if (std::count(gone.begin(), gone.end(), true) > 0) {
-        remove(gone);
-        lp.open(node);
+    while (true) {
+        if (!open_with_loads(node)) return false;
+        std::vector<char> gone(lp.m());
+        if (!propagate(gone)) return false;
+        if (std::count(gone.begin(), gone.end(), true) == 0) break;
+        node.remove_arcs([&](Place a) { return gone[a]; });
     }
+    const int width = lp.columns.width;
+    for (size_t c = 0; c < node.load_values.size(); ++c)
+        if (!(node.loads[c / width] >> c % width & 1)) node.load_values[c] = 0;
     lp.load_rows();
     // An edge whose direction is known needs no more care. Any other gets a row.
     std::vector<int> undirected;
@@ -117,7 +123,7 @@ bool ArcBounder::open(Node& node) {
         lp.add({Kind::Taken, {{a, -1}, {b, -1}}, -1, 0, true, lp.derive(Kind::Taken, {e})});
     }
     node.taken = undirected;
-    work += 3 * lp.m() + lp.nonzeros();
+    work += 3 * lp.m() + lp.nonzeros() + 2 * lp.columns.nonzeros();
     return true;
 }
 
@@ -140,14 +146,18 @@ void ArcBounder::add_pool_rows(const Constraints& pool) {
 
 int ArcBounder::count_excluded(Cost cutoff) const {
     int count = 0;
-    for (int a = 0; a < lp.m(); ++a) count += certifier.excludes(a, cutoff);
+    for (int a = 0; a < lp.m(); ++a) {
+        LoadSet gone = lp.columns.loads(a) & ~certifier.loads_below(lp, a, cutoff);
+        for (; gone; gone &= gone - 1) ++count;
+    }
     return count;
 }
 
 void ArcBounder::remove_excluded(Cost cutoff) {
-    std::vector<char> gone(lp.m());
-    for (int a = 0; a < lp.m(); ++a) gone[a] = certifier.excludes(a, cutoff);
-    remove(gone);
+    std::vector<LoadSet> kept(lp.m());
+    for (int a = 0; a < lp.m(); ++a) kept[a] = certifier.loads_below(lp, a, cutoff);
+    if (lp.columns.has_loads()) lp.node->loads = kept;
+    lp.node->remove_arcs([&](Place a) { return kept[a] == 0; });
 }
 
 // Gives a first node its point, its first rows, and the scale of its steps.
@@ -169,6 +179,13 @@ void ArcBounder::start() {
         }
         for (int a = lp.first[v]; a < lp.first[v + 1]; ++a) node.values[a] /= sum;
     }
+    if (lp.columns.has_loads()) {
+        const double typical = 1 + certifier.value() / lp.n;
+        node.primal_weight = kPrimalWeightOverLoads * typical;
+        node.core = kCoreOverLoads * typical;
+        for (Place a = 0; a < lp.m(); ++a)
+            node.load_values[a * lp.columns.width + lowest_bit(node.loads[a])] = node.values[a];
+    }
     add_rows(node.values, 0);
 }
 
@@ -181,7 +198,7 @@ bool ArcBounder::optimise(int steps) {
     // The first rounds change the programme so much that an accurate point would be wasted.
     steps = std::min(steps, kFirstSteps + kMoreSteps * node.rounds);
     if (steps > 0 && lp.n > 0) work += pdhg_.improve(lp, steps, shared_.deadline);
-    work += 10 * lp.m() + lp.nonzeros() / 2;
+    work += 10 * lp.m() + lp.nonzeros() / 2 + lp.columns.nonzeros() * lp.columns.width / 8;
     if (!certifier.certify(lp)) return false;
     node.estimate = certifier.value();
     node.peak = std::max(node.peak, node.estimate);
@@ -211,6 +228,7 @@ void ArcBounder::drop_idle_rows() {
         gone[r] = !lp.can_bind(r) || (row.idle > kMostIdleRounds && !is_kept);
     }
     lp.remove_rows(gone);
+    lp.columns.drop_idle_rows(kMostIdleRounds);
 }
 
 void ArcBounder::add_rows(const std::vector<float>& point, int number) {
@@ -229,6 +247,7 @@ void ArcBounder::add_rows(const std::vector<float>& point, int number) {
         int64_t added = 0;
         for (size_t r = 0; r < found[i].rows.size(); ++r)
             added += lp.add(std::move(found[i].rows[r]), found[i].multipliers[r]);
+        for (LoadRow& row : found[i].load_rows) added += lp.columns.add(std::move(row));
         shared_.totals.arc_rows[i] += added;
     }
 }

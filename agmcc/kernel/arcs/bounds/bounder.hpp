@@ -26,10 +26,8 @@ class ArcBounder {
     double saddle_value() const { return pdhg_.saddle_value(); }
     void separate();
     int count_excluded(Cost cutoff) const;
-    // Removes the arcs that no tree below the cutoff has. The node must be opened again.
+    // Removes the columns that no tree below the cutoff has. The node must be opened again.
     void remove_excluded(Cost cutoff);
-    // The same for any arcs, by their numbers in `lp`.
-    void remove(const std::vector<char>& gone);
 
     Relaxation lp;
     ArcCertifier certifier;
@@ -37,6 +35,7 @@ class ArcBounder {
 
   private:
     bool propagate(std::vector<char>& gone) const;
+    bool open_with_loads(Node& node);
     void start();
     void add_rows(const std::vector<float>& point, int round);
     std::vector<float> cleaned_point() const;
@@ -47,6 +46,6 @@ class ArcBounder {
 };
 
 // The node of all trees under these fixings.
-Node root_node(const Problem& problem, const Fixings& fixings);
+Node root_node(const Problem& problem, const Fixings& fixings, Tally& tally);
 
 }  // namespace agmcc::arcs

@@ -1,5 +1,7 @@
 #include "arcs/bounds/certifier.hpp"
 
+#include <cmath>
+
 namespace agmcc::arcs {
 namespace {
 
@@ -27,6 +29,11 @@ void ArcCertifier::price(const Relaxation& lp) {
         for (const ArcTerm& term : lp.terms(r)) size += std::abs(term.coefficient);
         mass += rows[r].multiplier * double(size);
     }
+    const Columns& columns = lp.columns;
+    for (int r = 0; r < columns.rows(); ++r) {
+        const int64_t size = 1 + std::abs(columns.rhs[r]) + columns.terms(r).size() * columns.width;
+        mass += std::abs(lp.node->load_rows[r].multiplier) * double(size);
+    }
     const double scale = std::min(double(unit), 0.49 * double(kMaxTreeCost) / mass);
     weights_.resize(lp.m());
     for (int a = 0; a < lp.m(); ++a) weights_[a] = lp.cost(a) * unit;
@@ -38,6 +45,37 @@ void ArcCertifier::price(const Relaxation& lp) {
         value_ -= multiplier * lp.rhs[r];
         for (const auto [arc, coefficient] : lp.terms(r)) weights_[arc] += multiplier * coefficient;
     }
+    if (columns.has_loads()) price_loads(lp, scale);
+}
+
+// Only an equation may have a negative multiplier.
+void ArcCertifier::price_loads(const Relaxation& lp, double scale) {
+    const Columns& columns = lp.columns;
+    const int width = columns.width;
+    extra_.assign(size_t(lp.m()) * width, 0);
+    columns.price(extra_, [&](int r) {
+        const DualisedLoadRow& own = lp.node->load_rows[r];
+        const bool is_valid = own.multiplier > 0 || (own.multiplier < 0 && own.row->is_equation);
+        const Cost multiplier = is_valid ? std::llround(own.multiplier * scale) : 0;
+        value_ -= multiplier * columns.rhs[r];
+        return multiplier;
+    });
+    for (Place a = 0; a < lp.m(); ++a) {
+        Cost *own = &extra_[size_t(a) * width], least = kNoBound;
+        for (int d = 0; d < width; ++d)
+            if (columns.loads(a) >> d & 1) least = std::min(least, own[d]);
+        for (int d = 0; d < width; ++d) own[d] -= least;
+        weights_[a] += least;
+    }
+}
+
+LoadSet ArcCertifier::loads_below(const Relaxation& lp, Place arc, Cost cutoff) const {
+    if (excludes(arc, cutoff)) return 0;
+    LoadSet loads = lp.columns.loads(arc);
+    const Cost room = (cutoff - 1) * unit - value_ - reduced_[arc];
+    for (int d = 0; d < lp.columns.width && lp.columns.has_loads(); ++d)
+        if (extra_[size_t(arc) * lp.columns.width + d] > room) loads &= ~(LoadSet(1) << d);
+    return loads;
 }
 
 bool ArcCertifier::certify(const Relaxation& lp) {

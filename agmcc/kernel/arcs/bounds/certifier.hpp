@@ -4,6 +4,7 @@
 // For multipliers y >= 0 on valid rows Ax <= b, every feasible tree costs at least the minimum
 // arborescence under the weights c + yA, less yb. Edmonds's algorithm gives the dicuts the best
 // multipliers that there are, so those of the relaxation's own dicuts are not used.
+// Under capacities, an arc weighs as much as its cheapest column.
 #pragma once
 
 #include "arcs/bounds/arborescence.hpp"
@@ -30,6 +31,8 @@ class ArcCertifier {
     bool excludes(int arc, Cost cutoff) const {
         return reduced_[arc] > (cutoff - 1) * unit - value_;
     }
+    // The loads of an arc for which that does not hold.
+    LoadSet loads_below(const Relaxation& lp, Place arc, Cost cutoff) const;
     const Arborescence& arborescence() const { return arborescence_; }
 
     const Cost unit;                // one unit of cost in fixed point
@@ -38,10 +41,12 @@ class ArcCertifier {
 
   private:
     void price(const Relaxation& lp);
+    void price_loads(const Relaxation& lp, double scale);
 
     Arborescence arborescence_;
     Cost value_ = 0;
     std::vector<Cost> weights_, reduced_;
+    std::vector<Cost> extra_;  // by column: its weight over that of its arc's cheapest
 };
 
 }  // namespace agmcc::arcs

@@ -1,6 +1,7 @@
 #include "arcs/bounds/pdhg.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "support/parallel.hpp"
 
@@ -10,6 +11,7 @@ namespace {
 constexpr int kAtZero = -1, kAtOne = -2;
 constexpr int kBlock = 512;             // lines whose products stay in the first cache
 constexpr int kEntriesPerTask = 15000;  // below this, sharing a step costs more than it saves
+constexpr double kAbsent = 1e40;        // the reduced cost of a load that its arc cannot have
 constexpr float kUnbounded = -1e30f;
 
 // These were tuned on networks, as docs/architecture.md says under "Tuned constants".
@@ -38,10 +40,12 @@ void Pdhg::Side::resize() {
         array->assign(matrix.size() + 1, 0);
 }
 
-// Sets each arc's reduced cost against the mean weight of the arcs in use at its head.
+// Sets each column's reduced cost against the mean weight of the columns in use at its head.
 void Pdhg::price(const Relaxation& lp) {
     const Node& node = *lp.node;
-    reduced_.resize(lp.m());
+    const Columns& columns = lp.columns;
+    const int width = columns.width;
+    reduced_.resize(size_t(lp.m()) * width);
     for (int a = 0; a < lp.m(); ++a) reduced_[a] = double(lp.cost(a));
     saddle_value_ = 0;
     for (int r = 0; r < lp.rows(); ++r) {
@@ -50,88 +54,118 @@ void Pdhg::price(const Relaxation& lp) {
         saddle_value_ -= multiplier * double(lp.rhs[r]);
         for (const auto [arc, coefficient] : lp.terms(r)) reduced_[arc] += multiplier * coefficient;
     }
+    for (int a = lp.m() - 1; a >= 0 && columns.has_loads(); --a)
+        for (int d = width - 1; d >= 0; --d)
+            reduced_[a * width + d] = columns.loads(a) >> d & 1 ? reduced_[a] : kAbsent;
+    columns.price(reduced_, [&](int r) {
+        saddle_value_ -= node.load_rows[r].multiplier * double(columns.rhs[r]);
+        return node.load_rows[r].multiplier;
+    });
+    const std::vector<float>& values = columns.values();
     for (int v = 0; v < lp.n; ++v) {
-        const auto begin = reduced_.begin() + lp.first[v], end = reduced_.begin() + lp.first[v + 1];
-        const double least = *std::min_element(begin, end);
+        const int begin = lp.first[v] * width, end = lp.first[v + 1] * width;
+        const double least = *std::min_element(reduced_.begin() + begin, reduced_.begin() + end);
         double used = 1e-6, excess = 0;
-        for (int a = lp.first[v]; a < lp.first[v + 1]; ++a) {
-            used += node.values[a];
-            excess += node.values[a] * (reduced_[a] - least);
+        for (int c = begin; c < end; ++c) {
+            used += values[c];
+            excess += values[c] * (reduced_[c] - least);
         }
-        for (auto arc = begin; arc != end; ++arc) *arc -= least + excess / used;
+        for (int c = begin; c < end; ++c) reduced_[c] -= least + excess / used;
         saddle_value_ += least + excess / used;
     }
 }
 
-// A vertex with only one arc in the core needs no column and no equation.
+// A vertex with only one column in the core needs no variable and no equation.
 void Pdhg::choose_core(const Relaxation& lp) {
-    const Node& node = *lp.node;
-    column_.assign(lp.m(), kAtZero);
-    arcs_.clear();
+    const std::vector<float>& values = lp.columns.values();
+    const int width = lp.columns.width;
+    variable_.assign(reduced_.size(), kAtZero);
+    core_.clear();
+    core_start_.assign(1, 0);
+    in_core_.clear();
     for (int v = 0; v < lp.n; ++v) {
-        const size_t before = arcs_.size();
-        for (int a = lp.first[v]; a < lp.first[v + 1]; ++a)
-            if (reduced_[a] <= node.core || node.values[a] > 0) {
-                column_[a] = int(arcs_.size());
-                arcs_.push_back(a);
-            }
-        if (arcs_.size() != before + 1) continue;
-        column_[arcs_.back()] = kAtOne;
-        arcs_.pop_back();
+        const size_t before = core_.size();
+        for (Place a = lp.first[v]; a < lp.first[v + 1]; ++a) {
+            for (int c = a * width; c < (a + 1) * width; ++c)
+                if (reduced_[c] <= lp.node->core || values[c] > 0) {
+                    variable_[c] = int(core_.size());
+                    core_.push_back(c);
+                    in_core_.push_back(c);
+                }
+            core_start_.push_back(int(in_core_.size()));
+        }
+        if (core_.size() != before + 1) continue;
+        variable_[core_.back()] = kAtOne;
+        core_.pop_back();
     }
+}
+
+// `coefficient(term, load)` is that of one column.
+template <class Coefficient>
+void Pdhg::add_line(Span<ArcTerm> terms, int64_t room, double& multiplier, bool is_equation,
+                    int width, Coefficient coefficient) {
+    int64_t most = 0;
+    for (const ArcTerm& term : terms)
+        for (int i = core_start_[term.arc]; i < core_start_[term.arc + 1]; ++i) {
+            const int c = in_core_[i], own = coefficient(term, c - term.arc * width);
+            if (variable_[c] == kAtOne) room -= own;
+            if (variable_[c] < 0 || own == 0) continue;
+            entries_.push_back({variable_[c], own});
+            most += std::max(own, 0);
+        }
+    if (most < room && !is_equation) multiplier = 0;
+    const bool is_constant = int(entries_.size()) == start_.back() && room == 0;
+    if (is_constant || (most <= room && multiplier == 0 && !is_equation))
+        entries_.resize(start_.back());
+    else
+        end_line({&multiplier, double(room), is_equation});
+}
+
+void Pdhg::end_line(Line line) {
+    lines_.push_back(line);
+    start_.push_back(int(entries_.size()));
 }
 
 // Lists the lines by the vertex of their first arc, so that nearby lines read nearby columns.
 void Pdhg::choose_rows(const Relaxation& lp) {
     Node& node = *lp.node;
+    const Columns& columns = lp.columns;
+    const int width = columns.width;
     Adjacency rows_at;
     rows_at.build(lp.n, [&](auto add) {
         for (int r = 0; r < lp.rows(); ++r)
             add(lp.terms(r).size() ? lp.head[lp.terms(r)[0].arc] : 0, r);
     });
-    sources_.clear();
+    lines_.clear();
     entries_.clear();
-    room_.clear();
     start_.assign(1, 0);
-    const auto end_line = [&](int source, double room) {
-        sources_.push_back(source);
-        room_.push_back(room);
-        start_.push_back(int(entries_.size()));
-    };
     for (int v = 0; v < lp.n; ++v) {
-        for (int a = lp.first[v]; a < lp.first[v + 1]; ++a)
-            if (column_[a] >= 0) entries_.push_back({column_[a], 1});
-        if (int(entries_.size()) > start_.back()) end_line(-1, 1);
-        for (int r : rows_at[v]) {
-            int64_t room = lp.rhs[r], most = 0;
-            for (const auto [arc, coefficient] : lp.terms(r)) {
-                if (column_[arc] == kAtOne) room -= coefficient;
-                if (column_[arc] < 0) continue;
-                entries_.push_back({column_[arc], coefficient});
-                most += std::max(coefficient, 0);
-            }
-            double& multiplier = node.rows[r].multiplier;
-            if (most < room) multiplier = 0;
-            const bool constant = int(entries_.size()) == start_.back() && room == 0;
-            if (constant || (most <= room && multiplier == 0))
-                entries_.resize(start_.back());
-            else
-                end_line(r, double(room));
-        }
+        for (int i = core_start_[lp.first[v]]; i < core_start_[lp.first[v + 1]]; ++i)
+            if (variable_[in_core_[i]] >= 0) entries_.push_back({variable_[in_core_[i]], 1});
+        if (int(entries_.size()) > start_.back()) end_line({nullptr, 1, true});
+        for (int r : rows_at[v])
+            add_line(lp.terms(r), lp.rhs[r], node.rows[r].multiplier, false, width,
+                     [](const ArcTerm& term, int) { return term.coefficient; });
+    }
+    for (int r = 0; r < columns.rows(); ++r) {
+        DualisedLoadRow& own = node.load_rows[r];
+        add_line(columns.terms(r), columns.rhs[r], own.multiplier, own.row->is_equation, width,
+                 [&](const ArcTerm& term, int load) {
+                     return columns.coefficients(r, term.coefficient)[load];
+                 });
     }
 }
 
 // The step sizes are those of Pock and Chambolle (2011), after each long row is scaled down.
 void Pdhg::lay_out(const Relaxation& lp) {
-    const Node& node = *lp.node;
-    std::vector<int> line_lengths, column_lengths(arcs_.size());
-    for (size_t i = 0; i < sources_.size(); ++i) line_lengths.push_back(start_[i + 1] - start_[i]);
+    std::vector<int> line_lengths, column_lengths(core_.size());
+    for (size_t i = 0; i < lines_.size(); ++i) line_lengths.push_back(start_[i + 1] - start_[i]);
     for (const Entry& entry : entries_) ++column_lengths[entry.column];
     line_place_ = dual_.matrix.shape(line_lengths);
     column_place_ = primal_.matrix.shape(column_lengths);
     primal_.resize();
     dual_.resize();
-    for (size_t i = 0; i < sources_.size(); ++i) {
+    for (size_t i = 0; i < lines_.size(); ++i) {
         const int line = line_place_[i];
         const Span<Entry> entries{entries_.data() + start_[i], entries_.data() + start_[i + 1]};
         float sum = 0, squares = 0;
@@ -143,7 +177,7 @@ void Pdhg::lay_out(const Relaxation& lp) {
         // A row's typical coefficient is scaled to 1, and a long row is scaled down further.
         const float typical = squares / sum, length = sum / typical;
         float scale = std::min(1.0f, std::cbrt(kShortRow / length)) / typical;
-        if (sources_[i] < 0) scale *= kEquationScale;
+        if (!lines_[i].multiplier) scale *= kEquationScale;
         for (int k = 0; k < entries.size(); ++k) {
             const int j = entries[k].column, column = column_place_[j];
             const float coefficient = float(entries[k].coefficient);
@@ -152,15 +186,14 @@ void Pdhg::lay_out(const Relaxation& lp) {
             primal_.step[column] += scale * std::abs(coefficient);
         }
         dual_.step[line] = scale / sum;
-        dual_.constant[line] = float(room_[i]);
-        dual_.lowest[line] =
-            sources_[i] < 0 ? kUnbounded : -float(node.rows[sources_[i]].multiplier);
+        dual_.constant[line] = float(lines_[i].room);
+        dual_.lowest[line] = lines_[i].is_equation ? kUnbounded : -float(*lines_[i].multiplier);
     }
-    for (size_t j = 0; j < arcs_.size(); ++j) {
+    for (size_t j = 0; j < core_.size(); ++j) {
         const int column = column_place_[j];
         primal_.step[column] = 1 / primal_.step[column];
-        primal_.value[column] = node.values[arcs_[j]];
-        primal_.constant[column] = float(reduced_[arcs_[j]]);
+        primal_.value[column] = lp.columns.values()[core_[j]];
+        primal_.constant[column] = float(reduced_[core_[j]]);
     }
 }
 
@@ -211,17 +244,21 @@ void Pdhg::adapt_weight() {
 void Pdhg::store(const Relaxation& lp) {
     Node& node = *lp.node;
     node.primal_weight = weight_;
-    for (int a = 0; a < lp.m(); ++a) {
-        const int j = column_[a];
-        node.values[a] =
-            j < 0 ? float(j == kAtOne) : std::min(1.0f, primal_.value[column_place_[j]]);
+    std::vector<float>& values = lp.columns.values();
+    for (size_t c = 0; c < values.size(); ++c) {
+        const int j = variable_[c];
+        values[c] = j < 0 ? float(j == kAtOne) : std::min(1.0f, primal_.value[column_place_[j]]);
     }
-    for (size_t i = 0; i < sources_.size(); ++i) {
-        if (sources_[i] < 0) continue;
+    for (int a = 0, width = lp.columns.width; a < lp.m() && width > 1; ++a)
+        node.values[a] =
+            std::min(1.0f, std::accumulate(&values[a * width], &values[a * width] + width, 0.0f));
+    for (size_t i = 0; i < lines_.size(); ++i) {
+        if (!lines_[i].multiplier) continue;
         const float change = dual_.value[line_place_[i]];
-        double& multiplier = node.rows[sources_[i]].multiplier;
-        const bool positive = change > dual_.lowest[line_place_[i]];
-        multiplier = positive ? std::clamp(multiplier + change, 0.0, 1e19) : 0;
+        double& multiplier = *lines_[i].multiplier;
+        const bool is_free = change > dual_.lowest[line_place_[i]];
+        multiplier =
+            is_free ? std::clamp(multiplier + change, lines_[i].is_equation ? -1e19 : 0, 1e19) : 0;
     }
 }
 
@@ -229,7 +266,8 @@ void Pdhg::store(const Relaxation& lp) {
 void Pdhg::adapt_core(const Relaxation& lp) {
     price(lp);
     int missed = 0;
-    for (int a = 0; a < lp.m(); ++a) missed += column_[a] == kAtZero && reduced_[a] < 0;
+    for (size_t c = 0; c < reduced_.size(); ++c)
+        missed += variable_[c] == kAtZero && reduced_[c] < 0;
     lp.node->core *= missed > kMostMissed * lp.n ? 1.5 : 0.9;
     lp.node->core = std::clamp(lp.node->core, 1e-3, 1e19);
 }
@@ -254,7 +292,8 @@ int64_t Pdhg::improve(const Relaxation& lp, int steps, const Deadline& deadline)
     store(lp);
     adapt_core(lp);
     const int64_t entries = primal_.matrix.entries() + dual_.matrix.entries();
-    return 2 * (lp.m() + lp.nonzeros()) + steps * (entries + 200) / 25;
+    const int64_t over_loads = (lp.columns.width - 1) * (2 * lp.m() + lp.columns.nonzeros() / 4);
+    return over_loads + 2 * (lp.m() + lp.nonzeros()) + steps * (entries + 200) / 25;
 }
 
 }  // namespace agmcc::arcs

@@ -12,7 +12,8 @@
 namespace agmcc::arcs {
 
 // The node's `primal_weight` is the length of a dual step against a primal one. Only the *core*
-// takes part: the arcs that are in use or have a small reduced cost. Both adapt from call to call.
+// takes part: the columns that are in use or have a small reduced cost. Both adapt from call to
+// call.
 class Pdhg {
   public:
     // Each call is one restart of the method. Returns the work done.
@@ -22,7 +23,13 @@ class Pdhg {
     double saddle_value() const { return saddle_value_; }
 
   private:
-    // One nonzero of a *line*, which is a row or a vertex's equation that takes part in the steps.
+    // A row, or a vertex's equation, that takes part in the steps.
+    struct Line {
+        double* multiplier;  // or null for a vertex, whose multiplier is not kept
+        double room;
+        bool is_equation;
+    };
+    // One nonzero of a line, on a variable.
     struct Entry {
         int column;
         int coefficient;
@@ -37,6 +44,10 @@ class Pdhg {
 
     void price(const Relaxation& lp);
     void choose_core(const Relaxation& lp);
+    template <class Coefficient>
+    void add_line(Span<ArcTerm> terms, int64_t room, double& multiplier, bool is_equation,
+                  int width, Coefficient coefficient);
+    void end_line(Line line);
     void choose_rows(const Relaxation& lp);
     void lay_out(const Relaxation& lp);
     void step_primal(int begin, int end, float keep, bool last);
@@ -48,13 +59,13 @@ class Pdhg {
     Side primal_, dual_;
     float weight_ = 1;
     double saddle_value_ = 0;
-    std::vector<double> reduced_;
-    std::vector<int> column_;   // by arc: its column, or kAtZero or kAtOne
-    std::vector<Place> arcs_;   // by column
-    std::vector<int> sources_;  // by line: its row, or -1 for a vertex's equation
+    std::vector<double> reduced_;            // by column
+    std::vector<int> variable_;              // by column: its variable, or kAtZero or kAtOne
+    std::vector<int> core_;                  // by variable: its column
+    std::vector<int> in_core_, core_start_;  // the columns that are not at zero, by arc
+    std::vector<Line> lines_;
     std::vector<int> start_, column_place_, line_place_;
     std::vector<Entry> entries_;  // of the lines
-    std::vector<double> room_;    // by line
 };
 
 }  // namespace agmcc::arcs

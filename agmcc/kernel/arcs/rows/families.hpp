@@ -12,6 +12,8 @@ namespace agmcc::arcs {
 Found separate_zero_half(const Round& round);
 Found separate_cliques(const Round& round);
 Found separate_dicuts(const Round& round);
+Found separate_capacity(const Round& round);
+Found separate_rounded_sums(const Round& round);
 
 // How a family of rows is named, switched and found.
 struct ArcFamily {
@@ -24,6 +26,8 @@ inline constexpr std::array kArcFamilies{
     ArcFamily{"zero-half", "zero_half", separate_zero_half},
     ArcFamily{"arc-clique", "arc_cliques", separate_cliques},
     ArcFamily{"dicut", "dicuts", separate_dicuts},
+    ArcFamily{"capacity", "capacity_cuts", separate_capacity},
+    ArcFamily{"rounded-sum", "rounded_sums", separate_rounded_sums},
 };
 
 }  // namespace agmcc::arcs

@@ -24,6 +24,7 @@ struct Round {
 // The rows of one family in one round.
 struct Found {
     std::vector<ArcRow> rows;
+    std::vector<LoadRow> load_rows;
     std::vector<double> multipliers;  // for the first rows, if they are to start above 0
     int64_t work = 0;                 // in the units of `kWorkPerSecond`
 };

@@ -19,11 +19,7 @@ Node child_of(const Node& parent, int edge, Fixing value) {
         child.taken.push_back(edge);
         return child;
     }
-    for (int a = int(child.arcs.size()) - 1; a >= 0; --a)
-        if (child.arcs[a].edge() == edge) {
-            child.arcs.erase(child.arcs.begin() + a);
-            child.values.erase(child.values.begin() + a);
-        }
+    child.remove_arcs([&](Place a) { return parent.arcs[a].edge() == edge; });
     return child;
 }
 
@@ -37,6 +33,9 @@ std::vector<int> ArcBrancher::candidates(const Relaxation& lp) {
         if (!node.rows[r].row->is_dicut())
             for (const auto [arc, coefficient] : lp.terms(r))
                 prices[arc] += node.rows[r].multiplier * std::abs(coefficient);
+    for (int r = 0; r < lp.columns.rows(); ++r)
+        for (const ArcTerm& term : lp.columns.terms(r))
+            prices[term.arc] += std::abs(node.load_rows[r].multiplier);
     std::vector<char> is_taken(lp.m());
     for (int e : node.taken)
         for (ArcId id : arcs_of(e)) is_taken[lp.place(id)] = true;

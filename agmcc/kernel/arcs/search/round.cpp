@@ -99,8 +99,8 @@ bool ArcSearch::bound_node(ThreadState& state, Node& node) {
         return false;
     }
 
-    const bool removing =
-        shared_.options.fixing && bounder.count_excluded(cutoff + 1) > kWorthRemoving * lp.m();
+    const bool removing = shared_.options.fixing &&
+                          bounder.count_excluded(cutoff + 1) > kWorthRemoving * lp.columns.count();
     const bool is_due =
         !logger.holding() || node.rounds >= node.next_record || shared_.deadline.expired();
     if (removing || (is_due && certifier.bound() > node.bound)) {
@@ -138,7 +138,8 @@ void ArcSearch::offer(ThreadState& state, const std::vector<Place>& chosen) {
     if (cost >= shared_.cutoff) return;
     Tree tree;
     for (ArcId arc : arcs) tree.push_back(arc.edge());
-    if (shared_.pool.current()->allow(tree)) state.callbacks->tree(tree);
+    if (shared_.pool.current()->allow(tree) && shared_.problem.carries(tree))
+        state.callbacks->tree(tree);
 }
 
 // The incumbent's arcs in the open node, if they make a feasible tree of it. Failing that, it tries

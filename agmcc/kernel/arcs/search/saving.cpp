@@ -52,6 +52,7 @@ class NodeWriter {
         for (double real : {node.estimate, node.primal_weight, node.core, node.peak,
                             node.earlier_peaks[0], node.earlier_peaks[1], node.branching_gain})
             out_.real(real);
+        if (!node.loads.empty()) write_loads(node);
     }
 
   private:
@@ -62,6 +63,19 @@ class NodeWriter {
         const auto found = known.find(item);
         out_.number(found == known.end() ? -1 : found->second);
         return found != known.end();
+    }
+
+    void write_loads(const Node& node) {
+        for (LoadSet loads : node.loads) out_.number(loads);
+        for (float value : node.load_values) out_.number(int64_t(value * kValueUnits));
+        out_.number(int64_t(node.load_rows.size()));
+        for (const auto& [row, multiplier, idle] : node.load_rows) {
+            out_.real(multiplier);
+            if (refer(load_rows_, row.get())) continue;
+            out_.numbers(row->set);
+            for (int number : {row->q, row->p, int(row->is_equation)}) out_.number(number);
+            load_rows_.emplace(row.get(), int64_t(load_rows_.size()));
+        }
     }
 
     void write(const StoredRow& row) {
@@ -88,7 +102,7 @@ class NodeWriter {
     }
 
     Serializer& out_;
-    Numbers rows_, derivations_;
+    Numbers rows_, load_rows_, derivations_;
 };
 
 class NodeReader {
@@ -125,6 +139,7 @@ class NodeReader {
         for (double* real :
              {&node.peak, node.earlier_peaks, node.earlier_peaks + 1, &node.branching_gain})
             *real = in_.real();
+        if (problem_.loads.highest > 0 && !node.arcs.empty()) read_loads(node);
         return node;
     }
 
@@ -142,6 +157,32 @@ class NodeReader {
             vertex = std::find(vertex, node.vertices.end(), arc.head(problem_));
             in_.require(vertex != node.vertices.end() && !problem_.unusable[arc.edge()]);
         }
+    }
+
+    void read_loads(Node& node) {
+        const int width = problem_.loads.highest + 1;
+        for (size_t a = 0; a < node.arcs.size(); ++a)
+            node.loads.push_back(LoadSet(in_.number(0, (int64_t(1) << width) - 1)));
+        node.load_values.resize(node.arcs.size() * width);
+        for (float& value : node.load_values)
+            value = float(in_.number(0, kValueUnits)) / kValueUnits;
+        node.load_rows.resize(in_.count());
+        in_.require(node.load_rows.size() >= node.vertices.size());
+        for (DualisedLoadRow& own : node.load_rows) {
+            own.multiplier = in_.real(-1e20, 1e20);
+            const int64_t known = in_.number(-1, int64_t(load_rows_.size()) - 1);
+            own.row = known >= 0 ? load_rows_[known] : load_rows_.emplace_back(read_load_row());
+        }
+    }
+
+    std::shared_ptr<const LoadRow> read_load_row() {
+        LoadRow row{in_.numbers<int>(0, problem_.n - 1), 0, int(in_.number(1, kHighestLoad))};
+        row.p = int(in_.number(1, row.q));
+        row.is_equation = in_.flag();
+        const auto begin = row.set.begin(), end = row.set.end();
+        in_.require(std::adjacent_find(begin, end, std::greater_equal<>()) == end);
+        in_.require(!std::count(begin, end, problem_.root_vertex));
+        return share(tally_, std::move(row));
     }
 
     Kind read_kind() { return Kind(in_.number(0, kKinds - 1)); }
@@ -180,6 +221,7 @@ class NodeReader {
     const bool proving_;
     Tally& tally_;
     std::vector<std::shared_ptr<const StoredRow>> rows_;
+    std::vector<std::shared_ptr<const LoadRow>> load_rows_;
     std::vector<SharedDerivation> derivations_;
 };
 
@@ -219,6 +261,7 @@ void ArcSearch::load(Deserializer& in) {
     withheld_steps_ = in.text();
     released_ = in.flag();
     is_whole_ = in.flag();
+    in.require(is_whole_ || problem.loads.empty());
     rounds_ = int(in.number(0, kMostRounds));
     shared_.lower_cutoff(in.cost());
     bound_ = in.bound();

@@ -21,11 +21,13 @@ ArcSearch::ArcSearch(const Problem& problem, const Fixings& fixings, const Deadl
       fixings_(fixings),
       guidance_{std::vector<float>(problem.m), std::vector<float>(problem.m, HUGE_VALF)} {
     problem.check(fixings);
+    if (!problem.loads.empty() && (options.buffer || options.parts))
+        throw std::invalid_argument("under capacities, a search neither splits nor writes a proof");
     if (saved) {
         load(*saved);
         return;
     }
-    Node root = root_node(problem, fixings);
+    Node root = root_node(problem, fixings, tally_);
     root.next_review = kFirstReview;
     ArcLogger logger(options.buffer);
     logger.direct(options.origin, problem.root_vertex);
@@ -193,6 +195,9 @@ void ArcSearch::make_room() {
             node.rows.erase(std::remove_if(node.rows.begin(), node.rows.end(), is_cut),
                             node.rows.end());
             node.rows.shrink_to_fit();
+            // The balances come first.
+            if (!node.load_rows.empty()) node.load_rows.resize(node.vertices.size());
+            node.load_rows.shrink_to_fit();
             node.proof.own = {};
             node.proof.inherited = {};
             node_bytes_ += node.bytes();

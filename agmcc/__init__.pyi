@@ -41,5 +41,6 @@ from .model.errors import (
 from .model.instance import Instance as Instance
 from .model.limits import Limit as Limit
 from .model.result import Result as Result
+from .model.sites import Site as Site
 
 __version__: str

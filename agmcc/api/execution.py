@@ -21,6 +21,7 @@ from agmcc.hosting.record import Record
 from agmcc.hosting.rows import incidence
 from agmcc.model.machine import cores
 from agmcc.model.result import Result
+from agmcc.model.spanning import spanning_of, whole_tree
 from agmcc.model.version import VERSION
 from agmcc.running import proving, resuming
 from agmcc.running.clock import Clock
@@ -62,9 +63,7 @@ def execute(request: Request, observer: Observer, search: Search = engines.searc
                 engines.load(request.settings.engine, entries)
             outputs = stack.enter_context(contextlib.closing(Outputs(request, observer.warn)))
             run = _new_run(request, entries, clock, outputs)
-            run.statistics.warn(
-                *warnings, *warnings_about(run.instance, request.plot, request.output)
-            )
+            run.statistics.warn(*warnings, *warnings_about(run.given, request.plot, request.output))
             if request.split_over:
                 from agmcc.cluster import split
 
@@ -96,7 +95,9 @@ def _new_run(
     # A run that resumes from a checkpoint must not repeat the heuristics' earlier attempts.
     seed = (settings.seed + (outputs.checkpoint.earlier_nodes if outputs.checkpoint else 0)) % 2**31
     record = Record() if request.is_resumable else None
-    plugins = PluginSet(entries, request.instance, request.debug_solution, seed, None, record)
+    given, known = request.instance, request.debug_solution
+    instance, known = spanning_of(given), None if known is None else whole_tree(given, known)
+    plugins = PluginSet(entries, instance, known, seed, None, record, settings.engine)
     chosen = request.as_settings() | {
         "threads": threads,
         "plugins": {entry.name: entry.options for entry in entries},
@@ -112,7 +113,7 @@ def _new_run(
     versions = {"agmcc": VERSION, "python": platform.python_version(), "numpy": np.__version__}
     provenance = Provenance(chosen, packages(entries) | versions)
     files = outputs.proof, outputs.checkpoint
-    return Run(request.instance, settings, plugins, clock, provenance, *files)
+    return Run(instance, settings, plugins, clock, provenance, *files, given)
 
 
 def _restore_or_presolve(run: Run, start: list[int] | None) -> None:
@@ -120,7 +121,7 @@ def _restore_or_presolve(run: Run, start: list[int] | None) -> None:
         resuming.restore(run, run.checkpoint, run.saved)
     if run.checkpoint and run.checkpoint.tree is not None and run.ledger.tree is None:
         run.try_solution(run.checkpoint.tree, finder="checkpoint")
-    if start is not None and run.try_solution(start, finder="start"):
+    if start is not None and run.try_solution(whole_tree(run.given, start), finder="start"):
         run.statistics.warn("the start is not used: a lazy separator forbids it")
     if run.plugins.debug_solution is not None:
         for separator in run.plugins.with_role("separator"):

@@ -14,7 +14,7 @@ import numpy as np
 from agmcc.api.execution import Observer, execute
 from agmcc.api.inputs import as_instance, check_plot, files_behind, warnings_about
 from agmcc.api.request import Request
-from agmcc.engines.iis import IisFinder, OutOfTime
+from agmcc.engines.iis import IisFinder, OutOfTime, PlanIisFinder
 from agmcc.formats.files.text import PathLike
 from agmcc.hosting.discovery import discover, with_sources
 from agmcc.hosting.selection import choose
@@ -22,6 +22,7 @@ from agmcc.kernel import Deadline
 from agmcc.model.explanation import Explanation, in_names
 from agmcc.model.instance import Instance
 from agmcc.model.settings import Settings
+from agmcc.model.spanning import spanning_of
 from agmcc.running import reasons
 
 _IIS_SHARE = 0.7  # of the time left; the rest is for the relaxation
@@ -37,7 +38,7 @@ def explain(
     enable: Iterable[str] = (),
     options: Mapping[str, Any] | None = None,
 ) -> Explanation:
-    """Finds a minimal set of conflicts, limits, and required or forbidden edges with no tree.
+    """Finds a minimal set of conflicts, limits, capacities and other rules with no tree.
 
     It also finds rules to relax to get one. At the time limit, on Ctrl-C or once `stop` is
     set, it gives the smallest set so far.
@@ -51,9 +52,12 @@ def explain(
     instance = as_instance(instance)
     limit = Settings(time_limit=time_limit).time_limit
     end = _Until(math.inf if limit is None else limit, stop or threading.Event())
-    finder = IisFinder(instance, lambda part, deadline: _any_tree(part, deadline, end.stop))
+    kind = PlanIisFinder if instance.sites else IisFinder
+    finder = kind(instance, lambda part, deadline: _any_tree(part, deadline, end.stop))
     status: Literal["feasible", "infeasible", "unknown"] = "unknown"
-    reason = reasons.disconnection(instance, np.arange(instance.m))
+    whole = spanning_of(instance)
+    reason = reasons.disconnection(whole, np.arange(whole.m))
+    reason = reason or reasons.unserved_demand(whole, np.arange(whole.m))
     minimal = finished = reason is not None
     try:
         if reason is None and (iis := finder.core(finder.all, end)) is not None:

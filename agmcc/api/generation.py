@@ -30,7 +30,7 @@ def generate(
     """An instance of a family such as "t1", "t2" or "ccpr", with its planted tree if it has one.
 
     Give either `conflicts`, a count, or `density`, the share of all pairs of edges. The
-    families "grid", "turns" and "cables" need only `vertices`.
+    families "grid", "turns", "cables" and "farm" need only `vertices`.
     """
     seed = seed or 0
     for what, count in (

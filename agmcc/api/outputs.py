@@ -103,7 +103,7 @@ class Outputs:
             saved.append(os.fspath(self.checkpoint.path))
         with attempt():
             if self._plot is not None:
-                draw(run.instance, result, self._plot)
+                draw(run.given, result, self._plot)
                 saved.append(os.fspath(self._plot))
         if failure := error_of(run):
             errors.insert(0, failure)

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from agmcc.api.inputs import as_instance, check_plot, files_behind, warnings_about
+from agmcc.api.inputs import NO_PROOF, as_instance, check_plot, files_behind, warnings_about
 from agmcc.checking.proofs import verify_proof
 from agmcc.checking.verifier import Verification, verify_solution
 from agmcc.formats import proofs
@@ -23,6 +23,7 @@ from agmcc.kernel.graph import greedy_forest
 from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance, names_of
 from agmcc.model.settings import CHECKING_MEMORY, Settings
+from agmcc.model.spanning import own_edges, spanning_of, whole_tree
 
 _MAX_NAMED = 8  # edges in one message
 
@@ -54,6 +55,8 @@ def verify(
     sources, settings = with_sources(plugins), Settings(enable=enable, options=options)
     check_plot(plot, files_behind(instance, solution, proof, *sources))
     instance = as_instance(instance)
+    if instance.sites and proof is not None:
+        raise InputError(NO_PROOF)
     if point is not None and solution is not None:
         raise InputError("give either a solution or a point")
     if point is not None:
@@ -69,9 +72,10 @@ def verify(
         lazy = [entry for entry in choose(discover(sources), settings) if entry.lazy]
         warnings += [] if lazy else ["no lazy plugin is on, so no plugin checks the tree"]
         # A separator is promised nothing about a point that is no spanning tree.
-        spanning = len(greedy_forest(instance, found.edges)) == len(found.edges) == instance.n - 1
+        whole, tree = spanning_of(instance), whole_tree(instance, found.edges)
+        spanning = len(greedy_forest(whole, tree)) == len(tree) == whole.n - 1
         for entry in lazy if spanning else ():
-            rows = PluginHandle(entry, instance, None).separate(incidence(found.edges, instance.m))
+            rows = PluginHandle(entry, whole, None).separate(incidence(tree, whole.m))
             problems += [f"{entry.name}: {_broken(instance, row, found.edges)}" for row in rows]
     found = attrs.evolve(found, problems=problems, warnings=warnings)
     if plot is not None:
@@ -119,6 +123,8 @@ def _with_proof(
 def _broken(instance: Instance, row: Row, tree: list[int]) -> str:
     spell, used = names_of(instance).spell, sorted(set(row.edges.tolist()) & set(tree))
     if not used:
-        return "it needs one of " + ", ".join(map(spell, row.edges[:_MAX_NAMED]))
+        return "it needs one of " + ", ".join(
+            map(spell, own_edges(instance, row.edges)[:_MAX_NAMED])
+        )
     more = f" and {len(used) - _MAX_NAMED} more" if len(used) > _MAX_NAMED else ""
     return f"it forbids the tree, at {', '.join(map(spell, used[:_MAX_NAMED]))}{more}"

@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from agmcc.checking.loads import Flows, costs_of_plan
 from agmcc.model.costs import Cost, Number, as_number, parse_cost, total
 from agmcc.model.instance import Instance, limit_arrays, names_of
 from agmcc.model.limits import allowed
@@ -38,6 +39,7 @@ class Verification:
     bound: Number | None = None
     assumptions: list[dict[str, Any]] = attrs.field(factory=list, repr=False)
     limits: list[int] = attrs.field(factory=list, repr=False)  # the positions of the broken ones
+    overloaded: list[int] = attrs.field(factory=list, repr=False)  # edges
 
     @property
     def valid(self) -> bool:
@@ -54,7 +56,7 @@ def verify_solution(instance: Instance, claim: Solution) -> Verification:
     edges, problems, complete = _identify(instance, claim.links)
     found = verify_edges(instance, edges)
     problems += [*claim.problems, *found.problems]
-    costs = [instance.costs[e] for e in edges]
+    costs = costs_of_plan(instance, edges)
     if complete and claim.cost is not None and not same_cost(claim.cost, costs):
         cost = total(costs)
         problems.append(f"wrong cost: the solution claims {claim.cost}, but its edges cost {cost}")
@@ -68,12 +70,17 @@ def verify_edges(instance: Instance, edges: Sequence[int]) -> Verification:
     problems = []
     cycle_edges: set[int] = set()
     left_out: list[int] = []
-    if not _is_spanning_tree(instance, edges):
+    flows = Flows(instance, edges) if instance.sites else None
+    if len(flows.by_edge) < len(edges) if flows else not _is_spanning_tree(instance, edges):
         forest = _Forest(instance, edges)
         for vertices, members in forest.cycles():
             cycle_edges.update(members)
             problems.append(f"cycle: {_list_vertices(instance, [*vertices, vertices[0]], ' - ')}")
         left_out = forest.outside_largest_part()
+    if flows:
+        left_out = flows.stranded
+        for pair in dict.fromkeys(flows.joined):
+            problems.append(f"sources: {_list_vertices(instance, pair, ' and ')} are in one tree")
     if left_out:
         count = "1 vertex is" if len(left_out) == 1 else f"{len(left_out)} vertices are"
         problems.append(f"not connected: {count} left out: {_list_vertices(instance, left_out)}")
@@ -89,10 +96,14 @@ def verify_edges(instance: Instance, edges: Sequence[int]) -> Verification:
     broken = broken_limits(instance, edges)
     for limit, has in ((instance.limits[i], has) for i, has in broken.items()):
         problems.append(f"limit: '{limit.name}' takes {allowed(limit)} of its edges, and has {has}")
-    cost = as_number(instance.cost_of(edges))
-    return Verification(
-        cost, problems, list(edges), cycle_edges, conflicts, left_out, limits=[*broken]
+    cost = total([instance.cost_of(edges), *(flows.prizes if flows else ())])
+    found = Verification(
+        as_number(cost), problems, list(edges), cycle_edges, conflicts, left_out, limits=[*broken]
     )
+    if not flows or cycle_edges or flows.joined:  # The loads are then not defined.
+        return found
+    problems += flows.overloads()
+    return attrs.evolve(found, overloaded=flows.overloaded_edges())
 
 
 def broken_limits(instance: Instance, edges: Sequence[int]) -> dict[int, int]:

@@ -91,5 +91,11 @@ def _lines(instance: Instance, rules: Rules) -> list[str]:
     lines += [f"{spell(e)} conflicts with {spell(f)}" for e, f in rules.conflicts]
     limits = (instance.limits[place] for place in rules.limits)
     lines += [f"the limit '{x.name}' takes {allowed(x)} of {len(x.edges)} edges" for x in limits]
+    lines += [
+        f"{spell(e)} carries at most {(instance.capacity or ())[e]}" for e in rules.capacities
+    ]
+    for source in rules.supplies:
+        name, supply = instance.vertex_names[source], instance.sites[source].supply
+        lines.append(f"the source {name} serves at most {supply}")
     more = len(lines) - _MAX_LISTED
     return lines[:_MAX_LISTED] + ([f"and {more:,} more, which --json lists"] if more > 0 else [])

@@ -24,7 +24,8 @@ def generate(
     family: Annotated[
         str,
         Argument(
-            metavar="FAMILY", help="zkp1, zkp2, ccpr, t1, t2, grid, turns, cables, or a plugin's."
+            metavar="FAMILY",
+            help="zkp1, zkp2, ccpr, t1, t2, grid, turns, cables, farm, or a plugin's.",
         ),
     ],
     vertices: Annotated[int, Option(metavar="N", help="The number of vertices.")],
@@ -89,7 +90,7 @@ def generate(
         path = Path(output)
         if folder:
             make_folder(output)
-            path /= f"{file_name(made.instance.name)}.gcc"
+            path /= f"{file_name(made.instance.name)}.{'csv' if made.instance.sites else 'gcc'}"
         command = shlex.join(map(str, [*words, "--seed", one_seed]))
         _save(made, path, command, planted, positions, plugin or [])
 

@@ -48,6 +48,9 @@ _DESCRIBING: dict[str, tuple[Any, str, str, str]] = {
     "positions": (str, "--positions", "TABLE", "name,x,y or name,longitude,latitude."),
     "limits": (list[str], "--limits", "TABLE", "Add a table of limits, or of highest degrees."),
     "max_degree": (int, "--max-degree", "K", "The most tree edges at any vertex."),
+    "sites": (str, "--sites", "TABLE", "site,kind,demand,supply: sources and customers."),
+    "sources": (list[str], "--source", "SITE", "A source; all other sites have a demand of 1."),
+    "capacity": (str, "--capacity", "Q", "Of each edge that has none in the table."),
 }
 
 

@@ -38,5 +38,5 @@ def run_single(request: Request, as_json: bool, quiet: bool) -> int:
         if as_json:
             print(result.to_json())
         elif request.output != "-" and (result.tree is not None or not outcome.error):
-            summarise(outcome.run.instance, result, outcome.saved)
+            summarise(outcome.run.given, result, outcome.saved)
     return INTERRUPTED if outcome.checked().stopped == "interrupted" else 0

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
+from agmcc.checking.loads import Flows
 from agmcc.cli.console import show_fields
-from agmcc.model.costs import bound_figure, figure, round_down
+from agmcc.model.costs import bound_figure, figure, round_down, total
 from agmcc.model.instance import Instance, names_of, reading_of
 from agmcc.model.result import Result
+from agmcc.model.spanning import spanning_of
 
 _MAX_LISTED = 30  # edges of a tree
 _UNITS = {"years": 31_557_600, "days": 86_400, "h": 3600, "min": 60, "s": 1}
@@ -48,6 +52,8 @@ def brief(result: Result) -> str:
 def headline(instance: Instance) -> str:
     counts = {"required": len(instance.required), "forbidden": len(instance.forbidden)}
     counts["limit" if len(instance.limits) == 1 else "limits"] = len(instance.limits)
+    sources = sum(site.kind == "source" for site in instance.sites)
+    counts["source" if sources == 1 else "sources"] = sources
     rules = "".join(f", {count:,} {what}" for what, count in counts.items() if count)
     sizes = f"{instance.n:,} vertices, {instance.m:,} edges, {instance.p:,} conflicts"
     return f"{instance.name} ({sizes}{rules})"
@@ -72,6 +78,7 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "plugins": _plugins(result),
             "cluster": _cluster(result),
             "left": (left := time_left(result)) and f"{left} at this speed, by estimate",
+            "sources": _sources(instance, result),
             "tree": _tree(instance, result),
             "proof": _proof(result),
             "saved": ", ".join(saved) or None,
@@ -124,6 +131,7 @@ def _cluster(result: Result) -> str | None:
 
 def _price_of_rules(instance: Instance, result: Result) -> str | None:
     present = {"conflicts": instance.p, "limits": instance.limits}
+    present["capacities"] = spanning_of(instance).capacity
     rules = " and ".join(kind for kind, some in present.items() if some)
     if not rules or result.cost is None or result.plain_cost is None:
         return None
@@ -132,6 +140,21 @@ def _price_of_rules(instance: Instance, result: Result) -> str | None:
     cause = "which with the lazy plugins add" if result.settings["lazy"] else "which add"
     most = "" if result.status == "optimal" else "at most "
     return f"{figure(result.plain_cost)} without the {rules}, {cause} {most}{figure(extra)}{share}"
+
+
+def _sources(instance: Instance, result: Result) -> list[str]:
+    if result.edges is None or not instance.sites:
+        return []
+    flows, lines = Flows(instance, result.edges), []
+    feeders = Counter(flow.source for flow in flows.by_edge.values() if flow.tail == flow.source)
+    for source, served in list(flows.served.items())[:_MAX_LISTED]:
+        supply = instance.sites[source].supply
+        share = f"{served}" if supply is None else f"{served} of {supply}"
+        name = instance.vertex_names[source]
+        lines.append(f"{name} serves {share} on {_count(feeders[source], 'feeders')}")
+    if customers := sum(instance.sites[v].kind == "customer" for v in flows.left_out):
+        lines.append(f"{_count(customers, 'customers')} left out, at {total(flows.prizes)}")
+    return lines
 
 
 def _tree(instance: Instance, result: Result) -> list[str]:

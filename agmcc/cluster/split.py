@@ -35,7 +35,7 @@ def over(
     target: str, run: Run, sources: Sequence[object], stop: threading.Event | None
 ) -> Iterator[Callable[[Run], None]]:
     """Connects to a scheduler, and yields the search to use. `sources` are the caller's plugins."""
-    names = [handle.name for handle in run.plugins.handles]
+    names = list(run.provenance.settings["plugins"])
     settings = attrs.evolve(run.settings, enable=names, disable=())
     known, proving = run.plugins.debug_solution, run.proof is not None
     identities = identify(handle.entry for handle in run.plugins.handles)
@@ -45,7 +45,7 @@ def over(
 
 
 def _search(run: Run, connection: Connection, pool: WorkerPool) -> None:
-    engine = Engine(run, run.settings.parameters)
+    engine = Engine(run, {"lagrangian": True, **run.settings.parameters})
     if not engine.lagrangian:
         raise InputError("only the Lagrangian search can be split, and 'lagrangian' is off")
     coordinator = Coordinator(run, engine.lagrangian, engine.looking)

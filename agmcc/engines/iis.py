@@ -63,25 +63,30 @@ class IisFinder:
         A rule that is needed stays needed in any smaller subset, so one round is enough.
         """
         needed: set[int] = set()
-        model = _Contracted(self, iis)
-        # The whole solver names no smaller subset as SAT does, so with limits rules go in blocks.
-        block = max(1, len(iis) // 2) if model.has_limits else 1
+        model = self._satisfier_for(iis)
+        # The whole solver names no smaller subset as SAT does, so for it the rules go in blocks.
+        block = 1 if model else max(1, len(iis) // 2)
         while dropped := set([r for r in iis if r not in needed][-block:]):
             if deadline.expired():
                 raise OutOfTime
             rest = [rule for rule in iis if rule not in dropped]
-            if model.has_limits:
+            if not model:
                 smaller = self.core(rest, deadline)
             else:
                 model = _Contracted(self, iis) if 2 * len(iis) < len(model.rules) else model
                 smaller = model.core(rest, deadline, None)
             if smaller is not None:
-                iis, block = smaller, 2 * block if model.has_limits else 1
+                iis, block = smaller, 1 if model else 2 * block
             elif len(dropped) == 1:
                 needed |= dropped
             else:
                 block = len(dropped) // 2
         return iis
+
+    def _satisfier_for(self, rules: Sequence[int]) -> _Contracted | None:
+        """None if SAT cannot decide the subsets of these rules well."""
+        model = _Contracted(self, rules)
+        return None if model.has_limits else model
 
     def relax(self, iis: list[int], deadline: Deadline) -> None:
         """Drops one rule of each IIS until there is a tree, then restores those that it can."""
@@ -117,6 +122,64 @@ class IisFinder:
     def note_infeasible(self, rules: list[int]) -> None:
         if self.smallest is None or len(rules) < len(self.smallest):
             self.smallest = rules
+
+
+class PlanIisFinder(IisFinder):
+    """For an instance with sources, where the whole solver decides everything.
+
+    The edges' capacities and then the sources' supplies are rules too, numbered after the others.
+    """
+
+    def __init__(self, instance: Instance, solve: Solver) -> None:
+        super().__init__(instance, solve)
+        self._first_load = len(self.all)
+        self._narrow = [e for e, most in enumerate(instance.capacity or ()) if most is not None]
+        self._limited = [v for v, site in enumerate(instance.sites) if site.supply is not None]
+        self.all = list(range(self._first_load + len(self._narrow) + len(self._limited)))
+
+    def rules(self, numbers: Sequence[int]) -> Rules:
+        places, edges = [r - self._first_load for r in numbers], len(self._narrow)
+        return attrs.evolve(
+            super().rules([r for r in numbers if r < self._first_load]),
+            capacities=[self._narrow[place] for place in places if 0 <= place < edges],
+            supplies=[self._limited[place - edges] for place in places if place >= edges],
+        )
+
+    def core(self, rules: Sequence[int], deadline: Deadline) -> list[int] | None:
+        whole, kept = self.instance, self.rules(rules)
+        narrow = set(kept.capacities)
+        sites = [
+            attrs.evolve(
+                site,
+                supply=site.supply if site.vertex in kept.supplies else None,
+                prize=None if site.prize is None else 0,
+            )
+            for site in whole.sites
+        ]
+        relaxed = Instance(
+            whole.n,
+            whole.edges,
+            [0] * whole.m,
+            np.array(kept.conflicts, dtype=np.int32).reshape(-1, 2),
+            edge_ids=(f"e{edge}" for edge in range(whole.m)),
+            required=EdgeNumbers(kept.required),
+            forbidden=EdgeNumbers(kept.forbidden),
+            limits=[whole.limits[place] for place in kept.limits],
+            sites=sites,
+            capacity=whole.capacity
+            and [c if e in narrow else None for e, c in enumerate(whole.capacity)],
+        )
+        assert self._solve
+        if self._solve(relaxed, deadline) is not None:
+            return None
+        self.note_infeasible(list(rules))
+        return list(rules)
+
+    def _satisfier_for(self, rules: Sequence[int]) -> None:
+        return None
+
+    def broken_by_greed(self) -> list[int]:
+        return []
 
 
 def _contract(whole: Instance, rules: Rules) -> tuple[Instance, list[int]]:

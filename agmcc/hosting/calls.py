@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from agmcc.hosting import reads, record
+from agmcc.hosting import capacities, reads, record
 from agmcc.hosting.catalogue import Entry
 from agmcc.hosting.contract import (
     INFEASIBLE,
@@ -179,7 +179,10 @@ class PluginSet:
         seed: int,
         known: tuple[KnownRows, KnownRows] | None = None,
         record: Record | None = None,
+        engine: str = "native",
     ) -> None:
+        if instance.capacity:
+            entries = [capacities.entry(is_fractional=engine != "native"), *entries]
         self.record, self.rules = record, Rules.of(entries, instance)
         self.handles = [PluginHandle(entry, instance, debug_solution) for entry in entries]
         self.lazy = [handle for handle in self.handles if handle.entry.lazy]

@@ -16,17 +16,21 @@ class Rules:
 
     has_limits: bool
     has_lazy: bool
+    has_capacities: bool
 
     @classmethod
     def of(cls, entries: Iterable[Entry], instance: Instance | None) -> Rules:
-        return cls(bool(instance and instance.limits), any(entry.lazy for entry in entries))
+        has_lazy, sites = any(entry.lazy for entry in entries), instance.sites if instance else ()
+        has_capacities = bool(instance and instance.capacity)
+        has_capacities |= any(site.supply is not None for site in sites)
+        return cls(bool(instance and instance.limits), has_lazy, has_capacities)
 
     @property
     def may_lose_trees(self) -> bool:
         """Whether a preprocessor may keep only some optimum, which a rule could forbid."""
-        return not (self.has_limits or self.has_lazy)
+        return not (self.has_limits or self.has_lazy or self.has_capacities)
 
     @property
     def may_split(self) -> bool:
-        """The kernel sees which parts a limit ties together, but not a lazy row that is to come."""
-        return not self.has_lazy
+        """The kernel sees which parts a limit ties together, but not a load or a lazy row."""
+        return not (self.has_lazy or self.has_capacities)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -12,7 +15,28 @@ from agmcc.model.instance import Instance, limit_arrays, per_instance, scale_of
 @per_instance
 def problem_of(instance: Instance) -> _agmcc.Problem:
     """The kernel's copy of the instance, with the levels of its scale as costs."""
-    return make_problem(instance, scale_of(instance).levels, instance.conflicts)
+    problem = make_problem(instance, scale_of(instance).levels, instance.conflicts)
+    if instance.capacity:
+        sources = [site.vertex for site in instance.sites if site.kind == "source"]
+        if len(sources) == 1 and not instance.sites[sources[0]].demand:  # as in a spanning instance
+            problem.set_loads(sources[0], *_whole_loads(instance))
+    return problem
+
+
+def _whole_loads(instance: Instance) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The demands and capacities in a unit that divides each demand.
+
+    If that would overflow, all are rounded down in a larger unit, which still allows every plan.
+    """
+    demands = [Fraction(site.demand) for site in instance.sites]
+    whole = sum(demands)
+    unit = max(Fraction(1, math.lcm(*(d.denominator for d in demands))), Fraction(whole) / 2**59)
+    capacities = instance.capacity or ()
+    levels = {c: (whole if c is None else min(Fraction(c), whole)) // unit for c in set(capacities)}
+    return (
+        np.array([demand // unit for demand in demands], dtype=np.int64),
+        np.array([levels[capacity] for capacity in capacities], dtype=np.int64),
+    )
 
 
 def make_problem(

@@ -22,9 +22,11 @@ class Rules:
     required: Sequence[int] = ()
     forbidden: Sequence[int] = ()
     limits: Sequence[int] = ()
+    capacities: Sequence[int] = ()  # edges
+    supplies: Sequence[int] = ()  # sources
 
     def __len__(self) -> int:
-        return len(self.conflicts) + len(self.required) + len(self.forbidden) + len(self.limits)
+        return sum(map(len, attrs.astuple(self, recurse=False)))
 
 
 @attrs.frozen(kw_only=True)
@@ -48,6 +50,11 @@ class Explanation:
     warnings: list[str] = attrs.field(factory=list, repr=False)
     iis: Rules = attrs.field(repr=False)
     relaxation: Rules = attrs.field(repr=False)
+    # These are None unless the instance has sources.
+    capacities: list[Edge] | None = None
+    supplies: list[Hashable] | None = None
+    relax_capacities: list[Edge] | None = None
+    relax_supplies: list[Hashable] | None = None
 
     @property
     def knot(self) -> Rules:
@@ -67,7 +74,9 @@ class Explanation:
             data[key] = [[list(map(as_label, edge)) for edge in pair] for pair in data[key]]
         for key in data.keys() & {"required", "forbidden", "relax_required", "relax_forbidden"}:
             data[key] = [list(map(as_label, edge)) for edge in data[key]]
-        return json.dumps(data)
+        if self.capacities is None:
+            data = {k: v for k, v in data.items() if not k.endswith(("capacities", "supplies"))}
+        return json.dumps(data, default=as_label)
 
 
 def in_names(instance: Instance, iis: Rules, relaxation: Rules) -> dict[str, object]:
@@ -77,7 +86,11 @@ def in_names(instance: Instance, iis: Rules, relaxation: Rules) -> dict[str, obj
         def each(edges: Iterable[int]) -> list[object]:
             return [names[edge] for edge in edges]
 
-        return {
+        loads: dict[str, object] = {
+            "capacities": each(iis.capacities),
+            "relax_capacities": each(relaxation.capacities),
+        }
+        return (loads if instance.sites else {}) | {
             "conflicts": [tuple(each(pair)) for pair in iis.conflicts],
             "required": each(iis.required),
             "forbidden": each(iis.forbidden),
@@ -87,10 +100,18 @@ def in_names(instance: Instance, iis: Rules, relaxation: Rules) -> dict[str, obj
         }
 
     ids = spelled(instance.edge_ids) if instance.edge_ids else None
-    return spelled(instance.named(range(instance.m))) | {
-        "limits": [instance.limits[place].name for place in iis.limits],
-        "relax_limits": [instance.limits[place].name for place in relaxation.limits],
-        "ids": ids,
-        "iis": iis,
-        "relaxation": relaxation,
+    sources: dict[str, object] = {
+        "supplies": [instance.vertex_names[source] for source in iis.supplies],
+        "relax_supplies": [instance.vertex_names[source] for source in relaxation.supplies],
     }
+    return (
+        spelled(instance.named(range(instance.m)))
+        | (sources if instance.sites else {})
+        | {
+            "limits": [instance.limits[place].name for place in iis.limits],
+            "relax_limits": [instance.limits[place].name for place in relaxation.limits],
+            "ids": ids,
+            "iis": iis,
+            "relaxation": relaxation,
+        }
+    )

@@ -22,6 +22,7 @@ from agmcc.model.errors import InputError
 from agmcc.model.limits import Limit, LimitArrays, limits_of
 from agmcc.model.naming import Names, unfloated
 from agmcc.model.reading import Reading
+from agmcc.model.sites import Capacities, Site, capacities_of, sites_of
 
 MAX_VERTICES = 10_000_000
 MAX_EDGES = 50_000_000
@@ -44,6 +45,9 @@ class Instance:
     A tree also obeys each of `limits`. `max_degree` adds a limit for every vertex, or as a dict for
     some; afterwards those are in `limits` too.
 
+    With `sites`, the answer is a *plan*: a forest in which each tree has one source. An edge's
+    load, the demand beyond it, may not pass its `capacity`. That is one number, or one for each.
+
     `positions` serves only for pictures: (x, y), or with `geographic`, longitude and latitude.
     The arguments may name edges by their ids or as `(u, v)`, and vertices by their names. A
     conflict of three or more edges allows at most one of them, and becomes all of their pairs.
@@ -61,6 +65,8 @@ class Instance:
     positions: NDArray[np.float64] | None
     geographic: bool
     limits: tuple[Limit, ...]
+    sites: tuple[Site, ...]
+    capacity: Capacities | None
 
     def __init__(
         self,
@@ -78,6 +84,8 @@ class Instance:
         geographic: bool = False,
         limits: Iterable[Limit] = (),
         max_degree: int | Mapping[Any, int] | None = None,
+        sites: Iterable[Site] = (),
+        capacity: Any = None,
     ) -> None:
         if not isinstance(n, numbers.Integral) or not 1 <= n <= MAX_VERTICES:
             raise InputError(f"an instance has 1 to {MAX_VERTICES:,} vertices, not {n!r:.60}")
@@ -105,7 +113,9 @@ class Instance:
             positions=None if positions is None else arguments.places_of(positions, names),
             geographic=bool(geographic),
             limits=limits_of(limits, max_degree, names, ends, warn),
+            sites=sites_of(sites, names),
         )
+        self.__dict__["capacity"] = capacities_of(capacity, names, bool(self.sites))
         if self.m > MAX_EDGES or self.p > MAX_CONFLICTS:
             raise InputError(f"the limits are {MAX_EDGES:,} edges and {MAX_CONFLICTS:,} conflicts")
         for array in (self.edges, self.conflicts, self.positions):
@@ -163,6 +173,9 @@ class Instance:
             digest.update(ascii((self.required, self.forbidden)).encode())
         for limit in sorted(ascii((x.edges, x.at_least, x.at_most)) for x in self.limits):
             digest.update(f"limit{limit}".encode())
+        if self.sites:
+            sites = [(x.kind, *map(_text, (x.demand, x.supply, x.prize))) for x in self.sites]
+            digest.update(ascii((sites, list(map(_text, self.capacity or ())))).encode())
         return digest.hexdigest()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -228,6 +241,11 @@ def with_reading(instance: Instance, reading: Reading) -> Instance:
     return _copy(instance, _reading=reading)
 
 
+def _text(amount: Cost | None) -> str:
+    """The same for 1.5 and 1.50."""
+    return "" if amount is None else str(Fraction(amount))
+
+
 def _copy(instance: Instance, **changes: object) -> Instance:
     copy = object.__new__(Instance)
     vars(copy).update(vars(instance), **changes)
@@ -249,6 +267,7 @@ def restricted(instance: Instance, kept: NDArray[np.bool_]) -> Instance:
         "required": renumbered(instance.required),
         "forbidden": renumbered(instance.forbidden),
         "limits": [attrs.evolve(limit, edges=renumbered(limit.edges)) for limit in instance.limits],
+        "capacity": instance.capacity and [instance.capacity[e] for e in edges],
     }
     return with_reading(Instance(**fields), Reading())
 

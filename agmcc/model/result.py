@@ -53,12 +53,16 @@ class Result:
     trace: list[dict[str, Number | None]] = attrs.field(factory=list, repr=False)
     point: list[float] | None = attrs.field(default=None, repr=False)
     processor_seconds: float | None = attrs.field(default=None, repr=False, eq=False)
+    flows: list[dict[str, Any]] | None = attrs.field(default=None, repr=False)
+    left_out: list[Hashable] | None = attrs.field(default=None, repr=False)
 
     def to_json(self) -> str:
         """One line of JSON."""
         data = {"schema": SCHEMA, **attrs.asdict(self, recurse=False)}
         if self.tree is not None:
             data["tree"] = [[as_label(u), as_label(v)] for u, v in self.tree]
+        if self.flows is None:
+            del data["flows"], data["left_out"]
         return json.dumps(data, default=as_label)
 
     @classmethod
@@ -138,6 +142,8 @@ _CHECKS: dict[str, Any] = {
     "edge_ids": lambda value: value is None or _list_of(_label)(value),
     "edge_costs": lambda value: value is None or _list_of(_number)(value),
     "point": lambda value: value is None or _list_of(_number)(value),
+    "flows": lambda value: value is None or _list_of(lambda flow: isinstance(flow, dict))(value),
+    "left_out": lambda value: value is None or _list_of(_label)(value),
     "cuts": _dict_of(_number),
     "plugins": _dict_of(_dict_of(lambda value: _number(value) or isinstance(value, str))),
     **dict.fromkeys(("settings", "versions", "machine"), lambda value: isinstance(value, dict)),

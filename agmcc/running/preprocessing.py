@@ -14,6 +14,7 @@ from agmcc.model.errors import blame
 from agmcc.model.instance import Instance, restricted
 from agmcc.model.limits import Limit
 from agmcc.model.result import Status
+from agmcc.model.spanning import own_edges
 from agmcc.running import reasons
 from agmcc.running.results import result_of
 from agmcc.running.run import Run
@@ -25,7 +26,7 @@ class Reduction:
 
     `instance` lacks the edges fixed to 0. It has the original's vertices and optimum, and each of
     its trees is a tree of the original. If there is no tree, it has no edges. A single vertex
-    needs none, so it then gets a limit that cannot be met.
+    needs none, and nor may a plan, so those then get a limit that cannot be met.
     """
 
     status: Status
@@ -96,7 +97,11 @@ def _conclude(run: Run) -> None:
     taken = np.flatnonzero(run.search_pass.fixings == 1).tolist()
     if FREE in run.search_pass.fixings and len(taken) < run.instance.n - 1:
         return
-    if not verify_edges(run.instance, taken).valid:
+    found = verify_edges(run.instance, taken)
+    if found.overloaded and len(found.problems) == len(found.overloaded):
+        overload = verify_edges(run.given, own_edges(run.given, taken)).problems[0]
+        return run.refute(f"the only plan that the other rules leave has an {overload}")
+    if not found.valid:
         return run.refute(
             reasons.needed_rivals(run.instance) or "preprocessing left no spanning tree"
         )
@@ -107,15 +112,16 @@ def _conclude(run: Run) -> None:
 
 
 def reduction_of(run: Run) -> Reduction:
-    instance, result = run.instance, result_of(run)
-    kept = (run.search_pass.fixings != 0) & (not run.ledger.infeasible)
+    instance, result = run.given, result_of(run)
+    fixings = run.search_pass.fixings[: instance.m]
+    kept = (fixings != 0) & (not run.ledger.infeasible)
     smaller = restricted(instance, kept)
-    if run.ledger.infeasible and instance.n == 1:
+    if run.ledger.infeasible and (instance.n == 1 or instance.sites):
         smaller = attrs.evolve(smaller, limits=[Limit([], at_least=1, name="no tree")])
     return Reduction(
         result.status,
         smaller,
-        run.search_pass.fixings,
+        fixings,
         result.reason,
         result.plugins,
         result.warnings,

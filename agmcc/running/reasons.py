@@ -1,6 +1,13 @@
-"""Causes of infeasibility that take no search to see, in the user's names."""
+"""Causes of infeasibility that take no search to see, in the user's names.
+
+With sources, each function takes the spanning instance, and none names its helper vertex.
+"""
 
 from __future__ import annotations
+
+import heapq
+import math
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +16,10 @@ from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.contract import FREE, Fixings
 from agmcc.kernel import compiled
 from agmcc.kernel.graph import components, greedy_forest, make_problem
+from agmcc.model.costs import total
 from agmcc.model.instance import Instance, limit_arrays, names_of
 from agmcc.model.limits import allowed
+from agmcc.model.spanning import is_helper_edge
 
 # The budget for comparing limits with spanning trees, in visits of an edge.
 _MIN_PASSES, _NARROWING_WORK, _WORK_PER_PASS = 4, 1_000_000, 1000
@@ -36,9 +45,48 @@ def contradiction(instance: Instance, fixings: Fixings) -> str | None:
             return f"{spell(min(both))} is both required and forbidden"
         if found.conflicts:
             return _clash(instance, *found.conflicts[0])
+        if ends := [e for e in sorted(found.cycle_edges) if is_helper_edge(instance, e)]:
+            first, second = (instance.vertex_names[instance.edges[e, 0]] for e in ends[:2])
+            return f"the required edges join the sources {first} and {second}"
         if found.cycle_edges:
             return f"the required edges close a {found.problems[0]}"
-    return disconnection(instance, np.flatnonzero(fixings != 0))
+    usable = np.flatnonzero(fixings != 0)
+    return disconnection(instance, usable) or unserved_demand(instance, usable)
+
+
+def unserved_demand(instance: Instance, usable: NDArray[np.intp]) -> str | None:
+    """A demand that no path can carry by itself, or more of it than the sources have in all."""
+    if not instance.capacity:
+        return None
+    helper, names, sites = instance.n - 1, instance.vertex_names, instance.sites
+    capacity = [math.inf if most is None else most for most in instance.capacity]
+    around: list[list[tuple[int, int]]] = [[] for _ in range(instance.n)]
+    for edge, (u, v) in zip(usable.tolist(), instance.edges[usable].tolist(), strict=True):
+        around[u].append((v, edge))
+        around[v].append((u, edge))
+    supplies = {v: capacity[e] for v, e in around[helper] if e in instance.required}
+    optional = {v for v, _ in around[helper]} - supplies.keys()
+    # For each site, the widest path from a source: the most that its narrowest edge can carry.
+    widest: dict[int, Any] = {}
+    queue: list[tuple[Any, int]] = [(-supply, source) for source, supply in supplies.items()]
+    heapq.heapify(queue)
+    while queue:
+        width, vertex = heapq.heappop(queue)
+        if vertex not in widest:
+            widest[vertex] = supplies.get(vertex, -width)
+            for other, edge in around[vertex]:
+                if other != helper and other not in supplies:
+                    heapq.heappush(queue, (-min(widest[vertex], capacity[edge]), other))
+    needed = [site for site in sites[:helper] if site.vertex not in optional]
+    for site in needed:
+        if site.demand > (most := widest.get(site.vertex, math.inf)):
+            way = "its supply is" if site.vertex in supplies else "no source can bring it more than"
+            return f"the site {names[site.vertex]} has a demand of {site.demand}, and {way} {most}"
+    if math.inf not in supplies.values():
+        demand, supply = total(s.demand for s in needed), total(cast(Any, supplies.values()))
+        if demand > supply:
+            return f"the demands add up to {demand}, and the supplies to only {supply}"
+    return None
 
 
 def unreachable_limit(instance: Instance, fixings: Fixings) -> str | None:
@@ -88,6 +136,9 @@ def disconnection(instance: Instance, usable: NDArray[np.intp]) -> str | None:
         return None
     names = instance.vertex_names
     usable_only = "" if len(usable) == instance.m else " of usable edges"
+    if instance.sites:
+        site = names[int(np.argmax(part != part[-1]))]
+        return f"no path{usable_only} leads from a source to the site {site}"
     other = names[int(np.argmax(part > 0))]
     return f"the graph is disconnected: no path{usable_only} joins vertices {names[0]} and {other}"
 
@@ -98,7 +149,8 @@ def needed_rivals(instance: Instance) -> str | None:
     without_conflicts = make_problem(instance, levels, instance.conflicts[:0])
     fixings = compiled.probe(without_conflicts, own_fixings(instance), 0, compiled.Deadline())
     pairs = [] if fixings is None else instance.conflicts[(fixings[instance.conflicts] == 1).all(1)]
-    return _clash(instance, *pairs[0]) if len(pairs) else None
+    own = [(e, f) for e, f in pairs if not is_helper_edge(instance, f)]
+    return _clash(instance, *own[0]) if own else None
 
 
 def _clash(instance: Instance, e: int, f: int) -> str:

@@ -26,6 +26,7 @@ from agmcc.kernel import Deadline, compiled
 from agmcc.model.errors import EngineError, blame
 from agmcc.model.instance import Instance, capped, scale_of
 from agmcc.model.settings import Settings
+from agmcc.model.spanning import own_edges
 from agmcc.running.checkpoint import Checkpoint
 from agmcc.running.clock import Clock
 from agmcc.running.ledger import Ledger, contradiction
@@ -75,6 +76,8 @@ class Run:
     provenance: Provenance = attrs.Factory(Provenance)
     proof: ProofWriter | None = None
     checkpoint: Checkpoint | None = None
+    # What the user gave. With sources, `instance` is the spanning tree problem that stands for it.
+    given: Instance = attrs.Factory(lambda run: run.instance, takes_self=True)
     statistics: Statistics = attrs.Factory(Statistics)
     search_pass: SearchPass = attrs.Factory(lambda run: SearchPass(run.instance), takes_self=True)
     ledger: Ledger = attrs.Factory(
@@ -135,14 +138,19 @@ class Run:
         cutoff = ledger.cutoff
         if source and cutoff is not None and scale_of(instance).level_of(edges) >= cutoff:
             return []
-        if problems := verify_edges(self.instance, edges).problems:
-            if source:
-                return []
-            raise EngineError(f"the engine proposed an invalid tree: {problems[0]}")
+        found = verify_edges(self.instance, edges)
+        if found.problems and source:
+            return []
+        if len(found.problems) > len(found.overloaded):  # An overload is answered with rows.
+            raise EngineError(f"the engine proposed an invalid tree: {found.problems[0]}")
         if self.plugins.lazy:
             context = self.separator_context(self.statistics.nodes == 0)
             if rows := self.plugins.judge(edges, incidence(edges, instance.m), context):
                 return rows
+        if self.given.sites and not (
+            plan := verify_edges(self.given, own_edges(self.given, edges))
+        ):
+            raise EngineError(f"the engine proposed an invalid plan: {plan.problems[0]}")
         cost = instance.cost_of(edges)
         finder = source.name if source else finder
         if ledger.accept(edges, cost, finder, self.statistics.nodes) and source:

@@ -8,11 +8,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.contract import Fixings
 from agmcc.hosting.rows import Row
 from agmcc.kernel import compiled
 from agmcc.kernel.graph import make_problem
 from agmcc.model.instance import Instance
+from agmcc.model.spanning import own_edges, spanning_of
 from agmcc.running.reasons import own_fixings
 
 Tree = tuple[int, ...]
@@ -26,7 +28,14 @@ def enumerable(instance: Instance) -> bool:
 
 
 def feasible_trees(instance: Instance) -> list[Tree]:
-    """Every feasible tree, as ascending edge numbers."""
+    """Every feasible tree, as ascending edge numbers. With sources, these are the plans."""
+    if not instance.sites:
+        return _spanning_trees(instance)
+    plans = (tuple(own_edges(instance, tree)) for tree in _spanning_trees(spanning_of(instance)))
+    return [plan for plan in plans if verify_edges(instance, plan)]
+
+
+def _spanning_trees(instance: Instance) -> list[Tree]:
     ends, trees = instance.edges.tolist(), list[Tree]()
     at = [0] * instance.n  # Sets of edges are the bits of whole numbers.
     for e, (u, v) in enumerate(ends):

@@ -1,6 +1,6 @@
 """Simulated annealing. The work is `agmcc.kernel.Annealer`."""
 
-from agmcc import Context, Instance, kernel
+from agmcc import FINISHED, Context, Instance, Verdict, kernel
 from agmcc_builtin.support import EXACT_ENGINES
 
 
@@ -16,7 +16,9 @@ class Annealing:
     def __init__(self) -> None:
         self._instance: Instance | None = None
 
-    def find_tree(self, context: Context) -> list[int] | None:
+    def find_tree(self, context: Context) -> list[int] | Verdict | None:
+        if context.instance.capacity:  # Its trees would be overloaded.
+            return FINISHED
         if self._instance is not context.instance:
             self._instance = context.instance
             self._annealer = kernel.Annealer(

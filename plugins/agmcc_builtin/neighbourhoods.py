@@ -20,7 +20,9 @@ class Neighbourhoods:
         self._instance: Instance | None = None
         self._starting = threading.Lock()
 
-    def find_tree(self, context: Context) -> list[int] | None:
+    def find_tree(self, context: Context) -> list[int] | Verdict | None:
+        if context.instance.capacity:  # Its trees would be overloaded.
+            return FINISHED
         if (incumbent := context.incumbent) is None:
             return None
         instance, rows = context.instance, len(context.rows)

@@ -1,6 +1,6 @@
 """The 2018 paper's primal heuristic (section 3.5). The work is `agmcc.kernel.repair`."""
 
-from agmcc import Context, kernel
+from agmcc import FINISHED, Context, Verdict, kernel
 from agmcc_builtin.support import EXACT_ENGINES
 
 
@@ -12,7 +12,9 @@ class Repair:
     engines = EXACT_ENGINES
     when = "node"
 
-    def find_tree(self, context: Context) -> list[int] | None:
+    def find_tree(self, context: Context) -> list[int] | Verdict | None:
+        if context.instance.capacity:  # Its trees would be overloaded.
+            return FINISHED
         if context.point is None:
             return None
         return kernel.repair(context.instance, context.fixings, context.point, context.rows)

@@ -18,6 +18,8 @@ class Sliced(ABC):
     def steps(self, context: Context) -> Iterator[Step]: ...
 
     def find_tree(self, context: Context) -> list[int] | Verdict | None:
+        if context.instance.capacity:  # Its trees would be overloaded.
+            return FINISHED
         if self._instance is not context.instance:
             self._instance = context.instance
             self._steps = self.steps(context)

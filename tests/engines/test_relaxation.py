@@ -98,11 +98,17 @@ class Rows:
 FREE = agmcc.Instance(4, [(0, 1), (1, 2), (2, 3), (0, 3), (0, 2)], [1, 2, 3, 4, 6])
 
 
-@pytest.mark.parametrize("huge", [1e3, 1e7, 1e9])
+@pytest.mark.parametrize("huge", [1e3, 1e7])
 def test_a_row_with_one_huge_coefficient_is_met_at_convergence(huge):
     rows = Rows(lambda: agmcc.Cut([0, 1, 4], 1, [1, 1, huge]))
     result = agmcc.solve(FREE, engine="lp", plugins=[rows])
     assert result.statistics["converged"] and result.bound == 8
+
+
+def test_a_row_that_stays_violated_is_not_called_converged():
+    rows = Rows(lambda: agmcc.Cut([0, 1, 4], 1, [1, 1, 1e15]))
+    result = agmcc.solve(FREE, engine="lp", plugins=[rows])
+    assert not result.statistics["converged"] and "too fine" in result.warnings[0]
 
 
 def test_the_weights_of_a_dict_are_never_dropped():

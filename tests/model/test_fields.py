@@ -24,6 +24,8 @@ CHANGES = {
     "positions": {"positions": [(0, 0), (1, 0), (0, 1)]},
     "geographic": {"positions": [(0, 0), (1, 0), (0, 1)], "geographic": True},
     "limits": {"limits": [agmcc.Limit([0, 1], at_most=1, name="one")]},
+    "sites": {"sites": [agmcc.Site(1, "source", supply=7), agmcc.Site(2, demand=0.5, prize=4)]},
+    "capacity": {"sites": [agmcc.Site(0, "source")], "capacity": [1, None, 2.5]},
 }
 DECORATIVE = {"name", "positions", "geographic"}
 FIELDS = [field.name for field in attrs.fields(agmcc.Instance)]
@@ -45,6 +47,7 @@ def rules(instance):
 def test_it_counts_in_the_digest_and_survives_a_copy(field):
     instance = changed(field)
     assert (instance.digest == BASE.digest) == (field in DECORATIVE)
+    assert field != "capacity" or instance.digest != attrs.evolve(instance, capacity=1).digest
     for copy in (pickle.loads(pickle.dumps(instance)), restricted(instance, np.ones(3, bool))):
         assert repr(getattr(copy, field)) == repr(getattr(instance, field)) and copy == instance
 
@@ -53,6 +56,10 @@ def test_it_counts_in_the_digest_and_survives_a_copy(field):
 @pytest.mark.parametrize("library", ["networkx", "igraph"])
 def test_it_survives_a_graph(field, library):
     instance = changed(field)
+    if instance.sites:
+        with pytest.raises(agmcc.InputError, match="cannot hold sources"):
+            getattr(agmcc, f"to_{library}")(instance)
+        return
     copy = getattr(agmcc, f"from_{library}")(getattr(agmcc, f"to_{library}")(instance))
     assert agmcc.solve(copy).cost == agmcc.solve(instance).cost
     assert (copy.n, copy.p, len(copy.limits)) == (instance.n, instance.p, len(instance.limits))

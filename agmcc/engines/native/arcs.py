@@ -45,7 +45,7 @@ class Arcs:
         # Without a tree, it joins if the graph is so large that the other's root takes long. It
         # also joins under limits, where its cuts may show that there is none, by counting.
         is_wanted = self._run.ledger.tree is not None or other.root_bound is None
-        is_wanted |= bool(self._run.instance.limits)
+        is_wanted |= bool(self._run.instance.limits or self._run.instance.capacity)
         return is_wanted and elapsed >= _DELAY and not own.running
 
     def weight(self, own: Account) -> float:

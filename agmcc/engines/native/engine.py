@@ -10,6 +10,7 @@ from agmcc.engines.native.arcs import Arcs
 from agmcc.engines.native.forecast import Forecast
 from agmcc.engines.native.guided import Guided
 from agmcc.engines.native.lagrangian import Lagrangian
+from agmcc.engines.native.loads import LoadAnnealing
 from agmcc.engines.native.lookahead import LookAhead
 from agmcc.engines.native.searching import SEARCH_SWITCHES, Counts, options_for
 from agmcc.engines.native.sharing import Sharing
@@ -22,7 +23,14 @@ from agmcc.running.run import Run
 from agmcc.running.schedule import HEAD_START, Activity
 from agmcc.running.supervisor import spawn
 
-SWITCHES = (*compiled.row_switches(), *SEARCH_SWITCHES, "look_ahead", "arcs", "lagrangian")
+SWITCHES = (
+    *compiled.row_switches(),
+    *SEARCH_SWITCHES,
+    "look_ahead",
+    "arcs",
+    "lagrangian",
+    "load_annealing",
+)
 _RETIRED = ("windows", "plunging")  # These are accepted, and do nothing.
 _FAR_BEHIND = 0.2  # a weight
 _MEMORY_FOR_ARCS = 1 / 3  # of the budget, if both searches run
@@ -49,7 +57,9 @@ class Engine:
 
     def __init__(self, run: Run, parameters: Mapping[str, Any]) -> None:
         chosen = switches(parameters)
-        has_arcs, has_lagrangian = chosen.get("arcs", True), chosen.get("lagrangian", True)
+        # Only the search over arcs knows capacities. The others would learn them row by row.
+        has_arcs, has_loads = chosen.get("arcs", True), bool(run.instance.capacity)
+        has_lagrangian = chosen.get("lagrangian", not (has_loads and has_arcs))
         share = _MEMORY_FOR_ARCS if has_arcs and has_lagrangian else float(has_arcs)
         self._run, self._sharing, counts = run, Sharing(run), Counts(run)
         self.lagrangian: Lagrangian | None = None
@@ -59,7 +69,11 @@ class Engine:
         arcs = Arcs(run, options_for(run, chosen, share), counts, self._sharing)
         self._arcs = arcs if has_arcs else None
         looking = LookAhead(run, self._update, 2 * HEAD_START)
-        self.looking = looking if chosen.get("look_ahead", True) else None
+        self.looking = looking if chosen.get("look_ahead", not has_loads) else None
+        self._heuristic: Activity | None = Guided(run, arcs) if has_arcs else None
+        if has_loads:
+            is_on = chosen.get("load_annealing", True)
+            self._heuristic = LoadAnnealing(run, self._sharing) if is_on else None
 
         # A search that is off keeps what an earlier run has saved of it.
         def save() -> tuple[bytes, bytes, bytes]:
@@ -83,7 +97,7 @@ class Engine:
         """
         run, arcs = self._run, self._arcs
         order = [lagrangian, looking, arcs] if lagrangian else [arcs, looking]
-        first, *others = filter(None, [*order, arcs and Guided(run, arcs)])
+        first, *others = filter(None, [*order, self._heuristic])
         schedule = schedule_of(run, first, others, self._update, remote)
         forecast = self.lagrangian and Forecast(run, self.lagrangian.search, self.looking)
 

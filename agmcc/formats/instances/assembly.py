@@ -8,7 +8,14 @@ from typing import Any
 
 import attrs
 
-from agmcc.formats.instances import conflicttable, limittable, plausibility, positions, sheetroles
+from agmcc.formats.instances import (
+    conflicttable,
+    limittable,
+    plausibility,
+    positions,
+    sheetroles,
+    sitetable,
+)
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document
 from agmcc.formats.tables.sheet import Sheet
@@ -17,6 +24,7 @@ from agmcc.model.arguments import EdgeNumbers, is_frame
 from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance
 from agmcc.model.limits import Limit, degrees_of
+from agmcc.model.sites import sites_of
 
 
 def complete(own: Instance | InstanceBuilder, document: Document) -> Instance:
@@ -26,9 +34,11 @@ def complete(own: Instance | InstanceBuilder, document: Document) -> Instance:
         builder, document.name = InstanceBuilder.of(own), own.name
     else:
         builder = own
+    _add_sites(builder, document)
     if document.text is None:
         sheetroles.read_others(document, builder)
     _add_options(builder, document)
+    sitetable.add_capacities(given.capacity, builder)
     if builder.table:
         builder.table.finish()
         reading.tables.insert(0, reading.tables.pop())
@@ -43,6 +53,20 @@ def complete(own: Instance | InstanceBuilder, document: Document) -> Instance:
         for doubt in plausibility.doubts(instance):
             builder.table.warn(None, doubt)
     return instance
+
+
+def _add_sites(builder: InstanceBuilder, document: Document) -> None:
+    given = document.given
+    if isinstance(given.sites, list | tuple):
+        builder.sites += sites_of(given.sites, builder.names)
+    elif given.sites is not None:
+        for sheets in _sheets(given.sites, "sites", sitetable.holds_sites, document, builder):
+            sitetable.parse(sheets, builder, document.reading)
+    elif document.text is None:
+        for sheet in sheetroles.sheets_of_sites(document):
+            sitetable.parse([sheet], builder, document.reading)
+    if given.sources:
+        sitetable.add_sources(given.sources, builder)
 
 
 def _add_options(builder: InstanceBuilder, document: Document) -> None:

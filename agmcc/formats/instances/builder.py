@@ -13,6 +13,7 @@ from agmcc.model.errors import located
 from agmcc.model.instance import Instance, names_of
 from agmcc.model.limits import Limit, degree_name
 from agmcc.model.naming import Names
+from agmcc.model.sites import Site
 
 
 class InstanceBuilder:
@@ -24,6 +25,8 @@ class InstanceBuilder:
         self.rules: dict[str, list[int]] = {"required": [], "forbidden": []}
         self.limits: list[Limit] = []
         self.degrees: dict[int, int] = {}  # the highest of each vertex that has one
+        self.sites: list[Site] = []
+        self.capacity: list[Cost | None] | None = None
         self.positions: NDArray[np.float64] | None = None
         self.geographic = False
         # The edge of each row of the table. Two rows, one each way, may be one edge.
@@ -61,6 +64,8 @@ class InstanceBuilder:
                 geographic=self.geographic,
                 limits=self.limits,
                 max_degree={self.names.vertices[v]: most for v, most in self.degrees.items()},
+                sites=self.sites,
+                capacity=self.capacity,
             )
         except CostError as error:
             if not self.table:

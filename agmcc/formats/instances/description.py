@@ -12,8 +12,8 @@ from agmcc.formats.files.text import PathLike, path_of
 from agmcc.model import arguments
 from agmcc.model.errors import InputError
 
-_COLUMNS = ("from", "to", "cost", "id", "conflicts", "required", "forbidden")
-_SHEETS = ("edges", "conflicts", "limits", "positions", "required", "forbidden")
+_COLUMNS = ("from", "to", "cost", "id", "conflicts", "required", "forbidden", "capacity")
+_SHEETS = ("edges", "sites", "conflicts", "limits", "positions", "required", "forbidden")
 
 
 def _by_role(given: Any, option: str, roles: Sequence[str]) -> list[tuple[str, Any]]:
@@ -45,8 +45,8 @@ def _sheets(given: Any) -> dict[str, list[str]]:
         titles.setdefault(role, []).extend(
             map(str, names) if isinstance(names, list) else [str(names)]
         )
-    if any(len(titles.get(role, ())) > 1 for role in ("edges", "positions")):
-        raise InputError("--sheet takes one sheet of edges, and one of positions")
+    if any(len(titles.get(role, ())) > 1 for role in ("edges", "sites", "positions")):
+        raise InputError("--sheet takes one sheet of edges, one of sites, and one of positions")
     return titles
 
 
@@ -65,6 +65,9 @@ class Description:
     columns: Mapping[str, Any] = attrs.field(default=None, converter=_columns)
     sheets: Mapping[str, Any] = attrs.field(default=None, converter=_sheets)
     format: str | None = None
+    sites: Any = None
+    sources: Sequence[Any] | None = None
+    capacity: Any = None
 
     @property
     def named(self) -> dict[str, str]:
@@ -78,11 +81,12 @@ class Description:
     def adds_rules(self) -> bool:
         """Whether anything is to be added to what the instance's own file holds."""
         lists = self.conflicts, self.required, self.forbidden, self.limits, self.sheets
-        return any(lists) or self.positions is not None or self.max_degree is not None
+        singles = self.positions, self.max_degree, self.sites, self.capacity
+        return any([*lists, self.sources]) or any(one is not None for one in singles)
 
     def inputs(self, others: Iterable[Any]) -> list[PathLike | None]:
         """A command's input files: `others`, and then the tables that these options name."""
-        given = (*others, *(self.conflicts or ()), *(self.limits or ()), self.positions)
+        given = (*others, *(self.conflicts or ()), *(self.limits or ()), self.positions, self.sites)
         paths: list[PathLike | None] = list(map(path_of, given))
         if paths.count("-") > 1:
             raise InputError("only one file can come from standard input")

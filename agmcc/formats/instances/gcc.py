@@ -366,6 +366,10 @@ def render(instance: Instance, comments: Iterable[str] = ()) -> Iterator[str]:
     numbered = first in ("0", "1") and all(
         str(v) == str(i) for i, v in enumerate(names, int(first))
     )
+    if instance.sites:
+        raise InputError(
+            "a .gcc file cannot hold sources or demands: write a .csv or .xlsx instead"
+        )
     if instance.edge_ids or not numbered:
         raise InputError("a .gcc file cannot hold vertex names or edge ids: write a .csv instead")
     if instance.required or instance.forbidden or instance.limits:

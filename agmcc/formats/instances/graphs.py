@@ -139,6 +139,8 @@ def to_igraph(instance: Instance | Result, *, weight: str = "weight") -> Any:
 
 def _as_instance(given: Instance | Result) -> Instance:
     if isinstance(given, Instance):
+        if given.sites:
+            raise InputError("a graph cannot hold sources or demands: call agmcc.write for tables")
         return given
     if not isinstance(given, Result):
         raise InputError(f"expected an Instance or a Result, not {given!r:.60}: call agmcc.read")

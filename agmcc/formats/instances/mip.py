@@ -3,43 +3,66 @@
 The tree is directed away from vertex 0. Edge e has the binary variable xE, the two arcs yEa and yEb
 that enter its first and its second end, and their flows fEa and fEb. One arc enters each other
 vertex, and brings it one unit of flow. No name of the user's is in the file.
+
+With sources, the flow starts at all of them. sV is 1 if vertex V is a source or is left out. Under
+capacities, gEa and gEb are the arcs' loads.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from agmcc.model.costs import Cost, total
 from agmcc.model.instance import Instance
+from agmcc.model.spanning import spanning_of
 
-Terms = list[tuple[str, int]]
-Row = tuple[str, Terms, str, int]  # its name, its terms, its sense and its right-hand side
+Terms = list[tuple[str, Cost]]
+# A row has its name, its terms, its sense and its right-hand side.
+Row = tuple[str, Sequence[tuple[str, Cost]], str, Cost]
 
 _ZERO = "zero"  # a variable fixed at 0, which stands in a row that would have no term
 _MPS_SENSES = {"<=": "L", ">=": "G", "=": "E"}
 
 
-def _rows(instance: Instance) -> Iterator[Row]:
+def _variable(given: Instance, edge: int) -> str:
+    return f"x{edge}" if edge < given.m else f"s{spanning_of(given).edges[edge, 0]}"
+
+
+def _rows(given: Instance) -> Iterator[Row]:
+    instance = spanning_of(given)
+    root = instance.n - 1 if given.sites else 0
     entering: dict[int, Terms] = defaultdict(list)
     balance: dict[int, Terms] = defaultdict(list)
+    loads: dict[int, Terms] = defaultdict(list)
+    whole = total(site.demand for site in instance.sites)
+    x = [_variable(given, edge) for edge in range(instance.m)]
     yield "nothing", [], "=", 0
     for e, (u, v) in enumerate(instance.edges.tolist()):
-        directions = []
+        directions: Terms = []
         for side, head, tail in (("a", u, v), ("b", v, u)):
-            if head not in (0, tail):
-                arc, flow = f"y{e}{side}", f"f{e}{side}"
-                directions.append((arc, 1))
-                entering[head].append((arc, 1))
-                balance[head].append((flow, 1))
-                balance[tail].append((flow, -1))
-                yield f"carry{e}{side}", [(flow, 1), (arc, 1 - instance.n)], "<=", 0
-        yield f"edge{e}", [*directions, (f"x{e}", -1)], "=", 0
-    for vertex in range(1, instance.n):
+            if head in (root, tail):
+                continue
+            arc, flow, load = f"y{e}{side}", f"f{e}{side}", f"g{e}{side}"
+            directions.append((arc, 1))
+            entering[head].append((arc, 1))
+            balance[head].append((flow, 1))
+            balance[tail].append((flow, -1))
+            yield f"carry{e}{side}", [(flow, 1), (arc, 1 - instance.n)], "<=", 0
+            if instance.capacity:
+                loads[head].append((load, 1))
+                loads[tail].append((load, -1))
+                most = whole if (own := instance.capacity[e]) is None else own
+                yield f"capacity{e}{side}", [(load, 1), (arc, -most)], "<=", 0
+        yield f"edge{e}", [*directions, (x[e], -1)], "=", 0
+    for vertex in (vertex for vertex in range(instance.n) if vertex != root):
         yield f"enter{vertex}", entering[vertex], "=", 1
         yield f"flow{vertex}", balance[vertex], "=", 1
+        if instance.capacity:
+            yield f"demand{vertex}", loads[vertex], "=", instance.sites[vertex].demand
     for place, (e, f) in enumerate(instance.conflicts.tolist()):
-        yield f"conflict{place}", [(f"x{edge}", 1) for edge in sorted({e, f})], "<=", int(e != f)
-    yield from ((f"required{e}", [(f"x{e}", 1)], "=", 1) for e in instance.required)
+        yield f"conflict{place}", [(x[edge], 1) for edge in sorted({e, f})], "<=", int(e != f)
+    yield from ((f"required{e}", [(x[e], 1)], "=", 1) for e in instance.required)
     yield from ((f"forbidden{e}", [(f"x{e}", 1)], "=", 0) for e in instance.forbidden)
     for place, limit in enumerate(instance.limits):
         terms = [(f"x{e}", 1) for e in limit.edges]
@@ -51,12 +74,15 @@ def _rows(instance: Instance) -> Iterator[Row]:
 
 def _costs(instance: Instance) -> dict[str, str]:
     """Solvers read costs as floats, and some cannot read a long number."""
-    texts = (str(cost) if len(str(cost)) < 20 else repr(float(cost)) for cost in instance.costs)
-    return {f"x{e}": text.lower() for e, text in enumerate(texts)}
+    texts = (
+        str(cost) if len(str(cost)) < 20 else repr(float(cost))
+        for cost in spanning_of(instance).costs
+    )
+    return {_variable(instance, e): text.lower() for e, text in enumerate(texts)}
 
 
 def render_lp(instance: Instance) -> Iterator[str]:
-    def added(terms: Terms | list[tuple[str, str]]) -> str:
+    def added(terms: Sequence[tuple[str, object]]) -> str:
         signed = [f"+ {a} {name}".replace("+ -", "- ") for name, a in terms or [(_ZERO, 1)]]
         return "\n   ".join(" ".join(signed[i : i + 6]) for i in range(0, len(signed), 6))
 

@@ -65,7 +65,7 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
     builder.geographic = "latitude" in axes
     places = np.full((len(names.vertices), 2), np.nan)
     strangers = []
-    for (line, name), place in zip(table.needed(named), _places(table, axes), strict=True):
+    for (line, name), place in zip(table.needed(named), places_in(table, axes), strict=True):
         if (vertex := names.vertex(name)) is None:
             strangers.append(name)
         elif not np.isnan(places[vertex, 0]) and (places[vertex] != place).any():
@@ -74,9 +74,12 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
             places[vertex] = place
     missing = [str(names.vertices[v]) for v in np.flatnonzero(np.isnan(places[:, 0])).tolist()]
     if strangers:
-        table.warn(None, f"no edge reaches {_some(strangers)}, so no tree does")
+        table.warn(None, f"no edge reaches {some(strangers)}, so no tree does")
     if missing:
-        table.warn(None, f"there is no position for {_some(missing)}")
+        table.warn(None, f"there is no position for {some(missing)}")
+    if not builder.sites and {"demand", "supply"} & set(map(headings.plain, table.header)):
+        hint = "give this table as --sites, with a column 'kind' that names a source"
+        table.warn(None, f"the demands and supplies are ignored: to use them, {hint}")
     builder.positions = places if len(missing) < len(places) else None
     table.finish()
     if strangers:
@@ -91,7 +94,7 @@ def _bare(sheets: Sequence[Sheet]) -> tuple[Sheet, Record, dict[str, int]]:
     raise no_header(sheets, "name,x,y or name,longitude,latitude")
 
 
-def _places(table: Table, axes: dict[str, int]) -> list[list[float]]:
+def places_in(table: Table, axes: dict[str, int]) -> list[list[float]]:
     cells = [one for column in axes.values() for one in table.needed(column)]
     if "latitude" in axes:  # degrees have no thousands
         cells = [(line, Number(text.replace(",", ".").rstrip("°"))) for line, text in cells]
@@ -106,7 +109,7 @@ def _places(table: Table, axes: dict[str, int]) -> list[list[float]]:
     return places
 
 
-def _some(names: list[str]) -> str:
+def some(names: list[str]) -> str:
     return ", ".join(map(shown, names[:3])) + (
         f" and {len(names) - 3} more" if len(names) > 3 else ""
     )

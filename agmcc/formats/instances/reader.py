@@ -31,6 +31,9 @@ def read(
     columns: Mapping[str, str | int] | None = None,
     sheets: Mapping[str, str | list[str]] | None = None,
     format: str | None = None,
+    sites: Any = None,
+    sources: Any = (),
+    capacity: Any = None,
 ) -> Instance:
     """Reads a .gcc or .cms file, a list `u v cost`, a table, a matrix or a graph file.
 
@@ -46,12 +49,15 @@ def read(
         positions: a table of the vertices' places.
         limits: a table of limits, or a list of such tables and of `Limit`s.
         max_degree: the most edges at each vertex for which no table gives that, or a dict of them.
-        columns: the edge table's column for any of from, to, cost, id, conflicts, required and
-            forbidden, by heading or by number from 1.
-        sheets: the workbook's sheet for any of edges, conflicts, limits, positions, required and
-            forbidden.
+        columns: the edge table's column for any of from, to, cost, id, conflicts, required,
+            forbidden and capacity, by heading or by number from 1.
+        sheets: the workbook's sheet for any of edges, sites, conflicts, limits, positions,
+            required and forbidden.
         format: the format of the instance's own file, such as "lower-triangle". By default it is
             recognised by its contents.
+        sites: a table of the sites' kinds and demands, or a list of `Site`s.
+        sources: in place of `sites`, the names of the sources. Every other site has a demand of 1.
+        capacity: that of each edge for which the table of edges has none.
     """
     description = Description(
         _tables(conflicts),
@@ -65,6 +71,9 @@ def read(
         columns,
         sheets,
         format,
+        sites,
+        list(arguments.one_or_many(sources, "the sources")),
+        capacity,
     )
     return read_described(path, description)
 

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 
-from agmcc.formats.instances import conflicttable, edgeheader, limittable, positions, shapes
+from agmcc.formats.instances import (
+    conflicttable,
+    edgeheader,
+    limittable,
+    positions,
+    shapes,
+    sitetable,
+)
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.description import Description
 from agmcc.formats.instances.document import Document
@@ -42,7 +49,7 @@ def _stated_roles(sheets: Sequence[Sheet], given: Description) -> dict[Sheet, st
 
 def sheet_of_edges(sheets: Sequence[Sheet], given: Description) -> Sheet:
     for role, titles in given.sheets.items():
-        is_elsewhere = role in _READERS and getattr(given, role) not in (None, (), [])
+        is_elsewhere = role in (*_READERS, "sites") and getattr(given, role) not in (None, (), [])
         if len(titled(sheets, given, role)) < len(set(titles)) and not is_elsewhere:
             known = ", ".join(f"'{sheet.title}'" for sheet in sheets)
             cause = f"--sheet {role}={titles[-1]} is none of the sheets {known}"
@@ -53,17 +60,26 @@ def sheet_of_edges(sheets: Sequence[Sheet], given: Description) -> Sheet:
     return _with_edges([sheet for sheet in sheets if sheet not in roles] or sheets, given.named)
 
 
+def sheets_of_sites(document: Document) -> list[Sheet]:
+    """Those of the instance's own workbook."""
+    others = [sheet for sheet in document.all_sheets if sheet not in document.sheets]
+    roles = _stated_roles(others, document.given)
+    stated = [sheet for sheet in others if roles.get(sheet) == "sites"]
+    return stated or [s for s in others if s not in roles and sitetable.holds_sites(s)]
+
+
 def read_others(document: Document, builder: InstanceBuilder) -> None:
-    """Reads the sheets of the instance's own workbook, other than that of its edges."""
+    """Reads the sheets of the instance's own workbook, other than those of its edges and sites."""
     sheets, given, reading = document.all_sheets, document.given, document.reading
     roles = _stated_roles(sheets, given)
-    for sheet in (sheet for sheet in sheets if sheet not in document.sheets):
+    known = {table["table"] for table in reading.tables}
+    for sheet in (s for s in sheets if s not in document.sheets and s.label not in known):
         role = roles.get(sheet) or _role(sheet, builder)
         if sheet not in roles and titled(sheets, given, role):
             role = ""
         if role in ("required", "forbidden"):
             conflicttable.parse_rule(sheet, role, builder, reading)
-        elif role:
+        elif role in _READERS:
             _READERS[role]([sheet], builder, reading)
         else:
             _pass_over(sheet, builder, reading)

@@ -29,8 +29,8 @@ _NOT_IN_TEXT = re.compile(r"[\x00-\x08\r\x0e-\x1a\x1c-\x1f\ud800-\udfff\ufeff]|\
 def write(instance: Instance, path: PathLike, comments: Iterable[str] = ()) -> None:
     """Writes a .gcc file, an .xlsx workbook, or a MIP model as .lp or .mps, atomically.
 
-    For NAME.csv it also writes NAME-conflicts.csv, and NAME-limits.csv and NAME-positions.csv if
-    there are any.
+    For NAME.csv it also writes NAME-conflicts.csv, and NAME-limits.csv, NAME-sites.csv and
+    NAME-positions.csv if there are any.
     """
     if not isinstance(instance, Instance) or not isinstance(path, str | os.PathLike):
         raise InputError(
@@ -71,6 +71,8 @@ def instance_files(
     pages = {"edges": _edges(instance), "conflicts": _conflicts(instance)}
     if instance.limits:
         pages["limits"] = _limits(instance)
+    if instance.sites:
+        pages["sites"] = _sites(instance)
     if instance.positions is not None:
         pages["positions"] = position_rows(instance)
     if kind == "xlsx":
@@ -96,16 +98,32 @@ def position_rows(instance: Instance) -> Rows:
 
 
 def _edges(instance: Instance) -> Rows:
-    if len(set(instance.edges.ravel().tolist())) < instance.n:
+    if len(set(instance.edges.ravel().tolist())) < instance.n and not instance.sites:
         raise InputError("a table of edges cannot hold a vertex that has no edge")
     ends = instance.named(range(instance.m))
     columns: dict[str, Iterable[object]] = {"id": instance.edge_ids} if instance.edge_ids else {}
     columns |= {"from": (str(u) for u, _ in ends), "to": (str(v) for _, v in ends)}
     columns["cost"] = instance.costs
+    if instance.capacity:
+        columns["capacity"] = instance.capacity
     for rule in ("required", "forbidden"):
         if edges := set(getattr(instance, rule)):
             columns[rule] = ["yes" if edge in edges else "" for edge in range(instance.m)]
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _sites(instance: Instance) -> Rows:
+    stated = [
+        key
+        for key in ("supply", "prize")
+        if any(getattr(s, key) is not None for s in instance.sites)
+    ]
+    keys = ["kind", "demand", *stated]
+    named = zip(instance.vertex_names, instance.sites, strict=True)
+    return [
+        ["site", *keys],
+        *([str(name), *(getattr(s, key) for key in keys)] for name, s in named),
+    ]
 
 
 def _conflicts(instance: Instance) -> Rows:

@@ -26,6 +26,7 @@ _PENS = {  # colour, width, dashes
     "cycle": ("#E69F00", 7, "-"),
     "tree edge": (_BLUE, 2, "-"),
     "in conflict": (_RED, 3, "-"),
+    "overloaded": (_RED, 5, "-"),
     "kept out by a conflict": (_RED, 1.6, (0, (4, 2))),
 }
 _MAX_NAMED = 150  # vertices in view; past that, only those in focus get a name

@@ -63,9 +63,10 @@ def of_verification(instance: Instance, found: Verification) -> Scene:
         "cycle": sorted(found.cycle_edges),
         "tree edge": found.edges,
         "in conflict": clashing,
+        "overloaded": found.overloaded,
     }
     title = f"valid tree of cost {figure(found.cost)}" if found.valid else "not a valid tree"
-    focus = [*clashing, *found.cycle_edges, *limited]
+    focus = [*clashing, *found.cycle_edges, *limited, *found.overloaded]
     return Scene(
         title, found.edges, _rules(instance) | layers, found.conflicts, found.left_out, focus
     )
@@ -80,9 +81,10 @@ def of_explanation(instance: Instance, explanation: Explanation) -> Scene:
         "required": iis.required,
         "forbidden": iis.forbidden,
         "in conflict": clashing,
+        "overloaded": iis.capacities,
     }
     parts = components(instance, range(instance.m))
     apart = np.flatnonzero(parts != np.bincount(parts).argmax()).tolist()
     title = "why there is no tree" if explanation.status == "infeasible" else explanation.status
-    focus = [*clashing, *iis.required, *iis.forbidden, *limited]
+    focus = [*clashing, *iis.required, *iis.forbidden, *limited, *iis.capacities]
     return Scene(title, (), layers, iis.conflicts, apart, focus)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import json
 import re
 
+from agmcc.checking.loads import costs_of_plan
 from agmcc.formats.files.output import PICTURES, TABLES, kind_of
 from agmcc.formats.files.text import PathLike
 from agmcc.formats.instances import writer
 from agmcc.formats.pictures import canvas
 from agmcc.formats.solutions.reader import NO_TREE
 from agmcc.formats.tables import workbook
+from agmcc.model.costs import total
 from agmcc.model.escape import printable
 from agmcc.model.instance import Instance
 from agmcc.model.result import Result
@@ -63,7 +65,7 @@ def _rows(instance: Instance, edges: list[int]) -> writer.Rows:
 
 def render_lines(instance: Instance, edges: list[int] | None, notes: list[str]) -> str:
     lines = [f"# {printable(note)}" for note in (f"instance: {instance.name}", *notes)]
-    lines.append(NO_TREE if edges is None else f"# cost: {instance.cost_of(edges)}")
+    lines.append(NO_TREE if edges is None else f"# cost: {total(costs_of_plan(instance, edges))}")
     ids = instance.edge_ids
     for e, ends in zip(edges or (), instance.named(edges or ()), strict=True):
         lines.append(" ".join(map(_quote, (*ends, ids[e]) if ids else ends)))

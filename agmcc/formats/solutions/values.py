@@ -16,7 +16,7 @@ from agmcc.model.solution import Solution
 
 TOLERANCE = 1e-5
 
-_VARIABLE = re.compile(r"x(\d+)|[yf]\d+[ab]|zero")  # see formats/instances/mip.py
+_VARIABLE = re.compile(r"x(\d+)|[yfg]\d+[ab]|s\d+|zero")  # see formats/instances/mip.py
 _GUROBI = re.compile(rb"(#.*\n)*# Objective value = .*\n(#.*\n)*(x0|zero) ")
 _SCIP = re.compile(
     rb"solution status:|no solution available|objective value: +\S+\s+\w+ +\S+\s+\(obj:"

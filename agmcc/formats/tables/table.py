@@ -124,6 +124,9 @@ class Table:
     def heading(self, column: int) -> str:
         return cell(self.header, column)
 
+    def column_of(self, role: str) -> int | None:
+        return next((column for column, own in self._roles.items() if own == role), None)
+
     def unused(self) -> list[int]:
         return [column for column in range(self.width) if column not in self._roles]
 

@@ -2,7 +2,7 @@
 
 import agmcc
 from agmcc_generator.families import Family
-from agmcc_generator.networks import Cables, Grid, Turns
+from agmcc_generator.networks import Cables, Farm, Grid, Turns
 from agmcc_generator.zkp import Zkp
 
 
@@ -17,4 +17,5 @@ def agmcc_plugins() -> list[object]:
         Grid(),
         Turns(),
         Cables(),
+        Farm(),
     ]

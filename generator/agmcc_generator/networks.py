@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
-from agmcc import Blueprint, Generated, InputError, Instance
+from agmcc import Blueprint, Generated, InputError, Instance, Site
 from agmcc_generator import plane, sampling
 from agmcc_generator.limits import cost_range, edge_count, require
 from agmcc_generator.sampling import Integers
@@ -89,6 +90,61 @@ class Cables:
         return Generated(instance, tuple(shortest.tolist()))  # a shortest tree has no crossing
 
 
+class Farm:
+    """The family of wind farms. Its first vertices are the substations."""
+
+    name = "farm"
+    description = "Turbines on cables of one capacity, which may not cross; a planted plan"
+    own_sizes = True
+
+    def __init__(self) -> None:
+        self.options = {"capacity": 8, "sources": 0}  # 0 is one for each hundred sites
+
+    def generate(self, blueprint: Blueprint) -> Generated:
+        n, random = blueprint.vertices, np.random.RandomState(blueprint.seed)
+        require(n, 2, 10**6, "sites in a farm")
+        count = self.options["sources"] or max(1, round(n / 100))
+        require(count, 1, max(1, n // 4), f"sources among {n} sites")
+        require(self.options["capacity"], 1, 10**9, "turbines on a cable")
+        if blueprint.costs:
+            raise InputError("the family farm takes its costs from the lengths, not from a range")
+        # The turbines stand in rows, give or take a little. The substations stand between rows.
+        cells = np.column_stack(np.divmod(np.arange(n - count), math.isqrt(n - count - 1) + 1))
+        turbines = cells * (900, 600) + random.randint(-120, 121, cells.shape)
+        bands = np.array_split(cells, math.isqrt(count))
+        counts = map(len, np.array_split(np.arange(count), len(bands)))
+        groups = (
+            group
+            for band, own in zip(bands, counts, strict=True)
+            for group in np.array_split(band[np.argsort(band[:, 1], kind="stable")], own)
+        )
+        middles = np.array([np.median(group, axis=0) for group in groups])
+        stations = middles.astype(np.int64) * (900, 600) + (450, 300)
+        points = np.concatenate([stations, turbines])
+
+        usual = min(4 * len(turbines), sampling.pair_count(len(turbines)))
+        m = usual if blueprint.edges is None else blueprint.edges - len(turbines)
+        require(
+            m,
+            len(turbines) - 1,
+            min(30 * n, sampling.pair_count(len(turbines))),
+            "links between turbines",
+        )
+        links = plane.links(turbines, m)[0] + count if m else np.empty((0, 2), np.int64)
+        distances = np.array([((turbines - place) ** 2).sum(axis=1) for place in stations])
+        feeders = np.column_stack([distances.argmin(axis=0), np.arange(count, n)])
+        edges = np.concatenate([links, feeders])
+        pairs = _crossings(points[links])  # A feeder can be laid round other cables.
+        conflicts = _first(
+            pairs[random.permutation(len(pairs))], blueprint, len(pairs), "crossings"
+        )
+        costs = np.rint(np.sqrt(plane.squared_lengths(points, edges))).astype(np.int64)
+        sites = [Site(vertex, "source") for vertex in range(count)]
+        loads = {"sites": sites, "capacity": self.options["capacity"]}
+        instance = _instance(self.name, blueprint, points, edges, costs, conflicts, **loads)
+        return Generated(instance, tuple(range(len(links), len(edges))))
+
+
 def _sites(
     family: str, blueprint: Blueprint, random: np.random.RandomState, usual: float
 ) -> tuple[Integers, Integers, Integers]:
@@ -129,6 +185,9 @@ def _instance(
     edges: Integers,
     costs: Integers,
     conflicts: Integers,
+    **more: Any,
 ) -> Instance:
     name = f"{family}-{len(points)}-{len(edges)}-{len(conflicts)}-s{blueprint.seed}"
-    return Instance(len(points), edges, costs.tolist(), conflicts, name=name, positions=points)
+    return Instance(
+        len(points), edges, costs.tolist(), conflicts, name=name, positions=points, **more
+    )

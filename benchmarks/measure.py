@@ -100,8 +100,8 @@ class Bench:
         command = [self.earlier_program(), "solve", path, "--json", "--quiet", *options]
         return self.run(path.name.partition(".")[0], command, ["(earlier)"])
 
-    def generated(self, family: str, vertices: int, *options: str) -> Path:
-        path = self.out / f"{family}-{vertices}.gcc"
+    def generated(self, family: str, vertices: int, *options: str, suffix: str = "gcc") -> Path:
+        path = self.out / f"{family}-{vertices}.{suffix}"
         subprocess.run(
             [*AGMCC, "generate", family, "--vertices", str(vertices), *options, "-o", path],
             check=True,

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import comparisons
 import families
+import farms
 import first_trees
 import long_runs
 import networks
@@ -28,6 +29,10 @@ SUITES = {
     "gaps": networks.gaps,
     "lazy-rules": networks.lazy_rules,
     "degrees": networks.degrees,
+    "farms": farms.farms,
+    "open-farms": farms.open_farms,
+    "large-farm": farms.large_farm,
+    "farm-peer": farms.farm_peer,
     "proofs": proofs.proofs,
     "hard-proofs": proofs.hard_proofs,
     "long-proofs": proofs.long_proofs,

@@ -8,6 +8,8 @@ import sys
 from pathlib import Path
 from statistics import geometric_mean
 
+import numpy as np
+
 import agmcc
 from measure import Bench, Measurement
 from public import HARD
@@ -79,6 +81,19 @@ def release(bench: Bench) -> None:
             bench.target("the same answer", False, name)
         ratios.append(new.seconds / old.seconds)
     bench.no_loss(ratios, "time")
+
+
+def relabelled(bench: Bench) -> None:
+    """Two short searches under twelve random numberings each, side by side with `--earlier`."""
+    for name in ("z100-300-897", "z100-500-2495"):
+        given, path, ratios = agmcc.read(bench.path(name)), bench.out / "relabelled.gcc", []
+        for seed in range(12):
+            random = np.random.default_rng(seed)
+            vertex, order = random.permutation(given.n), random.permutation(given.m)
+            costs, pairs = [given.costs[e] for e in order], np.argsort(order)[given.conflicts]
+            agmcc.write(agmcc.Instance(given.n, vertex[given.edges[order]], costs, pairs), path)
+            ratios.append(bench.solve(path).seconds / bench.solve_earlier(path).seconds)
+        bench.no_loss(ratios, f"time on {name}")
 
 
 def start_up(bench: Bench) -> None:

@@ -46,6 +46,7 @@ SUITES = {
     "many-workers": long_runs.many_workers,
     "lost-worker": long_runs.lost_worker,
     "release": comparisons.release,
+    "relabelled": comparisons.relabelled,
     "start-up": comparisons.start_up,
     "peers": comparisons.peers,
     "scip": comparisons.scip,

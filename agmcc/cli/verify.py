@@ -88,7 +88,8 @@ def verify(
         elif found.valid and proof is not None:
             print(*map(printable, _established(instance, found)), sep="\n")
         elif found.valid:
-            print(f"valid: a conflict-free spanning tree of cost {figure(found.cost)}")
+            kind = "plan" if instance.sites else "conflict-free spanning tree"
+            print(f"valid: a {kind} of cost {figure(found.cost)}")
         else:
             print("invalid:", *map(printable, found.problems), sep="\n  ")
         if not json and (sites := reading_of(instance).left_out()):

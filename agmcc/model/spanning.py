@@ -58,6 +58,10 @@ def _spanning(given: Instance) -> Instance:
     whole = total(site.demand for site in given.sites)
     capacities: list[Cost | None] = [*(given.capacity or [None] * m), *(s.supply for s in helped)]
     capacities = [None if most is None or most >= whole else most for most in capacities]
+    if capacities.count(None) < len(capacities):
+        # A site that is left out passes nothing on. The relaxation is stronger for knowing that.
+        for edge, site in enumerate(helped, m):
+            capacities[edge] = site.demand if site.is_optional else capacities[edge]
     sites = [Site(site.vertex, demand=site.demand) for site in given.sites]
     names, ids = given.vertex_names, given.edge_ids
     stem = _unused("helper", ids or ())

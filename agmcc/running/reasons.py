@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import heapq
 import math
-from typing import Any, cast
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,7 @@ from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.contract import FREE, Fixings
 from agmcc.kernel import compiled
 from agmcc.kernel.graph import components, greedy_forest, make_problem
-from agmcc.model.costs import total
+from agmcc.model.costs import as_number, total
 from agmcc.model.instance import Instance, limit_arrays, names_of
 from agmcc.model.limits import allowed
 from agmcc.model.spanning import is_helper_edge
@@ -59,7 +60,8 @@ def unserved_demand(instance: Instance, usable: NDArray[np.intp]) -> str | None:
     if not instance.capacity:
         return None
     helper, names, sites = instance.n - 1, instance.vertex_names, instance.sites
-    capacity = [math.inf if most is None else most for most in instance.capacity]
+    # Changing the sign of a Decimal would round it.
+    capacity = [math.inf if most is None else Fraction(most) for most in instance.capacity]
     around: list[list[tuple[int, int]]] = [[] for _ in range(instance.n)]
     for edge, (u, v) in zip(usable.tolist(), instance.edges[usable].tolist(), strict=True):
         around[u].append((v, edge))
@@ -79,13 +81,17 @@ def unserved_demand(instance: Instance, usable: NDArray[np.intp]) -> str | None:
                     heapq.heappush(queue, (-min(widest[vertex], capacity[edge]), other))
     needed = [site for site in sites[:helper] if site.vertex not in optional]
     for site in needed:
-        if site.demand > (most := widest.get(site.vertex, math.inf)):
+        if Fraction(site.demand) > (most := widest.get(site.vertex, math.inf)):
             way = "its supply is" if site.vertex in supplies else "no source can bring it more than"
-            return f"the site {names[site.vertex]} has a demand of {site.demand}, and {way} {most}"
+            name, amount = names[site.vertex], as_number(most)
+            return f"the site {name} has a demand of {site.demand}, and {way} {amount}"
     if math.inf not in supplies.values():
-        demand, supply = total(s.demand for s in needed), total(cast(Any, supplies.values()))
-        if demand > supply:
-            return f"the demands add up to {demand}, and the supplies to only {supply}"
+        demand, supply = (
+            total(s.demand for s in needed),
+            sum(map(Fraction, supplies.values()), Fraction()),
+        )
+        if Fraction(demand) > supply:
+            return f"the demands add up to {demand}, and the supplies to only {as_number(supply)}"
     return None
 
 

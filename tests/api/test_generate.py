@@ -86,7 +86,11 @@ def test_few_conflicts_among_very_many_pairs_need_little_memory():
         ("t1", {"edges": 10, "conflicts": 46}, "0 to 45 conflicts"),
         ("t2", {"edges": 10, "density": 1}, "0 to 39 conflicts"),
         ("t2", {"edges": 10}, "count or as a density"),
-        ("t3", {"edges": 10, "conflicts": 1}, "choose from cables, ccpr, grid, t1, t2, turns"),
+        (
+            "t3",
+            {"edges": 10, "conflicts": 1},
+            "choose from cables, ccpr, farm, grid, t1, t2, turns",
+        ),
         ("t1", {"conflicts": 1}, "needs the number of edges"),
         ("grid", {"edges": 9}, "4 to 6 edges"),
         ("turns", {"costs": (1, 2)}, "from the lengths"),

@@ -230,7 +230,7 @@ def test_the_commands_and_their_exit_codes():
         (whole[:-1], 1, "cut short"),
         (gzip.compress(whole)[:-30], 1, "cut short"),
         (whole + b"\0", 1, "more bytes"),
-        (whole.replace(b"proof 1", b"proof 3"), 2, "later version"),
+        (b"agmcc proof 9" + whole[13:], 2, "later version"),
         (b"", 2, "no agmcc proof"),
         (Path("t.sol").read_bytes(), 2, "q: this is no agmcc proof"),
     ]:

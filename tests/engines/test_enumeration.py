@@ -29,6 +29,7 @@ from helpers import (
     regions,
 )
 
+FOR_LOADS = ("capacity_cuts", "rounded_sums", "load_annealing")  # see test_plans.py
 # What shows in a result that a technique ran.
 SIGNS = {
     "odd_cycles": "native-oddcycle",
@@ -84,7 +85,7 @@ def test_each_plugin_alone(plugin):
     assert found > 20
 
 
-@pytest.mark.parametrize("switch", SWITCHES)
+@pytest.mark.parametrize("switch", [name for name in SWITCHES if name not in FOR_LOADS])
 def test_a_technique_runs_when_on_and_the_optimum_stays_when_it_is_off(switch):
     on = all_techniques()
     off = agmcc.solve(regions(), threads=1, parameters={switch: False})

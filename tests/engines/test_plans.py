@@ -263,3 +263,24 @@ def test_a_proof_is_refused():
     with pytest.raises(agmcc.InputError, match="with sources"):
         agmcc.solve(farm(), proof="p")
     assert not list(Path().glob("p*"))
+
+
+def test_a_capacity_of_many_digits_carries_an_equal_demand():
+    amount = "1." + "0" * 40 + "1"
+    sites = [Site(0, "source"), Site(1, demand=amount), Site(2)]
+    star = agmcc.Instance(3, [(0, 1), (0, 2)], [1, 1], sites=sites, capacity=amount)
+    assert agmcc.solve(star).cost == 2
+
+
+@pytest.mark.parametrize(
+    ("switch", "sign"),
+    [
+        ("capacity_cuts", "native-capacity"),
+        ("rounded_sums", "native-rounded-sum"),
+        ("load_annealing", "spent.load-annealing"),
+    ],
+)
+def test_each_technique_has_its_switch(switch, sign):
+    for is_on in (True, False):
+        result = agmcc.solve(farm(), threads=1, node_limit=0, parameters={switch: is_on})
+        assert bool((result.cuts | result.statistics).get(sign)) == is_on

@@ -246,6 +246,29 @@ TEST_CASE("a node with no tree has no children") {
     CHECK(arcs::ArcBrancher(shared).choose(bounder, 1).edge == -1);
 }
 
+TEST_CASE("the root's fixings hold for every tree below the cutoff") {
+    for_seeds(sample_size / 2, [](Random& random) {
+        std::set<Tree> all;
+        const Problem problem = crowded_problem(random, all);
+        const std::vector<Directed> trees = directed(problem, all);
+        if (trees.empty()) return;
+        const Cost cutoff = trees[random.below(int(trees.size()))].cost + 1;
+        const Deadline deadline(1e9);
+        SearchOptions whole;
+        whole.parts = false;
+        Totals totals;
+        ArcSearch search(problem, Fixings(problem.m, Free), deadline, whole, totals);
+        search.improve(cutoff);
+        for (int round = 0; round < 6; ++round) search.run(1e-9, {[](const Tree&) {}, {}});
+        const Fixings fixings = search.fixings();
+        seen.narrowed_edges += problem.m - std::count(fixings.begin(), fixings.end(), Free);
+        for (const Directed& tree : trees)
+            for (int e = 0; e < problem.m && tree.cost < cutoff; ++e)
+                expect(fixings[e] != 1 - (tree.has[2 * e] || tree.has[2 * e + 1]), "it obeys them");
+    });
+    CHECK(seen.narrowed_edges > 0);
+}
+
 TEST_CASE("Edmonds's algorithm") { for_seeds(sample_size, check_arborescence); }
 
 TEST_CASE("rounds over arcs") {

@@ -68,10 +68,18 @@ TEST_CASE("annealing by regions is shared") {
     });
 }
 
+// With the second seed there are capacities, and the corner is the source.
 TEST_CASE("a round over arcs is shared") {
     eagerness = 50;
     for_seeds(2, [](Random& random) {
-        const Problem problem = local_problem(random);
+        Problem problem = local_problem(random);
+        std::set<std::string> loops{"cliques", "dual", "families", "parity", "primal"};
+        if (current_seed == 1) {
+            std::vector<int64_t> demand(problem.n), capacity(problem.m, 20);
+            for (int v = 5; v < problem.n; v += 6) demand[v] = 1;
+            problem.loads = make_loads(problem, demand, capacity);
+            loops.insert("sums");
+        }
         const auto bound = [&] {
             const Deadline deadline(1e9);
             Totals totals;
@@ -87,7 +95,7 @@ TEST_CASE("a round over arcs is shared") {
             }
             return std::pair(node.estimate, node.rows.size());
         };
-        check_shared(bound, {"cliques", "dual", "families", "parity", "primal"});
+        check_shared(bound, loops);
     });
     eagerness = 1;
 }

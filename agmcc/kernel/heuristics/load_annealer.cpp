@@ -18,7 +18,7 @@ constexpr double kPriceRise = 1.002, kPriceFall = 0.99;  // at each review
 constexpr double kFirstSweeps = 300, kSweepGrowth = 1.3,
                  kMostSweeps = 20000;  // moves for each vertex
 constexpr int kRunsPerPolish = 3;      // Such a run starts from the incumbent, and only warm.
-constexpr int kMovesPerReview = 1024;
+constexpr int kMovesPerReview = 1024, kSweepsPerReview = 12;  // whichever is fewer
 constexpr double kLoadWorkPerSecond = 1.5e8;
 
 }  // namespace
@@ -231,6 +231,7 @@ Tree LoadAnnealer::run(double effort, Cost cutoff, const Deadline& deadline) {
         best = edge_;
         work_ += problem_.n / 8;
     };
+    const int moves = std::min(kMovesPerReview, kSweepsPerReview * problem_.n);
     const int64_t end = work_ + int64_t(effort * kLoadWorkPerSecond);
     while (is_connected_ && work_ < end && !deadline.expired()) {
         if (step_ >= length_) begin_run();
@@ -239,9 +240,9 @@ Tree LoadAnnealer::run(double effort, Cost cutoff, const Deadline& deadline) {
         temperature_ = first_temperature_ *
                        std::pow(coldest / first_temperature_, double(step_) / double(length_));
         for (Penalty* penalty : {&overloads_, &conflicts_, &broken_rows_}) penalty->adapt();
-        for (int move = 0; move < kMovesPerReview && !candidates_.empty(); ++move)
+        for (int move = 0; move < moves && !candidates_.empty(); ++move)
             if (try_move()) keep_if_best();
-        step_ += kMovesPerReview;
+        step_ += moves;
         work_ += 100;
     }
     if (!best.empty()) best.erase(best.begin() + problem_.root_vertex);

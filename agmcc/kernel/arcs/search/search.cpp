@@ -9,8 +9,13 @@
 namespace agmcc::arcs {
 namespace {
 
-constexpr size_t kArcsWorthSharing = 3000;  // of a node, for other threads to join in its round
-constexpr int kFirstReview = 16;            // the root has so many rounds before any branching
+constexpr size_t kColumnsWorthSharing = 3000;  // for other threads to join in a node's round
+constexpr int kFirstReview = 16;               // the root has so many rounds before any branching
+
+bool is_large_node(const Node& node) {
+    return is_worth_sharing(std::max(node.arcs.size(), node.load_values.size()),
+                            kColumnsWorthSharing);
+}
 
 }  // namespace
 
@@ -119,7 +124,7 @@ bool ArcSearch::step(ThreadState& state) {
     std::optional<Node> node = take_node(state);
     if (!node) return false;
     const Cost held_bound = node->bound;
-    const int is_large = is_worth_sharing(node->arcs.size(), kArcsWorthSharing);
+    const int is_large = is_large_node(*node);
     const int64_t start = state.bounder.work;
     const auto began = std::chrono::steady_clock::now();
     Outcome outcome = process(state, *node);
@@ -142,7 +147,7 @@ std::optional<Node> ArcSearch::take_node(ThreadState& state) {
     const auto next = is_full ? std::prev(part->waiting.end()) : part->waiting.begin();
     Node node = std::move(part->waiting.extract(next).mapped());
     node_bytes_ -= node.bytes();
-    large_nodes_at_work_ += is_worth_sharing(node.arcs.size(), kArcsWorthSharing);
+    large_nodes_at_work_ += is_large_node(node);
     state.part = part;
     return node;
 }

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import _agmcc
-from agmcc.model.instance import Instance, limit_arrays, per_instance, scale_of
+from agmcc.model.instance import Instance, limit_arrays, pair_keys, per_instance, scale_of
 
 
 @per_instance
@@ -89,3 +89,22 @@ def plain_tree(instance: Instance) -> list[int] | None:
     order = np.concatenate([instance.required, order])
     tree = greedy_forest(instance, order[~np.isin(order, instance.forbidden)])
     return tree if len(tree) == instance.n - 1 and set(tree) >= set(instance.required) else None
+
+
+@per_instance
+def has_scattered_conflicts(instance: Instance) -> bool:
+    """Whether most conflicts are between distant edges, about as often as random pairs are."""
+    if not instance.p:
+        return False
+    keys = np.sort(pair_keys(instance.edges))
+
+    def share_near(first: NDArray[np.int32], second: NDArray[np.int32]) -> float:
+        """Two edges are near if they touch, or if an edge joins them."""
+        pairs = np.stack([first[:, [0, 0, 1, 1]], second[:, [0, 1, 0, 1]]], axis=-1).reshape(-1, 2)
+        wanted = pair_keys(pairs)
+        is_joined = keys[np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)] == wanted
+        return float((is_joined | (pairs[:, 0] == pairs[:, 1])).reshape(-1, 4).any(axis=1).mean())
+
+    first, second = instance.edges[instance.conflicts[:: instance.p // 500 + 1].T]
+    by_chance = share_near(first, instance.edges[np.arange(len(first)) * 7919 % instance.m])
+    return share_near(first, second) < min(0.5, 2 * by_chance + 0.05)

@@ -257,3 +257,28 @@ def test_the_command_itself_works_over_arcs(flaky):
     result = agmcc.solve(instance, cluster="nowhere", split=True, proof="p")
     assert result.statistics["gained.arcs"] > 0
     assert result.cost == agmcc.verify(instance, proof="p").bound == agmcc.solve(instance).cost
+
+
+def test_with_capacities(flaky):
+    farm = agmcc.generate("farm", vertices=14, options={"farm.capacity": 3}).instance
+    off = {"arcs": False, "load_annealing": False}
+    result = agmcc.solve(farm, parameters=WEAK | off, **SPLIT)
+    assert (result.status, result.cost) == ("optimal", agmcc.solve(farm).cost) and flaky["whole"]
+
+
+class Homesick:
+    """It is sent to the workers as a copy, which bans more than the original does."""
+
+    name, description, lazy = "homesick", "Differs on a worker", True
+
+    def __init__(self, edges):
+        self.edges, self.home = edges, id(self)
+
+    def separate(self, instance, point):
+        return [] if id(self) == self.home else [agmcc.Cut([e], 0) for e in self.edges]
+
+
+def test_a_row_from_a_worker_that_does_not_come_back_here_is_no_secret(flaky):
+    plugin = Homesick(agmcc.solve(medium()).edges[:1])
+    result = agmcc.solve(medium(), plugins=[plugin], parameters=WEAK | {"arcs": False}, **SPLIT)
+    assert any("assumes that the workers have the same plugins" in w for w in result.warnings)

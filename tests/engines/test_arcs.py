@@ -16,7 +16,7 @@ import _agmcc
 import agmcc
 from agmcc.engines.native import sharing
 from agmcc.formats import checkpoints
-from agmcc.kernel.graph import problem_of
+from agmcc.kernel.graph import has_scattered_conflicts, problem_of
 from agmcc.testing import feasible_trees
 from helpers import BARE, Budget, assert_answer, enumerated, hard, limited, medium, run
 
@@ -255,3 +255,10 @@ def test_a_hub_gets_its_bound(arcs_alone):
     hub = agmcc.Instance(n, edges, costs, conflicts)
     result = agmcc.solve(hub, gap=0.02, time_limit=100, parameters=arcs_alone["parameters"])
     assert result.gap <= 0.02 and result.statistics["arc_rounds"] > 1
+
+
+def test_it_waits_longer_where_the_conflicts_are_scattered():
+    assert has_scattered_conflicts(hard()) and not has_scattered_conflicts(network())
+    assert not has_scattered_conflicts(agmcc.generate("grid", vertices=400, edges=800).instance)
+    statistics = agmcc.solve(hard(), threads=1, node_limit=100).statistics
+    assert statistics["spent.search"] > 0.3 and "arc_rounds" not in statistics

@@ -9,11 +9,14 @@ from agmcc.engines.native.bridge import PluginBridge
 from agmcc.engines.native.searching import Counts, is_reusable
 from agmcc.engines.native.sharing import Sharing
 from agmcc.kernel import compiled
-from agmcc.kernel.graph import problem_of
+from agmcc.kernel.graph import has_scattered_conflicts, problem_of
 from agmcc.running.run import Run
 from agmcc.running.schedule import Account
 
 _DELAY = 0.1  # of effort in all, so that easy instances end before it begins
+# With scattered conflicts its cuts seldom win, so it waits longer: for a Lagrangian search that is
+# at its root, and for one that branches.
+_SCATTERED_AT_ROOT, _SCATTERED_IN_TREE = 0.6, 3.0
 _WORTH_PASSING_ON = 0.6  # fixings that leave at most this share of the free edges
 _IDLE_WAIT = 0.001  # seconds
 
@@ -46,7 +49,11 @@ class Arcs:
         # also joins under limits, where its cuts may show that there is none, by counting.
         is_wanted = self._run.ledger.tree is not None or other.root_bound is None
         is_wanted |= bool(self._run.instance.limits or self._run.instance.capacity)
-        return is_wanted and elapsed >= _DELAY and not own.running
+        if not is_wanted or elapsed < _DELAY or own.running:
+            return False
+        patience = _SCATTERED_AT_ROOT if other.root_bound is None else _SCATTERED_IN_TREE
+        is_due = elapsed >= patience or bool(self._run.instance.limits)
+        return is_due or not has_scattered_conflicts(self._run.instance)
 
     def weight(self, own: Account) -> float:
         return self._sharing.of_arcs()

@@ -133,3 +133,10 @@ def test_a_saved_plan_with_a_prize_verifies():
     result = run_json("solve", *PLAN, "-o", "t.sol", "--plot", "t.svg")
     assert (result["cost"], result["left_out"]) == (6, ["B", "C"])
     assert run_json("verify", *PLAN, "t.sol")["cost"] == 6
+
+
+def test_a_dash_for_a_demand_and_units_that_differ_are_not_passed_over():
+    Path("s.csv").write_text(SITES.replace("1.5", "-").replace("demand", "Demand (kW)"))
+    assert "'-' is read as an empty cell" in run("solve", *PLAN).stderr
+    Path("e.csv").write_text(EDGES.replace("capacity", "Capacity [MW]"))
+    assert "e.csv, line 1: the column 'Capacity [MW]' is not in 'kW'" in run("solve", *PLAN).stderr

@@ -27,6 +27,7 @@ class InstanceBuilder:
         self.degrees: dict[int, int] = {}  # the highest of each vertex that has one
         self.sites: list[Site] = []
         self.capacity: list[Cost | None] | None = None
+        self.load_unit: str | None = None  # as the first heading of loads that has one gives it
         self.positions: NDArray[np.float64] | None = None
         self.geographic = False
         # The edge of each row of the table. Two rows, one each way, may be one edge.

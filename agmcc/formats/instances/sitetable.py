@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -58,6 +59,8 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
     table.check_widths()
     vertices = _vertices(table, named, builder)
     stated = {role: _amounts(table, columns[role], role) for role in _AMOUNTS if role in columns}
+    for column in (columns[role] for role in ("demand", "supply") if role in columns):
+        _check_unit(table, column, builder)
     for vertex, (line, kind) in zip(vertices, table.needed(columns["kind"]), strict=True):
         own: dict[str, Any] = {role: values.get(line) for role, values in stated.items()}
         # A spreadsheet may have 0 for "does not apply". A customer's prize of 0 does apply.
@@ -109,9 +112,22 @@ def _vertices(table: Table, column: int, builder: InstanceBuilder) -> list[int]:
     return list(lines)
 
 
+def _check_unit(table: Table, column: int, builder: InstanceBuilder) -> None:
+    """Nothing is converted, so demands, supplies and capacities must be in one unit."""
+    if unit := re.search(r"[(\[]\s*(.+?)\s*[)\]]", table.heading(column)):
+        builder.load_unit = builder.load_unit or unit[1]
+        if unit[1].casefold() != builder.load_unit.casefold():
+            cause = f"is not in {shown(builder.load_unit)}, as the other loads are"
+            raise table.error(table.line, f"the column {table.name(column)} {cause}")
+
+
 def _amounts(table: Table, column: int, what: str) -> dict[int, Cost | None]:
     """By line. A cell that is empty is left out."""
     cells = [(line, text) for line, text in table.filled(column) if text not in headings.NOTHING]
+    for line, text in table.filled(column):
+        if text in headings.NOTHING:
+            table.warn(line, f"the {what} {shown(text)} is read as an empty cell, and not as 0")
+            break
     values = {}
     for (line, _), value in zip(cells, amounts.read(table, cells, what), strict=True):
         try:
@@ -155,8 +171,12 @@ def add_capacities(usual: Any, builder: InstanceBuilder) -> None:
         if table and "capacity" in (headings.plain(table.heading(c)) for c in table.unused()):
             table.warn(None, f"the capacities are ignored: to use them, {hint}")
         return
+    cost = table.column_of("cost") if table else None
+    if table and cost is not None and headings.plain(table.heading(cost)) == "capacity":
+        table.warn(None, f"the column {table.name(cost)} is read as the costs, not as capacities")
     stated: dict[int, Cost | None] = {}
     if table and (column := _column(table, "capacity") if column is None else column) is not None:
+        _check_unit(table, column, builder)
         values = _amounts(table, column, "capacity")
         for edge, (line, _) in zip(builder.row_edges, table.rows, strict=True):
             if stated.setdefault(edge, values.get(line)) != values.get(line):

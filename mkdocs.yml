@@ -33,6 +33,6 @@ plugins:
 nav:
   - index.md
   - Guides: [planning.md, cli.md, api.md, recipes.md, experiments.md, long-runs.md, plugins.md]
-  - Reference: [tables.md, formats.md, proofs.md, reference.md, glossary.md]
+  - Reference: [tables.md, formats.md, proofs.md, proof-format.md, reference.md, glossary.md]
   - Method: [model.md, algorithms.md, benchmarks.md, references.md]
   - Project: [architecture.md, instances.md, example.md, contributing.md, changelog.md]

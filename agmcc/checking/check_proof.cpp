@@ -1,4 +1,4 @@
-// Checks an agmcc proof. docs/proofs.md gives the format, and why each step is sound.
+// Checks an agmcc proof. docs/proof-format.md gives the format, and why each step is sound.
 //
 //     c++ -std=c++17 -O2 check_proof.cpp -o check_proof
 //     ./check_proof INSTANCE.gcc PROOF [MEGABYTES] [--max-degree K] [--limits FILE]

@@ -1,4 +1,4 @@
-"""Proof files: the header and claim around the kernel's steps. docs/proofs.md has the format."""
+"""Proof files: the header and claim around the kernel's steps. See docs/proof-format.md."""
 
 from __future__ import annotations
 

@@ -12,8 +12,8 @@
 
 namespace agmcc::arcs {
 
-// Why a row is valid. These are also the codes of docs/proofs.md, and each says what the `numbers`
-// of its derivation are.
+// Why a row is valid. These are also the codes of docs/proof-format.md, and each says what the
+// `numbers` of its derivation are.
 enum class Kind {
     Dicut,     // the vertices of a set without the root, which at least one arc enters
     Subtour,   // the same set, which then holds fewer arcs than vertices

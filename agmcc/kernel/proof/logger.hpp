@@ -1,4 +1,4 @@
-// Writes one thread's steps of a proof, in the format of docs/proofs.md.
+// Writes one thread's steps of a proof, in the format of docs/proof-format.md.
 #pragma once
 
 #include <unordered_map>

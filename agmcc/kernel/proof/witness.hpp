@@ -1,5 +1,5 @@
-// A witness shows why a row is valid. It is the row as a PRICE step of docs/proofs.md defines it,
-// in the problem's own edges. Everywhere else in the kernel it is just bytes.
+// A witness shows why a row is valid. It is the row as a PRICE step of docs/proof-format.md defines
+// it, in the problem's own edges. Everywhere else in the kernel it is just bytes.
 #pragma once
 
 #include "model/constraints.hpp"

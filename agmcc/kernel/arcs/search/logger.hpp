@@ -1,4 +1,4 @@
-// Writes the steps of the search over arcs, in format 2 of docs/proofs.md.
+// Writes the steps of the search over arcs, in format 2 of docs/proof-format.md.
 #pragma once
 
 #include "arcs/bounds/certifier.hpp"

@@ -302,7 +302,7 @@ struct Node {
         if (left.empty()) return;
         const int head = graph->edges[edge].v, arcs = left[head] -= was != Out;
         if (arcs == 0) bound = kInfinite;
-        if (arcs + 2 * (was == Out) <= 1) thin.push_back(head);
+        if (was != Out && arcs <= 1) thin.push_back(head);
     }
 
     // Joins the ends of the edges that are In. No tree has a cycle, so none has an edge within a
@@ -626,62 +626,84 @@ class Checker {
         store(0, std::move(node));
     }
 
+    enum class Step {
+        End,
+        Load,
+        Save,
+        Branch,
+        Close,
+        Price,
+        Fix,
+        Drop,
+        Fork,
+        Split,
+        Orient,
+        Direct,
+        Arborescence,
+        Divide
+    };
+
     bool step() {
         static const char* const names[] = {"END",    "LOAD",   "SAVE",         "BRANCH", "CLOSE",
                                             "PRICE",  "FIX",    "DROP",         "FORK",   "SPLIT",
                                             "ORIENT", "DIRECT", "ARBORESCENCE", "DIVIDE"};
         ++steps_, name_ = "unknown";
-        const int code = in_.below(version_ == 1 ? 11 : 14);
-        name_ = names[code];
-        const bool between = code == 0 || code == 1 || code == 8;
+        const Step code = Step(in_.below(1 + int(version_ == 1 ? Step::Orient : Step::Divide)));
+        name_ = names[int(code)];
+        const bool between = code == Step::End || code == Step::Load || code == Step::Fork;
         require(between != node_.has_value(), between ? "a node is in hand" : "no node is in hand");
-        if (code >= 5 && !between)
-            require(node_->is_directed() == (code >= 12),
-                    code >= 12 ? "the node is not directed" : "the node is directed");
-        if (code != 6) priced_.reset();
+        const bool is_over_arcs = code == Step::Arborescence || code == Step::Divide;
+        const bool takes_any_node =
+            code == Step::Save || code == Step::Branch || code == Step::Close;
+        if (!between && !takes_any_node)
+            require(node_->is_directed() == is_over_arcs,
+                    is_over_arcs ? "the node is not directed" : "the node is directed");
+        if (code != Step::Fix) priced_.reset();
         switch (code) {
-            case 1:
+            case Step::End:
+                break;
+            case Step::Load:
                 node_ = fetch(in_.number());
                 break;
-            case 2:
+            case Step::Save:
                 store(in_.number(), std::move(*node_));
                 node_.reset();
                 break;
-            case 3:
+            case Step::Branch:
                 branch();
                 break;
-            case 4:
+            case Step::Close:
                 close();
                 break;
-            case 5:
+            case Step::Price:
                 price();
                 break;
-            case 6:
+            case Step::Fix:
                 fix();
                 break;
-            case 7:
+            case Step::Drop:
                 drop();
                 break;
-            case 8:
+            case Step::Fork:
                 fork();
                 break;
-            case 9:
+            case Step::Split:
                 split();
                 break;
-            case 10:
+            case Step::Orient:
                 orient();
                 break;
-            case 11:
+            case Step::Direct:
                 direct();
                 break;
-            case 12:
+            case Step::Arborescence:
                 arborescence();
                 break;
-            case 13:
+            case Step::Divide:
                 divide();
                 break;
         }
-        return code != 0;
+        return code != Step::End;
     }
 
     void branch() {
@@ -1052,6 +1074,7 @@ class Checker {
 
     // Each part counts the arcs into its own vertices, and no vertex is in two.
     void divide() {
+        require(node_->bound != kInfinite, "the node is empty");
         const int count = in_.below(graph().n + 1);
         vector<char> unshared = node_->direction.counted;
         for (int i = 0; i < count; ++i) {

@@ -96,6 +96,7 @@ def test_no_weights_divisor_or_multiplier_prove_more_than_the_optimum():
         ([[DIVIDE, 2, 1, 1, 7, 1, 1, 8]], "not free"),
         ([[DIVIDE, 1, 1, 1, 7, LOAD, 7, DIVIDE, 1, 1, 2, 8]], "not free"),
         ([[DIVIDE, 1, 1, 1, 7, LOAD, 7, PRICE, 0, 0, 0, 0, 0]], "is directed"),
+        ([[BRANCH, 1, 5, BRANCH, 3, 6, DIVIDE, 1, 1, 1, 7]], "the node is empty"),
         ([[DIVIDE, 1, 1, 1, 7, FORK, 7, 8]], "is directed"),
         ([[DIVIDE, 1, 1, 1, 7, END, 2, 0]], "do not prove"),
         ([[DIRECT, 1]], "is directed"),

@@ -165,11 +165,9 @@ void bind_basics(nb::module_& module) {
                                         to_constraints(rows, edges, coefficients));
                  });
              })
+        .def("set_root", &Problem::set_root)
         .def("set_loads",
-             [](Problem& problem, int source, Input<int64_t> demand, Input<int64_t> capacity) {
-                 if (source < 0 || source >= problem.n)
-                     throw nb::value_error("vertex out of range");
-                 problem.root_vertex = source;
+             [](Problem& problem, Input<int64_t> demand, Input<int64_t> capacity) {
                  problem.loads = make_loads(problem, copy(demand), copy(capacity));
              })
         .def_prop_ro("above_all_trees", &Problem::above_all_trees);

@@ -16,10 +16,11 @@ from agmcc.model.instance import Instance, limit_arrays, pair_keys, per_instance
 def problem_of(instance: Instance) -> _agmcc.Problem:
     """The kernel's copy of the instance, with the levels of its scale as costs."""
     problem = make_problem(instance, scale_of(instance).levels, instance.conflicts)
-    if instance.capacity:
-        sources = [site.vertex for site in instance.sites if site.kind == "source"]
-        if len(sources) == 1 and not instance.sites[sources[0]].demand:  # as in a spanning instance
-            problem.set_loads(sources[0], *_whole_loads(instance))
+    sources = [site for site in instance.sites if site.kind == "source"]
+    if len(sources) == 1 and not sources[0].demand:  # as in a spanning instance
+        problem.set_root(sources[0].vertex)
+        if instance.capacity:
+            problem.set_loads(*_whole_loads(instance))
     return problem
 
 

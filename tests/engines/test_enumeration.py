@@ -29,7 +29,8 @@ from helpers import (
     regions,
 )
 
-FOR_LOADS = ("capacity_cuts", "rounded_sums", "load_annealing")  # see test_plans.py
+# test_plans.py has these.
+FOR_SOURCES = ("capacity_cuts", "rounded_sums", "load_annealing", "steiner_cuts")
 # What shows in a result that a technique ran.
 SIGNS = {
     "odd_cycles": "native-oddcycle",
@@ -85,7 +86,7 @@ def test_each_plugin_alone(plugin):
     assert found > 20
 
 
-@pytest.mark.parametrize("switch", [name for name in SWITCHES if name not in FOR_LOADS])
+@pytest.mark.parametrize("switch", [name for name in SWITCHES if name not in FOR_SOURCES])
 def test_a_technique_runs_when_on_and_the_optimum_stays_when_it_is_off(switch):
     on = all_techniques()
     off = agmcc.solve(regions(), threads=1, parameters={switch: False})

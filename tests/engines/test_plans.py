@@ -16,7 +16,7 @@ import pytest
 import agmcc
 from agmcc import Site
 from agmcc.testing import feasible_trees
-from helpers import BARE, ENGINES
+from helpers import BARE, ENGINES, SHARED, needs_shared
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -284,3 +284,27 @@ def test_each_technique_has_its_switch(switch, sign):
     for is_on in (True, False):
         result = agmcc.solve(farm(), threads=1, node_limit=0, parameters={switch: is_on})
         assert bool((result.cuts | result.statistics).get(sign)) == is_on
+
+
+def test_junctions_and_prizes_over_arcs_against_enumeration():
+    cut = 0
+    for seed in range(0, 450, 3):
+        sites = [attrs.evolve(site, supply=None) for site in random_plan(seed).sites]
+        instance = attrs.evolve(random_plan(seed), capacity=None, sites=sites)
+        plans = {plan: cost_by_definition(instance, plan) for plan in feasible_trees(instance)}
+        alone = {"lagrangian": False, "look_ahead": False, "steiner_cuts": seed % 30 > 0}
+        result = agmcc.solve(instance, threads=1, parameters=alone, disable=BARE)
+        assert_best(result, instance, plans, seed)
+        assert alone["steiner_cuts"] or not result.cuts.get("native-steiner")
+        cut += result.cuts.get("native-steiner", 0) > 0
+    assert cut > 50
+
+
+@needs_shared
+def test_a_network_of_streets_is_proved():
+    tables = {
+        x: SHARED / f"instances/plans/heat-40/{x}.csv" for x in ("conflicts", "limits", "sites")
+    }
+    instance = agmcc.read(SHARED / "instances/plans/heat-40/edges.csv", **tables)
+    result = agmcc.solve(instance, threads=1, time_limit=100)
+    assert (result.status, result.cost) == ("optimal", 6573095)

@@ -278,9 +278,9 @@ TEST_CASE("rounds over arcs") {
         check_arc_rounds(problem, trees);
         check_lazy_row_over_arcs(problem, trees);
     });
-    // The test "capacities" has the one kind that needs loads.
+    // The test "capacities" has the kinds that need sources.
     for (int kind = 0; kind < arcs::kKinds; ++kind)
-        CHECK((seen.arc_rows[kind] > 0) == (arcs::Kind(kind) != arcs::Kind::Capacity));
+        CHECK((seen.arc_rows[kind] > 0) == (kind < int(arcs::Kind::Capacity)));
     CHECK(seen.cuts_from_cuts > 0);
     CHECK(seen.arcs_removed > 0);
 }

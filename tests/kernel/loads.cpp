@@ -1,4 +1,5 @@
-// Capacities: every row and column holds for every plan, and the search finds the best one.
+// Capacities and dead ends: every row and column holds for every plan, and the search finds the
+// best one.
 #include <map>
 
 #include "arcs/heuristics/trees.hpp"
@@ -35,8 +36,16 @@ Problem loaded_problem(Random& random) {
         costs.push_back(0);
         capacity.push_back(source ? (1 + random.below(5)) * typical : 99 * typical);
     }
+    // In half of the problems, the last two vertices are a junction and a customer with a prize.
+    for (int v = n - 2; v < n && current_seed % 4 >= 2; ++v) {
+        for (size_t end = 0; end < ends.size(); ++end)
+            if (ends[end] == v) pairs.insert(pairs.end(), {int(end / 2), int(costs.size())});
+        ends.insert(ends.end(), {v, n});
+        costs.push_back(v == n - 1 ? random.below(30) : 0);
+        capacity.push_back(demand[v] *= v == n - 1);
+    }
     Problem problem(n + 1, ends, costs, pairs);
-    problem.root_vertex = n;
+    problem.set_root(n);
     problem.loads = make_loads(problem, demand, capacity);
     return problem;
 }
@@ -98,7 +107,7 @@ void expect_in_node(const Plan& plan, const arcs::Relaxation& lp) {
 }
 
 struct LoadCoverage {
-    int64_t coarse = 0, sums = 0, capacity_cuts = 0, removed = 0, nodes = 0, annealed = 0;
+    int64_t coarse = 0, sums = 0, removed = 0, nodes = 0, annealed = 0;
     int64_t infeasible = 0, resumed = 0;
 } seen_with_loads;
 
@@ -118,8 +127,7 @@ void check_rounds_with_loads(const Problem& problem, std::vector<Plan> plans, Ra
             expect_in_node(plan, bounder.lp);
         }
         for (const auto& own : node.load_rows) seen_with_loads.sums += !own.row->required();
-        for (const auto& own : node.rows)
-            seen_with_loads.capacity_cuts += own.row->kind == arcs::Kind::Capacity;
+        for (const auto& own : node.rows) ++seen.arc_rows[int(own.row->kind)];
         if (round < 7 || plans.empty()) continue;
         const Cost cutoff = plans[random.below(int(plans.size()))].cost + 1;
         seen_with_loads.removed += bounder.count_excluded(cutoff);
@@ -185,7 +193,8 @@ TEST_CASE("capacities") {
     });
     const LoadCoverage& all = seen_with_loads;
     for (int64_t count :
-         {all.coarse, all.sums, all.capacity_cuts, all.removed, all.nodes, all.resumed})
+         {all.coarse, all.sums, seen.arc_rows[int(arcs::Kind::Capacity)],
+          seen.arc_rows[int(arcs::Kind::Steiner)], all.removed, all.nodes, all.resumed})
         CHECK(count > 0);
     CHECK(all.infeasible < sample_size / 2);
     CHECK(all.annealed > 0.8 * double(sample_size - all.infeasible));

@@ -64,6 +64,7 @@ EDITS = [
     ("arcs/bounds/certifier.cpp", "+ d] > room)", "+ d] > room - 2 * unit)"),
     ("arcs/rows/capacity.cpp", "divided_up(capacity(a), divisor)", "capacity(a) / divisor"),
     ("model/loads.cpp", "demand.push_back(int(own / unit)", "demand.push_back(int(1 + own / unit)"),
+    ("arcs/rows/steiner.cpp", " || lp_.head[arc] == set[0]", ""),
     ("lagrangian/queue/node_queue.cpp", "least = std::min(least, sent.bound);", "(void)sent;"),
     ("lookahead/brancher.cpp", "return above != head;", "return true;"),
     (

@@ -48,7 +48,7 @@ class Arcs:
         # Without a tree, it joins if the graph is so large that the other's root takes long. It
         # also joins under limits, where its cuts may show that there is none, by counting.
         is_wanted = self._run.ledger.tree is not None or other.root_bound is None
-        is_wanted |= bool(self._run.instance.limits or self._run.instance.capacity)
+        is_wanted |= bool(self._run.instance.limits or self._run.instance.sites)
         if not is_wanted or elapsed < _DELAY or own.running:
             return False
         patience = _SCATTERED_AT_ROOT if other.root_bound is None else _SCATTERED_IN_TREE

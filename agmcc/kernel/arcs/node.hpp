@@ -23,8 +23,10 @@ enum class Kind {
     ZeroHalf,  // arcs whose bound of 1 is added to the premises, before the sum is halved
     Capacity,  // a divisor, and then the vertices of a set whose demand the entering arcs must
                // carry
+    Steiner,   // a vertex, and then a set with it: a dicut without the dead ends of the other
+               // vertices
 };
-constexpr int kKinds = int(Kind::Capacity) + 1;
+constexpr int kKinds = int(Kind::Steiner) + 1;
 
 // All that a proof checker needs to work a row out again.
 struct Derivation {

@@ -113,6 +113,12 @@ void Relaxation::remove_rows(const std::vector<char>& gone) {
     hashes_.clear();
 }
 
+bool Relaxation::is_junction(int vertex) const {
+    for (Place a = first[vertex]; a < first[vertex + 1]; ++a)
+        if (is_dead_end(a) && (cost(a) == 0 || forced(a))) return true;
+    return false;
+}
+
 bool Relaxation::can_bind(int row) const {
     int64_t most = 0;
     for (const ArcTerm& term : terms(row)) most += std::max(term.coefficient, 0);
@@ -121,7 +127,9 @@ bool Relaxation::can_bind(int row) const {
 
 SharedDerivation Relaxation::derive(Kind kind, std::vector<int64_t> numbers) const {
     if (!proving) return nullptr;
-    if (kind != Kind::Given) std::sort(numbers.begin() + (kind == Kind::Capacity), numbers.end());
+    if (kind != Kind::Given)
+        std::sort(numbers.begin() + (kind == Kind::Capacity || kind == Kind::Steiner),
+                  numbers.end());
     uint64_t hash = Random(uint64_t(kind)).next();
     for (int64_t number : numbers) hash = Random(hash + uint64_t(number)).next();
     return share(tally, Derivation{kind, std::move(numbers), {}, hash});

@@ -32,6 +32,9 @@ class Relaxation {
     int vertex_place(int vertex) const { return vertex_place_[vertex]; }
     int degree(int vertex) const { return first[vertex + 1] - first[vertex]; }
     bool forced(Place arc) const { return forced_[arc]; }
+    bool is_dead_end(Place arc) const { return problem.is_dead_end(edge(arc)); }
+    // Whether a vertex can be left out at no cost.
+    bool is_junction(int vertex) const;
     // Whether any point violates the row.
     bool can_bind(int row) const;
     Place place(ArcId id) const { return place_[id.number()]; }

@@ -59,6 +59,19 @@ Problem::Problem(int vertices, const std::vector<int>& ends, std::vector<Cost> c
         for (int f : rivals[e]) matrix_[e * words_ + (f >> 6)] |= uint64_t(1) << (f & 63);
 }
 
+void Problem::set_root(int vertex) {
+    require(0 <= vertex && vertex < n, "vertex out of range");
+    root_vertex = vertex;
+    dead_ends.clear();
+    for (int e : incident[vertex]) {
+        const Span<int> others = incident[far_end(e, vertex)];
+        const auto is_barred = [&](int f) { return f == e || conflict(e, f); };
+        if (others.size() == 1 || !std::all_of(others.begin(), others.end(), is_barred)) continue;
+        dead_ends.resize(m);
+        dead_ends[e] = true;
+    }
+}
+
 bool Problem::carries(const Tree& tree) const {
     if (loads.empty()) return true;
     const RootedTree rooted = RootedTree::of(*this, tree);

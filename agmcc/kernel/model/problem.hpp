@@ -34,6 +34,9 @@ class Problem {
         return std::binary_search(rivals[e].begin(), rivals[e].end(), f);
     }
     int far_end(int e, int vertex) const { return vertex ^ u[e] ^ v[e]; }
+    // Directs trees away from this vertex, and finds the dead ends at it.
+    void set_root(int vertex);
+    bool is_dead_end(int e) const { return !dead_ends.empty() && dead_ends[e]; }
     // Whether a spanning tree is within the capacities.
     bool carries(const Tree& tree) const;
     // Throws unless there is one valid fixing for each edge.
@@ -55,6 +58,9 @@ class Problem {
     // Only the search over arcs and `LoadAnnealer` know these. The caller must judge the trees of
     // anything else.
     Loads loads;
+    // By edge, or empty if there is none. A *dead end* is an edge at the root vertex that conflicts
+    // with every other edge at its far end, so no path goes on from it. It leaves a site out.
+    std::vector<char> dead_ends;
 
   private:
     size_t words_ = 0;

@@ -19,8 +19,8 @@ constexpr float kLeastFirstValue = 0.21f;        // against that of the vertex's
 constexpr int kFirstSteps = 51, kMoreSteps = 9;  // for each round so far
 constexpr float kLeastValue = 0.002f;
 constexpr int kMostIdleRounds = 2;
-// Under capacities, the first two are these, times the cost of a typical arc.
-constexpr double kPrimalWeightOverLoads = 0.3, kCoreOverLoads = 3;
+// With loads or dead ends, the first two are these, times the cost of a typical arc.
+constexpr double kTypicalPrimalWeight = 0.3, kTypicalCore = 3;
 
 static_assert(kArcFamilies.size() <= std::tuple_size_v<RowCounts>);
 
@@ -181,10 +181,16 @@ void ArcBounder::start() {
     }
     if (lp.columns.has_loads()) {
         const double typical = 1 + certifier.value() / lp.n;
-        node.primal_weight = kPrimalWeightOverLoads * typical;
-        node.core = kCoreOverLoads * typical;
+        node.primal_weight = kTypicalPrimalWeight * typical;
+        node.core = kTypicalCore * typical;
         for (Place a = 0; a < lp.m(); ++a)
             node.load_values[a * lp.columns.width + lowest_bit(node.loads[a])] = node.values[a];
+    }
+    if (!lp.problem.dead_ends.empty()) {
+        double sum = lp.m();
+        for (Place a = 0; a < lp.m(); ++a) sum += double(lp.cost(a));
+        node.primal_weight = kTypicalPrimalWeight * sum / lp.m();
+        node.core = kTypicalCore * sum / lp.m();
     }
     add_rows(node.values, 0);
 }

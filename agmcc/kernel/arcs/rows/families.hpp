@@ -12,6 +12,7 @@ namespace agmcc::arcs {
 Found separate_zero_half(const Round& round);
 Found separate_cliques(const Round& round);
 Found separate_dicuts(const Round& round);
+Found separate_steiner(const Round& round);
 Found separate_capacity(const Round& round);
 Found separate_rounded_sums(const Round& round);
 
@@ -26,6 +27,7 @@ inline constexpr std::array kArcFamilies{
     ArcFamily{"zero-half", "zero_half", separate_zero_half},
     ArcFamily{"arc-clique", "arc_cliques", separate_cliques},
     ArcFamily{"dicut", "dicuts", separate_dicuts},
+    ArcFamily{"steiner", "steiner_cuts", separate_steiner},
     ArcFamily{"capacity", "capacity_cuts", separate_capacity},
     ArcFamily{"rounded-sum", "rounded_sums", separate_rounded_sums},
 };

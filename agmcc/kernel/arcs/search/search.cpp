@@ -26,6 +26,8 @@ ArcSearch::ArcSearch(const Problem& problem, const Fixings& fixings, const Deadl
       fixings_(fixings),
       guidance_{std::vector<float>(problem.m), std::vector<float>(problem.m, HUGE_VALF)} {
     problem.check(fixings);
+    if (!problem.dead_ends.empty() && options.buffer)
+        throw std::invalid_argument("no proof has a step for dead ends");
     if (!problem.loads.empty() && (options.buffer || options.parts))
         throw std::invalid_argument("under capacities, a search neither splits nor writes a proof");
     if (saved) {

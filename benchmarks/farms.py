@@ -25,6 +25,13 @@ _PROVED: dict[Case, tuple[int, int]] = {
     ("te80-1", 5): (2544, 10),
     ("thanet", 8): (57913, 15),
 }
+_STEINER: dict[Case, tuple[int, int]] = {
+    ("heat-40", None): (6573095, 3),
+    ("pace1-99", None): (1500405, 5),
+    ("pace2-16", None): (95908, 5),
+    ("pace2-34", None): (2306, 5),
+    ("fibre-cabinets", None): (16373086, 30),
+}
 # The widest gap and the dearest plan that will do after 60 s.
 _OPEN: dict[Case, tuple[float, float]] = {
     ("anholt", 6): (0.004, math.inf),
@@ -40,7 +47,8 @@ _PEER_LIMIT = 30
 def _solve(bench: Bench, case: Case, *options: object, sites: Path | None = None) -> Measurement:
     folder, capacity = bench.data / "plans" / case[0], case[1]
     tables: list[object] = ["--sites", sites or folder / "sites.csv"]
-    tables += ["--conflicts", folder / "conflicts.csv"] * (folder / "conflicts.csv").exists()
+    for name in ("conflicts", "limits"):
+        tables += [f"--{name}", folder / f"{name}.csv"] * (folder / f"{name}.csv").exists()
     tables += ["--capacity", capacity] * (capacity is not None)
     return bench.solve(folder / "edges.csv", *tables, *options)
 
@@ -55,15 +63,33 @@ def _first_plan(one: Measurement) -> float:
     return float(next(times, math.inf) + one.seconds - one["seconds"])
 
 
-def farms(bench: Bench) -> None:
-    """Farms and grids that are proved optimal or infeasible, as medians of three seeds."""
-    for case, (optimum, most) in _PROVED.items():
+def _prove(bench: Bench, cases: dict[Case, tuple[int, int]]) -> None:
+    for case, (optimum, most) in cases.items():
         runs = _seeds(bench, case, 2 * most)
         seconds = median(one.seconds if one.solved else math.inf for one in runs)
         is_right = all(one["cost"] == optimum for one in runs if one.solved)
         bench.target(
             f"{case} is proved in {most} s", is_right and seconds <= most, f"{seconds:.1f} s"
         )
+
+
+def streets(bench: Bench) -> None:
+    """Networks with optional junctions, as medians of three seeds."""
+    _prove(bench, _STEINER)
+    runs = _seeds(bench, ("fibre-all", None), 20)
+    seconds = median(one.seconds if one["status"] == "infeasible" else math.inf for one in runs)
+    bench.target("fibre-all is infeasible in 10 s", seconds <= 10, f"{seconds:.1f} s")
+    for name in ("pace2-88", "fibre-all"):
+        folder = bench.data / "plans" / name
+        options = "--sites", folder / "sites.csv", "--time-limit", 30
+        runs = [bench.solve(folder / "edges.csv", *options, "--seed", seed) for seed in range(3)]
+        gap = median(math.inf if one["gap"] is None else one["gap"] for one in runs)
+        bench.target(f"{name} with no rules has a gap of 0.5% at 30 s", gap <= 0.005, f"{gap:.2%}")
+
+
+def farms(bench: Bench) -> None:
+    """Farms and grids that are proved optimal or infeasible, as medians of three seeds."""
+    _prove(bench, _PROVED)
     heavier = bench.out / "heavier-sites.csv"
     with open(bench.data / "plans/oberrhein/sites.csv", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))

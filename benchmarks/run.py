@@ -33,6 +33,7 @@ SUITES = {
     "open-farms": farms.open_farms,
     "large-farm": farms.large_farm,
     "farm-peer": farms.farm_peer,
+    "streets": farms.streets,
     "proofs": proofs.proofs,
     "hard-proofs": proofs.hard_proofs,
     "long-proofs": proofs.long_proofs,

@@ -1,6 +1,10 @@
 // The kernel's proofs check, and no change to their bytes upsets the checker or misleads it.
 #define AGMCC_NO_MAIN
+// The checker has a function of the name of the tests' macro.
+#pragma push_macro("expect")
+#undef expect
 #include "../../agmcc/checking/check_proof.cpp"
+#pragma pop_macro("expect")
 
 #include <thread>
 

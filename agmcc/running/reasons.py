@@ -86,10 +86,8 @@ def unserved_demand(instance: Instance, usable: NDArray[np.intp]) -> str | None:
             name, amount = names[site.vertex], as_number(most)
             return f"the site {name} has a demand of {site.demand}, and {way} {amount}"
     if math.inf not in supplies.values():
-        demand, supply = (
-            total(s.demand for s in needed),
-            sum(map(Fraction, supplies.values()), Fraction()),
-        )
+        demand = total(s.demand for s in needed)
+        supply = sum((Fraction(amount) for amount in supplies.values()), Fraction())
         if Fraction(demand) > supply:
             return f"the demands add up to {demand}, and the supplies to only {as_number(supply)}"
     return None

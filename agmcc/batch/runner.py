@@ -49,7 +49,7 @@ def run_all(
         for request, report in backend.collect():
             try:
                 if report.result:
-                    store.save(request, report.result)
+                    report = attrs.evolve(report, result=store.save(request, report.result))
             except InputError as error:
                 report = attrs.evolve(report, error=str(error), exit_code=error.exit_code)
             yield _labelled(plan, request, report)

@@ -52,12 +52,14 @@ class Store:
             return None
         return result if self._holds(request, result) else None
 
-    def save(self, request: Request, result: Result) -> None:
+    def save(self, request: Request, result: Result) -> Result:
+        """Returns the result as it is stored, and as a later batch will show it."""
         if self._folder is None:
-            return
+            return result
         if result.settings.get("files_read"):
             result = attrs.evolve(result, settings=result.settings | {"read_from": _bases(request)})
         write_files({Path(self._folder, self._name(request)): result.to_json() + "\n"})
+        return result
 
     def _holds(self, request: Request, result: Result) -> bool:
         identities, listed = self.identities(request), result.settings.get("files_read") or {}

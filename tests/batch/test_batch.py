@@ -55,6 +55,14 @@ def test_every_combination_gets_a_file_and_a_line(files):
     assert "12 runs: 12 optimal" in done.stderr
 
 
+def test_a_run_with_a_plugin_is_printed_as_it_is_stored(files):
+    trouble("pass")
+    done = run("solve", "set", "--plugin", "trouble.py", "--results", "out", "--json")
+    lines = done.stdout.splitlines(keepends=True)
+    assert len(lines) == 3 and all(json.loads(line)["settings"]["files_read"] for line in lines)
+    assert sorted(saved().values()) == sorted(lines)
+
+
 def test_only_runs_with_new_contents_or_settings_are_done_again(files):
     command = ["solve", "set", "--results", "out"]
     run(*command)

@@ -82,13 +82,15 @@ CHOSEN, ARGUMENTS = {
 }[sys.argv[1] if sys.argv[1:] else "all"]
 
 
-def outcome(folder):
+def outcome(folder, is_unedited=False):
     subprocess.run(["make", "-s", "-j2", "build/plain/test"], cwd=folder, check=True)
     command = [folder / "build/plain/test", *ARGUMENTS, "--abort-after=1"]
     try:
         done = subprocess.run(command, capture_output=True, timeout=PATIENCE)
     except subprocess.TimeoutExpired:
         return "HUNG"
+    if done.returncode and is_unedited:
+        print(done.stdout.decode(), done.stderr.decode(), file=sys.stderr)
     return "caught" if done.returncode else "SURVIVED"
 
 
@@ -98,7 +100,7 @@ def main():
         for part in ("agmcc/kernel", "agmcc/checking", "tests/kernel"):
             shutil.copytree(ROOT / part, folder / part)
         shutil.copy(ROOT / "Makefile", folder)
-        assert outcome(folder) == "SURVIVED", "the tests fail with no edit"
+        assert outcome(folder, is_unedited=True) == "SURVIVED", "the tests fail with no edit"
         survivors = 0
         for file, old, new in CHOSEN:
             path = folder / "agmcc" / "kernel" / file

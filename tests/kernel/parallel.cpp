@@ -60,7 +60,8 @@ void check_shared(Work work, const std::set<std::string>& loops) {
     const auto has_all = [&] {
         return std::includes(joined.begin(), joined.end(), loops.begin(), loops.end());
     };
-    for (int attempt = 0; attempt < 200 && !has_all(); ++attempt)
+    // On a busy machine, a helper may miss a short loop in hundreds of attempts.
+    for (const Deadline patience(60); !has_all() && !patience.expired();)
         expect(with_helper(work, joined) == alone, "sharing changes no result");
     for (const std::string& loop : loops) CHECK_MESSAGE(joined.count(loop), loop);
 }

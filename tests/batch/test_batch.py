@@ -57,6 +57,9 @@ def test_every_combination_gets_a_file_and_a_line(files):
 
 def test_a_run_with_a_plugin_is_printed_as_it_is_stored(files):
     trouble("pass")
+    Path("data.txt").write_text("read when the plugin is loaded")
+    with open("trouble.py", "a") as plugin:
+        plugin.write("open('data.txt').close()\n")
     done = run("solve", "set", "--plugin", "trouble.py", "--results", "out", "--json")
     lines = done.stdout.splitlines(keepends=True)
     assert len(lines) == 3 and all(json.loads(line)["settings"]["files_read"] for line in lines)

@@ -158,12 +158,7 @@ Found separate_rounded_sums(const Round& round) {
             if (!barred[v] && random.uniform() < kSeedsTried)
                 search.search_from(v, random, shares[task]);
     });
-    Found found;
-    for (Found& share : shares) {
-        found.work += share.work;
-        for (LoadRow& row : share.load_rows) found.load_rows.push_back(std::move(row));
-    }
-    return found;
+    return merged(std::move(shares));
 }
 
 }  // namespace agmcc::arcs

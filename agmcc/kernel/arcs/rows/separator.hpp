@@ -29,4 +29,15 @@ struct Found {
     int64_t work = 0;                 // in the units of `kWorkPerSecond`
 };
 
+// Joins the shares of a parallel loop, in their order. They must have no multipliers.
+inline Found merged(std::vector<Found> shares) {
+    Found all;
+    for (Found& share : shares) {
+        all.work += share.work;
+        for (ArcRow& row : share.rows) all.rows.push_back(std::move(row));
+        for (LoadRow& row : share.load_rows) all.load_rows.push_back(std::move(row));
+    }
+    return all;
+}
+
 }  // namespace agmcc::arcs

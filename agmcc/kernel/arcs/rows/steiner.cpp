@@ -202,12 +202,7 @@ Found separate_steiner(const Round& round) {
             if (random.uniform() * double(sinks.size()) < kSinksPerRound)
                 cuts.separate(sinks[i], shares[task]);
     });
-    Found found;
-    for (Found& share : shares) {
-        found.work += share.work;
-        for (ArcRow& row : share.rows) found.rows.push_back(std::move(row));
-    }
-    return found;
+    return merged(std::move(shares));
 }
 
 }  // namespace agmcc::arcs

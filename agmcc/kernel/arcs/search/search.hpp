@@ -40,7 +40,12 @@ class ArcSearch {
     void release_steps();
 
     bool finished() const { return bound_ >= shared_.cutoff; }
-    Cost bound() const { return std::min<Cost>(bound_, shared_.cutoff); }
+    Cost bound() const {
+        // In this order: nodes closed before the first read were closed by a cutoff that the second
+        // sees.
+        const Cost open = bound_;
+        return std::min<Cost>(open, shared_.cutoff);
+    }
     // The sum of the parts' best dual values. Under a proof it is often ahead of the bound.
     double estimate() const { return estimate_; }
     Cost cutoff() const { return shared_.cutoff; }

@@ -97,7 +97,7 @@ def _new_run(
     record = Record() if request.is_resumable else None
     given, known = request.instance, request.debug_solution
     instance, known = spanning_of(given), None if known is None else whole_tree(given, known)
-    plugins = PluginSet(entries, instance, known, seed, None, record, settings.engine)
+    plugins = PluginSet(entries, instance, known, seed, None, record)
     chosen = request.as_settings() | {
         "threads": threads,
         "plugins": {entry.name: entry.options for entry in entries},

@@ -19,8 +19,6 @@ from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance, doubts, reading_of
 from agmcc.model.solution import Solution
 
-NO_PROOF = "a proof cannot yet be about an instance with sources"
-
 
 def as_instance(given: Any, description: Description | None = None) -> Instance:
     if isinstance(given, Instance):

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from agmcc import engines
-from agmcc.api.inputs import NO_PROOF, as_instance, files_behind, valid_edges
+from agmcc.api.inputs import as_instance, files_behind, valid_edges
 from agmcc.formats.files.output import check_outputs
 from agmcc.formats.files.text import PathLike
 from agmcc.formats.instances.description import Description
@@ -76,8 +76,6 @@ class Request:
     def read(self) -> Request:
         """The same request with its instance read, and its trees verified."""
         instance, encoding = as_instance(self.instance, self.description), self.description.encoding
-        if instance.sites and self.proof is not None:
-            raise InputError(NO_PROOF)
         start = valid_edges(instance, self.start, "the start", encoding)
         known = valid_edges(instance, self.debug_solution, "the tree for checking cuts", encoding)
         return attrs.evolve(self, instance=instance, start=start, debug_solution=known)

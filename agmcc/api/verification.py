@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from agmcc.api.inputs import NO_PROOF, as_instance, check_plot, files_behind, warnings_about
+from agmcc.api.inputs import as_instance, check_plot, files_behind, warnings_about
 from agmcc.checking.proofs import verify_proof
 from agmcc.checking.verifier import Verification, verify_solution
 from agmcc.formats import proofs
@@ -55,8 +55,6 @@ def verify(
     sources, settings = with_sources(plugins), Settings(enable=enable, options=options)
     check_plot(plot, files_behind(instance, solution, proof, *sources))
     instance = as_instance(instance)
-    if instance.sites and proof is not None:
-        raise InputError(NO_PROOF)
     if point is not None and solution is not None:
         raise InputError("give either a solution or a point")
     if point is not None:

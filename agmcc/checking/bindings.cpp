@@ -23,7 +23,8 @@ vector<std::pair<int, int>> copy(const Pairs& array) {
     return pairs;
 }
 
-// Returns the bound, the tree, and the terms and the right-hand side of each assumption.
+// Returns the bound, the tree, and the two lists of terms and the right-hand side of each
+// assumption.
 auto run(const Instance& instance, const nb::typed<nb::callable, nb::bytes()>& read,
          int64_t memory) {
     const auto source = [&] {
@@ -35,9 +36,9 @@ auto run(const Instance& instance, const nb::typed<nb::callable, nb::bytes()>& r
         const nb::gil_scoped_release release;
         return Checker(instance, source, memory).run();
     }();
-    vector<std::pair<decltype(Row::terms), string>> assumptions;
-    for (const Row& row : claim.assumptions)
-        assumptions.emplace_back(row.terms, decimal(row.rhs, 0));
+    vector<std::tuple<decltype(Row::terms), decltype(Row::terms), string>> assumptions;
+    for (const Assumption& row : claim.assumptions)
+        assumptions.emplace_back(row.terms, row.left_out, decimal(row.rhs, 0));
     std::optional<string> bound;
     if (claim.bound) bound = decimal(*claim.bound, claim.exponent);
     return std::tuple(bound, claim.tree, assumptions);
@@ -53,13 +54,17 @@ NB_MODULE(_agmcc_check, module) {
         .def("__init__",
              [](Instance* self, int n, Pairs edges, Pairs conflicts, vector<string> costs,
                 vector<int> required, vector<int> forbidden) {
-                 new (self)
-                     Instance{n, copy(edges), copy(conflicts), costs, required, forbidden, {}};
+                 new (self) Instance{n, copy(edges), copy(conflicts), costs, required, forbidden};
              })
         .def("add_limit",
              [](Instance& self, vector<int> edges, int64_t least, int64_t most) {
                  self.limits.push_back({std::move(edges), least, most});
              })
+        .def("add_site",
+             [](Instance& self, bool is_source, string demand, string supply, string prize) {
+                 self.sites.push_back({is_source, demand, supply, prize});
+             })
+        .def_rw("capacities", &Instance::capacities)
         .def("digest", &digest)
         .def("check", &run);
 }

@@ -2,6 +2,7 @@
 //
 //     c++ -std=c++17 -O2 check_proof.cpp -o check_proof
 //     ./check_proof INSTANCE.gcc PROOF [MEGABYTES] [--max-degree K] [--limits FILE]
+//                                      [--sites FILE] [--capacity Q]
 //
 // It exits with 0 if the proof holds, 1 if it fails, and 2 if a file cannot be read.
 #include <algorithm>
@@ -59,20 +60,60 @@ Int times(Int a, Int b) {
     return a * b;
 }
 
+Int divided_up(Int amount, Int divisor) { return (amount + divisor - 1) / divisor; }
+
+// A decimal number, as its text gives it.
+struct Decimal {
+    explicit Decimal(const string& text) {
+        std::istringstream in(text);
+        negative = (in.peek() == '-' || in.peek() == '+') && in.get() == '-';
+        while (isdigit(in.peek())) digits += char(in.get());
+        whole = int64_t(digits.size());
+        if (in.peek() == '.')
+            for (in.get(); isdigit(in.peek());) digits += char(in.get());
+        short power = 0;
+        if (digits.empty() || (in.peek() != EOF && !(tolower(in.get()) == 'e' && in >> power)) ||
+            in.peek() != EOF)
+            throw Unreadable("a cost or an amount is no decimal number");
+        whole += power;
+    }
+
+    bool negative;
+    string digits;
+    int64_t whole;  // how many digits stand before the point
+};
+
+// An exact sum of decimal numbers of any length, whose signs are ignored.
+class Amount {
+  public:
+    explicit Amount(const string& text) {
+        const Decimal number(text);
+        int64_t power = number.whole;
+        for (char digit : number.digits) add(--power, digit - '0');
+    }
+
+    void operator+=(const Amount& other) {
+        for (const auto& [power, digit] : other.digits_) add(power, digit);
+    }
+    bool operator<=(const Amount& other) const { return digits_ <= other.digits_; }
+
+  private:
+    void add(int64_t power, int carry) {
+        for (; carry > 0; carry /= 10, ++power) {
+            carry += digits_[power];
+            digits_[power] = carry % 10;
+            if (carry % 10 == 0) digits_.erase(power);
+        }
+    }
+
+    // The digits that are not 0, by falling power of ten. So two amounts compare as these do.
+    std::map<int64_t, int, std::greater<>> digits_;
+};
+
 // A decimal number times 10^exponent, rounded down and up. Its size stops at kInfinite.
 std::pair<Int, Int> scaled(const string& text, int exponent) {
-    std::istringstream in(text);
-    const bool negative = (in.peek() == '-' || in.peek() == '+') && in.get() == '-';
-    string digits;
-    while (isdigit(in.peek())) digits += char(in.get());
-    int64_t whole = int64_t(digits.size()) + exponent;  // how many digits stand before the point
-    if (in.peek() == '.')
-        for (in.get(); isdigit(in.peek());) digits += char(in.get());
-    short power = 0;
-    if (digits.empty() || (in.peek() != EOF && !(tolower(in.get()) == 'e' && in >> power)) ||
-        in.peek() != EOF)
-        throw Unreadable("a cost is no decimal number");
-    whole += power;
+    auto [negative, digits, whole] = Decimal(text);
+    whole += exponent;
     Int down = 0;
     bool rest = false;
     for (int64_t i = 0; i < std::max(whole, int64_t(digits.size())); ++i) {
@@ -91,14 +132,54 @@ struct Limit {
     int64_t least, most;
 };
 
-// The instance as its file gives it, with the costs as decimal text.
+// A vertex's part in a plan. A junction is a site with no demand and a prize of 0.
+struct Site {
+    bool is_source = false;
+    string demand = "1";
+    string supply{}, prize{};  // empty if it has none
+};
+
+// The instance as its file gives it, with the costs and the amounts as decimal text.
 struct Instance {
     int n = 0;
     vector<std::pair<int, int>> edges, conflicts;
     vector<string> costs;
     vector<int> required, forbidden;
-    vector<Limit> limits;
+    vector<Limit> limits{};
+    // These two are by vertex and by edge, or empty if there is no source. An empty text is no
+    // limit.
+    vector<Site> sites{};
+    vector<string> capacities{};
 };
+
+// The plans of an instance with sources are the spanning trees of this one. Its last vertex, the
+// helper, feeds each source. A site with a prize may hang on it too, by a *dead end*: an edge that
+// costs the prize, and conflicts with all of the site's own.
+Instance spanning(Instance instance) {
+    if (instance.sites.empty()) return instance;
+    const int helper = instance.n++, m = int(instance.edges.size());
+    vector<int> dead_end(helper, -1);
+    for (int v = 0; v < helper; ++v) {
+        const Site& site = instance.sites[v];
+        const int edge = int(instance.edges.size());
+        if (site.is_source)
+            instance.required.push_back(edge);
+        else if (!site.prize.empty())
+            dead_end[v] = edge;
+        else
+            continue;
+        instance.edges.emplace_back(v, helper);
+        instance.costs.push_back(site.is_source ? "0" : site.prize);
+        instance.capacities.push_back(site.is_source ? site.supply : site.demand);
+    }
+    instance.sites.push_back({true, "0"});
+    std::set<std::pair<int, int>> conflicts(instance.conflicts.begin(), instance.conflicts.end());
+    for (int e = 0; e < m; ++e)
+        for (int end : {instance.edges[e].first, instance.edges[e].second})
+            if (dead_end[end] >= 0) conflicts.emplace(e, dead_end[end]);
+    instance.conflicts.assign(conflicts.begin(), conflicts.end());
+    return instance;
+}
 
 // It only tells a user early that they have the wrong instance. No claim rests on it.
 uint64_t digest(const Instance& instance, int exponent) {
@@ -228,10 +309,39 @@ struct Components {
 
 enum State : int8_t { Out, In, Free };
 
-// The sum of coefficient x arc is at most rhs.
+// The sum of coefficient x arc is at most rhs. A row over loads has a `set` instead of those two:
+// it is `sign` times the sum of that set's balances, times p / q, and rounded.
 struct ArcRow {
     vector<std::pair<int, int>> terms;
     Int rhs = 0;
+    vector<int> set{};
+    int p = 1, q = 1, sign = 1;
+};
+
+// The demands by vertex and the capacities by edge, in some unit and rounded down. A tree within
+// its true capacities is within these.
+struct Amounts {
+    vector<Int> demand, capacity;
+};
+
+using LoadSet = uint32_t;  // of coarse loads, as bits
+
+LoadSet loads_between(Int least, Int most) {
+    least = std::max<Int>(least, 0);
+    most = std::min<Int>(most, 31);
+    return least > most ? 0 : LoadSet((Int(2) << most) - (Int(1) << least));
+}
+int lowest_load(LoadSet loads) { return __builtin_ctz(loads); }
+int highest_load(LoadSet loads) { return 31 - __builtin_clz(loads); }
+
+// What LOADS has fixed for a node and its descendants.
+struct Loads {
+    Amounts fine, coarse;
+    int highest;
+
+    // Only an arc from the root can have more than the highest load. It counts as having the load
+    // 0.
+    bool is_tracked(int arc) const { return coarse.capacity[arc / 2] <= highest; }
 };
 
 // The rows that one step has added to a node's list. The node's descendants share them.
@@ -247,6 +357,9 @@ struct Direction {
     vector<char> removed;  // by arc
     vector<char> counted;  // by vertex: whether its entering arc counts in the node's levels
     vector<std::shared_ptr<const Batch>> list;
+    const Loads* loads = nullptr;
+    vector<LoadSet> possible{};  // by arc, if there are loads: the coarse loads that it may have
+    bool is_trimmed = false;
 
     size_t rows() const { return list.empty() ? 0 : list.back()->first + list.back()->rows.size(); }
     const ArcRow& row(size_t place) const {
@@ -268,7 +381,8 @@ struct Node {
     bool empty() const { return bound == kInfinite; }
     bool is_directed() const { return direction.root >= 0; }
     Int bytes() const {
-        const size_t directed = 2 * direction.removed.size() + 16 * direction.list.size();
+        const size_t directed = 2 * direction.removed.size() + 16 * direction.list.size() +
+                                4 * direction.possible.size();
         return 256 + Int(state.size() + 4 * left.size() + directed);
     }
 
@@ -441,18 +555,35 @@ class LagrangianBound {
 
 // ---- The arcs of a directed node.
 
+// What the steps over arcs know of the instance, whatever the node.
+struct Arcs {
+    vector<vector<int>> entering;  // by head
+    vector<char> is_dead_end;      // by edge
+    vector<char> is_trimmable;     // by arc
+};
+
 // The arcs that are left to enter each vertex, once all that the node implies is in its states.
 class LiveArcs {
   public:
-    // `entering` has all arcs of the instance by their heads.
-    LiveArcs(Node& node, const vector<vector<int>>& entering)
-        : by_head(entering.size()), node_(node), graph_(*node.graph) {
+    LiveArcs(Node& node, const Arcs& all)
+        : by_head(all.entering.size()),
+          node_(node),
+          graph_(*node.graph),
+          all_(all),
+          is_queued_(graph_.n) {
         for (int v = 0; v < graph_.n; ++v) {
-            for (int arc : entering[v])
+            for (int arc : all.entering[v])
                 if (is_live(arc)) by_head[v].push_back(arc);
-            queue_.push_back(v);
+            revisit(v);
         }
-        for (size_t i = 0; i < queue_.size() && !node.empty(); ++i) settle(queue_[i]);
+        for (; !queue_.empty() && !node.empty(); queue_.pop_front()) {
+            const int v = queue_.front();
+            is_queued_[v] = false;
+            if (v == node.direction.root) continue;
+            settle(v);
+            if (node.direction.loads) balance(v);
+            if (node.direction.is_trimmed) trim(v);
+        }
         for (int e = 0; e < graph_.m(); ++e)
             if (node.state[e] == In && !is_live(2 * e) && !is_live(2 * e + 1))
                 node.bound = kInfinite;
@@ -481,14 +612,16 @@ class LiveArcs {
   private:
     void settle(int v) {
         vector<int>& arcs = by_head[v];
+        const bool had_choice = arcs.size() > 1;
         const auto is_gone = [&](int arc) { return !is_live(arc); };
         arcs.erase(std::remove_if(arcs.begin(), arcs.end(), is_gone), arcs.end());
-        if (arcs.empty() && v != node_.direction.root) node_.bound = kInfinite;
+        if (arcs.empty()) node_.bound = kInfinite;
         const auto used = std::find_if(arcs.begin(), arcs.end(), [&](int arc) {
             return arcs.size() == 1 || (node_.state[arc / 2] == In && !is_live(arc ^ 1));
         });
         if (used == arcs.end()) return;
         const int arc = *used;
+        if (had_choice) revisit(graph_.head(arc ^ 1));
         for (int other : std::exchange(arcs, {arc}))
             if (other != arc) remove(other);
         remove(arc ^ 1);
@@ -498,14 +631,69 @@ class LiveArcs {
         node_.fix(arc / 2, In);
     }
 
+    // The load that enters a vertex is its demand and the loads that leave it.
+    void balance(int v) {
+        const Loads& loads = *node_.direction.loads;
+        const vector<LoadSet>& possible = node_.direction.possible;
+        const auto sure_load = [&](int arc) {
+            return by_head[graph_.head(arc)].size() == 1 ? lowest_load(possible[arc]) : 0;
+        };
+        Int least = loads.coarse.demand[v], most = least, entering = -1;
+        for (int arc : all_.entering[v])
+            if (is_live(arc ^ 1)) {
+                least += sure_load(arc ^ 1);
+                most += highest_load(possible[arc ^ 1]);
+            }
+        for (int arc : by_head[v]) {
+            if (loads.is_tracked(arc)) keep(arc, loads_between(least, most));
+            if (!is_live(arc)) continue;
+            entering = std::max(entering, loads.is_tracked(arc) ? highest_load(possible[arc])
+                                                                : loads.coarse.capacity[arc / 2]);
+        }
+        for (int arc : all_.entering[v])
+            if (is_live(arc ^ 1))
+                keep(arc ^ 1, loads_between(0, entering - least + sure_load(arc ^ 1)));
+    }
+
+    void keep(int arc, LoadSet loads) {
+        LoadSet& own = node_.direction.possible[arc];
+        if ((own & ~loads) == 0) return;
+        revisit(graph_.head(arc));
+        revisit(graph_.head(arc ^ 1));
+        if ((own &= loads) == 0) remove(arc);
+    }
+
+    // A trim tree goes on from each trimmable arc, and no tree goes on from a dead end.
+    void trim(int v) {
+        const auto leads_on = [&](int arc) { return is_live(arc) && !all_.is_dead_end[arc / 2]; };
+        int entering = 0, leaving = 0;
+        for (int arc : all_.entering[v]) {
+            entering += leads_on(arc);
+            leaving += is_live(arc ^ 1);
+        }
+        for (int arc : all_.entering[v]) {
+            const bool has_way_in = entering > leads_on(arc),
+                       has_way_on = leaving > is_live(arc ^ 1);
+            if (!has_way_in) remove(arc ^ 1);
+            if (!has_way_on && all_.is_trimmable[arc]) remove(arc);
+        }
+    }
+
     void remove(int arc) {
-        if (is_live(arc)) queue_.insert(queue_.end(), {graph_.head(arc), graph_.head(arc ^ 1)});
+        if (is_live(arc))
+            for (int end : {arc, arc ^ 1}) revisit(graph_.head(end));
         node_.direction.removed[arc] = true;
+    }
+
+    void revisit(int v) {
+        if (!std::exchange(is_queued_[v], true)) queue_.push_back(v);
     }
 
     Node& node_;
     const Graph& graph_;
-    vector<int> queue_;  // the vertices at an arc that has gone
+    const Arcs& all_;
+    std::deque<int> queue_;  // the vertices at an arc that has changed
+    vector<char> is_queued_;
 };
 
 // ---- The proof.
@@ -564,20 +752,30 @@ class Reader {
     size_t next_ = 0;
 };
 
-// What holds for the feasible trees that obey the assumptions. Costs are times 10^exponent.
+// The sum of the terms is at most rhs. A term of `left_out` counts if its site is not connected.
+struct Assumption {
+    vector<std::pair<int, int>> terms, left_out;
+    Int rhs;
+};
+
+// What holds for the feasible trees that obey the assumptions. Costs are times 10^exponent. It
+// speaks of the user's edges and sites alone.
 struct Claim {
     int exponent = 0;
     std::optional<Int> bound;  // none if there is no such tree
     std::optional<vector<int>> tree;
     Int cost = 0;  // of the tree, rounded up
-    std::set<Row> assumptions;
+    vector<Assumption> assumptions;
 };
 
 // Replays the steps of one proof, and returns its claim.
 class Checker {
   public:
     Checker(const Instance& instance, Reader::Source source, Int memory)
-        : instance_(instance), limits_(instance.limits), in_(std::move(source)), memory_(memory) {}
+        : instance_(spanning(instance)),
+          limits_(instance.limits),
+          in_(std::move(source)),
+          memory_(memory) {}
 
     Claim run() {
         for (char expected : string("agmcc proof "))
@@ -585,8 +783,8 @@ class Checker {
         string where = "the header";
         try {
             version_ = in_.byte() - '0';
-            if (version_ < 1 || version_ > 2 || in_.byte() != '\n')
-                throw Unreadable("this proof has a later version than 2, the last one read here");
+            if (version_ < 1 || version_ > 3 || in_.byte() != '\n')
+                throw Unreadable("this proof has a later version than 3, the last one read here");
             header();
             where = "step";
             while (step()) {
@@ -640,19 +838,23 @@ class Checker {
         Orient,
         Direct,
         Arborescence,
-        Divide
+        Divide,
+        Loads,
+        Trim
     };
 
     bool step() {
-        static const char* const names[] = {"END",    "LOAD",   "SAVE",         "BRANCH", "CLOSE",
-                                            "PRICE",  "FIX",    "DROP",         "FORK",   "SPLIT",
-                                            "ORIENT", "DIRECT", "ARBORESCENCE", "DIVIDE"};
-        ++steps_, name_ = "unknown";
-        const Step code = Step(in_.below(1 + int(version_ == 1 ? Step::Orient : Step::Divide)));
+        static const char* const names[] = {
+            "END",  "LOAD",  "SAVE",   "BRANCH", "CLOSE",        "PRICE",  "FIX",   "DROP",
+            "FORK", "SPLIT", "ORIENT", "DIRECT", "ARBORESCENCE", "DIVIDE", "LOADS", "TRIM"};
+        static const Step last_by_version[] = {Step::Orient, Step::Divide, Step::Trim};
+        ++steps_;
+        name_ = "unknown";
+        const Step code = Step(in_.below(1 + int(last_by_version[version_ - 1])));
         name_ = names[int(code)];
         const bool between = code == Step::End || code == Step::Load || code == Step::Fork;
         require(between != node_.has_value(), between ? "a node is in hand" : "no node is in hand");
-        const bool is_over_arcs = code == Step::Arborescence || code == Step::Divide;
+        const bool is_over_arcs = code >= Step::Arborescence;
         const bool takes_any_node =
             code == Step::Save || code == Step::Branch || code == Step::Close;
         if (!between && !takes_any_node)
@@ -701,6 +903,12 @@ class Checker {
                 break;
             case Step::Divide:
                 divide();
+                break;
+            case Step::Loads:
+                add_loads();
+                break;
+            case Step::Trim:
+                trim();
                 break;
         }
         return code != Step::End;
@@ -772,7 +980,7 @@ class Checker {
     }
 
     void assume(const Row& row) {
-        if (!limits_.implies(row) && claim_.assumptions.insert(row).second) charge(row.bytes());
+        if (!limits_.implies(row) && assumed_.insert(row).second) charge(row.bytes());
     }
 
     void fix() {
@@ -872,29 +1080,96 @@ class Checker {
         for (int arc = 0; arc < arcs; ++arc)
             node_->direction.removed[arc] =
                 graph().head(arc) == root || graph().head(arc) == graph().head(arc ^ 1);
-        if (!entering_.empty()) return;
-        entering_.resize(graph().n);
-        for (int arc = 0; arc < arcs; ++arc) entering_[graph().head(arc)].push_back(arc);
+        if (!arcs_.entering.empty()) return;
+        arcs_.entering.resize(graph().n);
+        for (int arc = 0; arc < arcs; ++arc) arcs_.entering[graph().head(arc)].push_back(arc);
+        for (const Edge& edge : graph().edges)
+            arcs_.is_dead_end.push_back(edge.v == helper() && !instance_.sites[edge.u].is_source);
         sum_.resize(arcs);
         weight_.resize(arcs);
+        is_inside_.resize(graph().n);
+    }
+
+    // The helper vertex, or -1 if the instance has no sources.
+    int helper() const { return instance_.sites.empty() ? -1 : instance_.n - 1; }
+    void require_sources() const {
+        require(node_->direction.root == helper(), "the node is not directed from the sources");
+    }
+
+    void add_loads() {
+        require_sources();
+        Direction& direction = node_->direction;
+        require(!direction.loads, "the node has loads already");
+        const int exponent = int(in_.signed_below(1000));
+        const Int divisor = read_divisor();
+        Loads& loads = loads_.emplace_back(Loads{{}, {}, in_.below(32)});
+        charge(64 * Int(graph().n + graph().m()));
+        Int total = 0;
+        for (const Site& site : instance_.sites)
+            total =
+                plus(total, loads.fine.demand.emplace_back(scaled(site.demand, exponent).first));
+        for (const string& most : instance_.capacities)
+            loads.fine.capacity.push_back(
+                most.empty() ? total : std::min(total, scaled(most, exponent).first));
+        for (Int demand : loads.fine.demand) loads.coarse.demand.push_back(demand / divisor);
+        for (Int most : loads.fine.capacity) loads.coarse.capacity.push_back(most / divisor);
+        direction.loads = &loads;
+        for (int arc = 0; arc < 2 * graph().m(); ++arc) {
+            require(loads.is_tracked(arc) || graph().edges[arc / 2].v == helper(),
+                    "an edge can carry more than the highest load");
+            const LoadSet possible = loads_between(loads.coarse.demand[graph().head(arc)],
+                                                   loads.coarse.capacity[arc / 2]);
+            direction.possible.push_back(loads.is_tracked(arc) ? possible : 1);
+            direction.removed[arc] |= direction.possible[arc] == 0;
+        }
+        const size_t columns = direction.possible.size() * (loads.highest + 1);
+        if (columns <= column_weight_.size()) return;
+        charge(16 * Int(columns - column_weight_.size()));
+        column_weight_.resize(columns);
+    }
+
+    // A tree that ends with a trimmable arc can take the dead end of that arc's head in its place.
+    // That breaks no rule and raises no load or level, so some tree of the least level is trim.
+    void trim() {
+        require_sources();
+        node_->direction.is_trimmed = true;
+        if (!arcs_.is_trimmable.empty()) return;
+        vector<char> is_kept(graph().m());
+        for (int e : instance_.required) is_kept[e] = true;
+        for (const Limit& limit : instance_.limits)
+            for (int e : limit.edges) is_kept[e] |= limit.least > 0;
+        vector<Int> prize(graph().n, kInfinite);
+        for (int e = 0; e < graph().m(); ++e)
+            if (arcs_.is_dead_end[e]) {
+                prize[graph().edges[e].u] = graph().edges[e].level;
+                is_kept[e] = true;
+            }
+        for (int arc = 0; arc < 2 * graph().m(); ++arc)
+            arcs_.is_trimmable.push_back(!is_kept[arc / 2] &&
+                                         graph().edges[arc / 2].level >= prize[graph().head(arc)]);
     }
 
     void arborescence() {
         Direction& direction = node_->direction;
-        const LiveArcs arcs(*node_, entering_);
+        const LiveArcs arcs(*node_, arcs_);
         append_rows(arcs);
         const Int unit = Int(1) << in_.below(64);
         for (int v = 0; v < graph().n; ++v)
-            for (int arc : arcs.by_head[v])
+            for (int arc : arcs.by_head[v]) {
                 weight_[arc] = direction.counted[v] ? times(graph().edges[arc / 2].level, unit) : 0;
+                each_column(arc, [](int, Int& weight) { weight = 0; });
+            }
         Int value = 0;
         size_t place = 0;
         for (Int count = in_.number(); count > 0; --count) {
             place += in_.below(direction.rows() - place);
             const Int multiplier = in_.number();
-            const Int rhs = arcs.reduce(direction.row(place), [&](int arc, int coefficient) {
+            const ArcRow& row = direction.row(place);
+            const auto add = [&](int arc, int coefficient) {
                 weight_[arc] = plus(weight_[arc], times(multiplier, coefficient));
-            });
+            };
+            const Int rhs =
+                row.set.empty() ? arcs.reduce(row, add) : price_loads(arcs, row, multiplier);
             value = plus(value, -times(multiplier, rhs));
         }
         value = plus(value, price_dicuts(arcs));
@@ -903,6 +1178,8 @@ class Checker {
 
         // A tree has one arc into each vertex, and so weighs at least the lightest of each.
         for (const vector<int>& entering : arcs.by_head) {
+            if (direction.loads)
+                for (int arc : entering) add_lightest_column(arc);
             Int least = kInfinite;
             for (int arc : entering) least = std::min(least, weight_[arc]);
             for (int arc : entering) weight_[arc] -= least;
@@ -912,8 +1189,62 @@ class Checker {
         if (cutoff == kInfinite) return;
         const Int room = plus(times(cutoff - 1, unit), -value);
         for (const vector<int>& entering : arcs.by_head)
-            for (int arc : entering) direction.removed[arc] = weight_[arc] > room;
+            for (int arc : entering) {
+                direction.removed[arc] = weight_[arc] > room;
+                each_column(arc, [&](int load, Int& weight) {
+                    if (weight_[arc] + weight > room) direction.possible[arc] ^= LoadSet(1) << load;
+                });
+            }
         node_->cover->closed = std::min(node_->cover->closed, cutoff);
+    }
+
+    // Calls `visit` with each possible load of an arc, and what that load adds to its weight.
+    template <class Visit>
+    void each_column(int arc, Visit visit) {
+        const Direction& direction = node_->direction;
+        if (!direction.loads) return;
+        Int* weights = &column_weight_[size_t(arc) * (direction.loads->highest + 1)];
+        for (LoadSet left = direction.possible[arc]; left; left &= left - 1)
+            visit(lowest_load(left), weights[lowest_load(left)]);
+    }
+
+    void add_lightest_column(int arc) {
+        Int least = kInfinite;
+        each_column(arc, [&](int, Int& weight) { least = std::min(least, weight); });
+        each_column(arc, [&](int, Int& weight) { weight -= least; });
+        weight_[arc] = plus(weight_[arc], least);
+    }
+
+    // Adds a row over loads to the columns' weights, and returns its right-hand side. What leaves
+    // the set is its demand less than what enters it. Both sides are whole once they are rounded.
+    Int price_loads(const LiveArcs& arcs, const ArcRow& row, Int multiplier) {
+        const Loads& loads = *node_->direction.loads;
+        const auto rounded_up = [&](Int amount) { return divided_up(times(amount, row.p), row.q); };
+        Int entering[32], leaving[32], demand = 0, untracked = 0;
+        for (int load = 0; load <= loads.highest; ++load) {
+            entering[load] = times(multiplier, -row.sign * ((load * row.p + row.q - 1) / row.q));
+            leaving[load] = times(multiplier, row.sign * (load * row.p / row.q));
+        }
+        const auto add = [&](int arc, const Int* by_load) {
+            each_column(arc, [&](int load, Int& weight) { weight = plus(weight, by_load[load]); });
+        };
+        for (int v : row.set) is_inside_[v] = true;
+        for (int v : row.set) {
+            demand += loads.coarse.demand[v];
+            for (int arc : arcs_.entering[v]) {
+                if (is_inside_[graph().head(arc ^ 1)]) continue;
+                if (arcs.is_live(arc ^ 1)) add(arc ^ 1, leaving);
+                if (!arcs.is_live(arc)) continue;
+                if (loads.is_tracked(arc))
+                    add(arc, entering);
+                else
+                    untracked = plus(untracked, rounded_up(loads.coarse.capacity[arc / 2]));
+            }
+        }
+        for (int v : row.set) is_inside_[v] = false;
+        // An untracked load is taken to be the most that it can be, which holds in one direction.
+        require(row.sign > 0 || untracked == 0 || node_->empty(), "a balance lacks a load");
+        return row.sign * (untracked - rounded_up(demand));
     }
 
     // Reads a laminar family of vertex sets, and takes each one's multiplier off the arcs that
@@ -950,8 +1281,7 @@ class Checker {
 
     vector<int> read_vertices() {
         const vector<int> set = in_.ascending_below(graph().n);
-        require(!std::binary_search(set.begin(), set.end(), node_->direction.root),
-                "a set of vertices has the root");
+        require(!has(set, node_->direction.root), "a set of vertices has the root");
         return set;
     }
 
@@ -964,43 +1294,143 @@ class Checker {
         };
         const std::shared_ptr<Batch> batch(new Batch{node_->direction.rows(), {}}, release);
         for (node_->direction.list.push_back(batch); count > 0; --count) {
-            ArcRow row;
-            row.rhs = arcs.reduce(arc_row(arcs), [&](int arc, int coefficient) {
-                row.terms.emplace_back(arc, coefficient);
-            });
+            ArcRow row = arc_row(arcs);
+            vector<std::pair<int, int>> terms;
+            row.rhs = arcs.reduce(
+                row, [&](int arc, int coefficient) { terms.emplace_back(arc, coefficient); });
+            row.terms = {terms.begin(), terms.end()};
             row.terms.shrink_to_fit();
-            const Int bytes = 96 + 8 * Int(row.terms.size());
+            const Int bytes = 128 + 8 * Int(row.terms.size() + row.set.size());
             batch->bytes += bytes;
             charge(bytes);
             batch->rows.push_back(std::move(row));
         }
     }
 
+    enum class ArcKind {
+        Dicut,
+        Subtour,
+        Clique,
+        Taken,
+        Assumed,
+        Derived,
+        Capacity,
+        Steiner,
+        Onward,
+        RoundedSum,
+        Balance
+    };
+
     ArcRow arc_row(const LiveArcs& arcs) {
-        switch (in_.below(6)) {
-            case 0:
-                return row_of_set(arcs, false);
-            case 1:
-                return row_of_set(arcs, true);
-            case 2:
+        const ArcKind last = version_ < 3 ? ArcKind::Derived : ArcKind::Balance;
+        switch (const ArcKind kind = ArcKind(in_.below(1 + int(last)))) {
+            case ArcKind::Dicut:
+                return entering_row(arcs, read_set(), 1, [](int) { return 1; });
+            case ArcKind::Subtour:
+                return subtour_row(arcs);
+            case ArcKind::Clique:
                 return clique_of_arcs();
-            case 3:
+            case ArcKind::Taken:
                 return row_of_taken_edges();
-            case 4:
+            case ArcKind::Assumed:
                 return assumed_over_arcs();
+            case ArcKind::Derived:
+                return derived_row(arcs);
+            case ArcKind::Capacity:
+                return capacity_row(arcs);
+            case ArcKind::Steiner:
+                return steiner_row(arcs);
+            case ArcKind::Onward:
+                return onward_row();
+            default:
+                return row_over_loads(kind == ArcKind::Balance);
         }
-        return derived_row(arcs);
     }
 
-    // Some arc enters the set, so fewer arcs than vertices lie `inside` it.
-    ArcRow row_of_set(const LiveArcs& arcs, bool inside) {
-        const vector<int> set = read_vertices();
-        require(!set.empty(), "a dicut's set is empty");
-        ArcRow row{{}, inside ? Int(set.size()) - 1 : -1};
+    vector<int> read_set() {
+        vector<int> set = read_vertices();
+        require(!set.empty(), "a row's set is empty");
+        return set;
+    }
+    static bool has(const vector<int>& set, int v) {
+        return std::binary_search(set.begin(), set.end(), v);
+    }
+
+    // The arcs that enter the set count for at least `needed` together.
+    template <class Counts>
+    ArcRow entering_row(const LiveArcs& arcs, const vector<int>& set, int needed, Counts counts) {
+        ArcRow row{{}, -needed};
         for (int v : set)
             for (int arc : arcs.by_head[v])
-                if (std::binary_search(set.begin(), set.end(), graph().head(arc ^ 1)) == inside)
-                    row.terms.emplace_back(arc, inside ? 1 : -1);
+                if (!has(set, graph().head(arc ^ 1)) && counts(arc) > 0)
+                    row.terms.emplace_back(arc, -counts(arc));
+        return row;
+    }
+
+    // Some arc enters the set, so fewer arcs than vertices lie inside it.
+    ArcRow subtour_row(const LiveArcs& arcs) {
+        const vector<int> set = read_set();
+        ArcRow row{{}, Int(set.size()) - 1};
+        for (int v : set)
+            for (int arc : arcs.by_head[v])
+                if (has(set, graph().head(arc ^ 1))) row.terms.emplace_back(arc, 1);
+        return row;
+    }
+
+    // The arcs that enter a set carry all of its demand. To need less than that is valid too.
+    ArcRow capacity_row(const LiveArcs& arcs) {
+        require(node_->direction.loads, "the node has no loads");
+        const Amounts& amounts = node_->direction.loads->fine;
+        const Int divisor = read_divisor();
+        const vector<int> set = read_set();
+        Int demand = 0;
+        for (int v : set) demand += amounts.demand[v];
+        const Int needed = std::min<Int>(divided_up(demand, divisor), 1 << 20);
+        return entering_row(arcs, set, int(needed), [&](int arc) {
+            return int(std::min(divided_up(amounts.capacity[arc / 2], divisor), needed));
+        });
+    }
+
+    // The path to the sink enters the set, and no other vertex's dead end is on it.
+    ArcRow steiner_row(const LiveArcs& arcs) {
+        require_sources();
+        const int sink = in_.below(graph().n);
+        const vector<int> set = read_set();
+        require(has(set, sink), "a dicut's set lacks its sink");
+        return entering_row(arcs, set, 1, [&](int arc) {
+            return int(!arcs_.is_dead_end[arc / 2] || graph().head(arc) == sink);
+        });
+    }
+
+    // A trim tree that has one of these arcs goes on from their head, by another edge.
+    ArcRow onward_row() {
+        require(node_->direction.is_trimmed, "the node is not trimmed");
+        const vector<int> entering = in_.ascending_below(2 * Int(graph().m()));
+        require(!entering.empty(), "a row's set is empty");
+        const int v = graph().head(entering[0]);
+        ArcRow row;
+        for (int arc : entering) {
+            require(graph().head(arc) == v, "the arcs do not enter one vertex");
+            require(arcs_.is_trimmable[arc], "an arc is not trimmable");
+            row.terms.emplace_back(arc, 1);
+        }
+        for (int arc : arcs_.entering[v])
+            if (entering.size() > 1 || arc != entering[0]) row.terms.emplace_back(arc ^ 1, -1);
+        return row;
+    }
+
+    // Only a sum that is not rounded is an equation, and so holds with the other sign too.
+    ArcRow row_over_loads(bool is_reversed) {
+        require(node_->direction.loads, "the node has no loads");
+        ArcRow row;
+        if (is_reversed) {
+            row.sign = -1;
+        } else {
+            row.p = in_.below(64);
+            row.q = in_.below(64);
+            require(row.q > 0, "a divisor is 0");
+        }
+        row.set = read_set();
         return row;
     }
 
@@ -1058,10 +1488,10 @@ class Checker {
             const Int gap = in_.number();
             require(gap <= Int(place) && place - size_t(gap) < rows, "a premise is no earlier row");
             place -= size_t(gap);
+            require(node_->direction.row(place).set.empty(), "a premise is a row over loads");
             add(node_->direction.row(place), in_.number());
         }
-        const Int divisor = in_.number();
-        require(divisor > 0, "a divisor is 0");
+        const Int divisor = read_divisor();
         const auto divided = [&](Int a) { return a / divisor - (a % divisor < 0); };
         ArcRow row{{}, divided(rhs)};
         for (int arc : touched) {
@@ -1159,16 +1589,39 @@ class Checker {
         require(proved_bound() >= level, "the steps do not prove its bound");
         if (level < kInfinite)
             claim_.bound = plus(times(low_, instance_.n - 1), times(step_, level));
+        if (!arcs_.is_trimmable.empty())
+            for (const Row& row : assumed_)
+                for (const auto& [e, coefficient] : row.terms)
+                    require(arcs_.is_dead_end[e] ? coefficient <= 0 : coefficient >= 0,
+                            "trimming a tree could break an assumption");
         if (in_.below(2)) check_tree();
         require(in_.at_end(), "more bytes follow it");
+        for (const Row& row : assumed_) claim_.assumptions.push_back(without_helper(row));
+    }
+
+    // Every tree has the helper's edge to each source.
+    Assumption without_helper(const Row& row) const {
+        Assumption own{{}, {}, row.rhs};
+        for (const auto& [e, coefficient] : row.terms) {
+            const auto [u, v] = instance_.edges[e];
+            if (v != helper())
+                own.terms.emplace_back(e, coefficient);
+            else if (instance_.sites[u].is_source)
+                own.rhs -= coefficient;
+            else
+                own.left_out.emplace_back(u, coefficient);
+        }
+        return own;
     }
 
     void check_tree() {
         const Graph& graph = graphs_[0];
         Components components(graph.n);
         vector<char> used(graph.m());
+        vector<int> tree;
         for (claim_.tree.emplace(); components.count > 1;) {
-            const int e = claim_.tree->emplace_back(in_.below(graph.m()));
+            const int e = tree.emplace_back(in_.below(graph.m()));
+            if (graph.edges[e].v != helper()) claim_.tree->push_back(e);
             require(components.join(graph.edges[e]), "its tree has a cycle");
             used[e] = true;
             const Int cost = scaled(instance_.costs[e], claim_.exponent).second;
@@ -1184,10 +1637,36 @@ class Checker {
             for (int e : limit.edges) count += used[e];
             require(limit.least <= count && count <= limit.most, "its tree breaks a limit");
         }
-        for (const Row& row : claim_.assumptions) {
+        for (const Row& row : assumed_) {
             Int sum = 0;
             for (const auto& [e, coefficient] : row.terms) sum += used[e] * coefficient;
             require(sum <= row.rhs, "its tree breaks an assumption");
+        }
+        if (helper() >= 0) check_loads(tree);
+    }
+
+    // Compares the true loads with the true capacities, from the leaves toward the sources.
+    void check_loads(const vector<int>& tree) const {
+        vector<vector<int>> around(instance_.n);
+        const auto other_end = [&](int e, int v) {
+            return v ^ instance_.edges[e].first ^ instance_.edges[e].second;
+        };
+        for (int e : tree)
+            for (int end : {instance_.edges[e].first, instance_.edges[e].second})
+                around[end].push_back(e);
+        vector<std::pair<int, int>> reached{{helper(), -1}};  // each vertex, and the edge into it
+        for (size_t i = 0; i < reached.size(); ++i) {
+            const auto [v, above] = reached[i];
+            for (int e : around[v])
+                if (e != above) reached.emplace_back(other_end(e, v), e);
+        }
+        vector<Amount> load;
+        for (const Site& site : instance_.sites) load.emplace_back(site.demand);
+        for (; reached.size() > 1; reached.pop_back()) {
+            const auto [v, e] = reached.back();
+            const string& most = instance_.capacities[e];
+            require(most.empty() || load[v] <= Amount(most), "its plan has an overload");
+            load[other_end(e, v)] += load[v];
         }
     }
 
@@ -1196,6 +1675,11 @@ class Checker {
     Int read_bound() {
         const Int number = in_.number();
         return number == 0 ? kInfinite : number - 1;
+    }
+    Int read_divisor() {
+        const Int divisor = in_.number();
+        require(divisor > 0, "a divisor is 0");
+        return divisor;
     }
     int read_vertex() {
         const int end = in_.below(2 * Int(graph().m()));
@@ -1224,7 +1708,7 @@ class Checker {
             throw Unreadable("checking it needs more memory than is allowed");
     }
 
-    const Instance& instance_;
+    const Instance instance_;
     const LimitIndex limits_;
     Reader in_;
     int version_ = 0;
@@ -1236,9 +1720,13 @@ class Checker {
     std::optional<Node> node_;               // in hand
     std::optional<LagrangianBound> priced_;  // of the step before
     Node trial_{};
-    vector<int> number_;            // the newest graph's vertex for each component
-    vector<vector<int>> entering_;  // the instance's arcs by their heads
-    vector<Int> weight_, sum_;      // by arc. The sums are 0 between rows.
+    vector<int> number_;  // the newest graph's vertex for each component
+    Arcs arcs_;
+    std::deque<Loads> loads_;
+    vector<Int> weight_, sum_;   // by arc. The sums are 0 between rows.
+    vector<Int> column_weight_;  // by arc, and then by load
+    vector<char> is_inside_;     // by vertex, and false between rows
+    std::set<Row> assumed_;
     Claim claim_;
 };
 
@@ -1292,6 +1780,11 @@ struct Naming {
         const auto found = edges.find(std::minmax({lines.whole(u), lines.whole(v)}));
         lines.expect(found != edges.end(), "edges of the graph");
         return found->second;
+    }
+    int vertex(const Lines& lines, const string& word, int n) const {
+        const int number = lines.whole(word) - first_vertex;
+        lines.expect(0 <= number && number < n, "a vertex of the graph");
+        return number;
     }
 };
 
@@ -1357,8 +1850,7 @@ void read_limits(Lines lines, const Naming& naming, Instance& instance) {
         for (size_t i = 3; i + 1 < words.size(); i += 2)
             edges.insert(naming.edge(lines, words[i], words[i + 1]));
         if (is_degree) {
-            const int vertex = lines.whole(words[3]) - naming.first_vertex;
-            lines.expect(0 <= vertex && vertex < instance.n, "a vertex of the graph");
+            const int vertex = naming.vertex(lines, words[3], instance.n);
             edges.insert(at[vertex].begin(), at[vertex].end());
         }
         instance.limits.push_back({{edges.begin(), edges.end()},
@@ -1367,6 +1859,41 @@ void read_limits(Lines lines, const Naming& naming, Instance& instance) {
     }
 }
 
+// Returns the text of a demand, supply, prize or capacity. It is empty for a dash.
+string amount(const string& word) {
+    if (word == "-") return "";
+    if (Decimal(word).negative) throw Unreadable("an amount is negative");
+    return word;
+}
+
+// Each line is "source V DEMAND SUPPLY", "customer V DEMAND PRIZE", "junction V" or
+// "capacity Q U V U V ...", with - for no supply, prize or capacity.
+void read_sites(Lines lines, const Naming& naming, Instance& instance,
+                std::map<int, string>& capacities) {
+    instance.sites.resize(instance.n);
+    std::set<int> listed;
+    for (vector<string> words; !(words = lines.next()).empty();) {
+        const string kind = words[0];
+        if (kind == "capacity" && words.size() % 2 == 0) {
+            for (size_t i = 2; i < words.size(); i += 2)
+                capacities[naming.edge(lines, words[i], words[i + 1])] = amount(words[1]);
+            continue;
+        }
+        if (kind == "junction") words.insert(words.end(), {"0", "0"});
+        lines.expect(
+            (kind == "source" || kind == "customer" || kind == "junction") && words.size() == 4 &&
+                words[2] != "-",
+            "source V DEMAND SUPPLY, customer V DEMAND PRIZE, junction V, or capacity Q U V");
+        const int vertex = naming.vertex(lines, words[1], instance.n);
+        lines.expect(listed.insert(vertex).second, "a site that is not listed already");
+        Site& site = instance.sites[vertex] = {kind == "source", amount(words[2])};
+        (site.is_source ? site.supply : site.prize) = amount(words[3]);
+    }
+    const auto is_source = [](const Site& site) { return site.is_source; };
+    lines.expect(std::any_of(instance.sites.begin(), instance.sites.end(), is_source), "a source");
+}
+
+// In an assumption, x3 says that edge 3 is used, and out3 that site 3 is left out.
 void print(const Claim& claim) {
     const char* status = claim.tree ? "feasible" : "unknown";
     if (claim.tree && claim.bound >= claim.cost) status = "optimal";
@@ -1375,10 +1902,12 @@ void print(const Claim& claim) {
     if (claim.tree) std::cout << "cost " << decimal(claim.cost, claim.exponent) << '\n';
     if (claim.bound)
         std::cout << "bound " << decimal(*claim.bound, claim.exponent) << condition << '\n';
-    for (const Row& row : claim.assumptions) {
+    for (const Assumption& row : claim.assumptions) {
         std::cout << "assuming";
         for (const auto& [e, coefficient] : row.terms)
             std::cout << (coefficient < 0 ? " " : " +") << coefficient << " x" << e;
+        for (const auto& [v, coefficient] : row.left_out)
+            std::cout << (coefficient < 0 ? " " : " +") << coefficient << " out" << v;
         std::cout << " <= " << decimal(row.rhs, 0) << '\n';
     }
 }
@@ -1395,18 +1924,26 @@ int main(int count, char** arguments) {
     };
     try {
         const check::Unreadable usage(
-            "check_proof INSTANCE PROOF [MEGABYTES] [--max-degree K] [--limits FILE]");
+            "check_proof INSTANCE PROOF [MEGABYTES] [--max-degree K] [--limits FILE] "
+            "[--sites FILE] [--capacity Q]");
         if (count < 3) throw usage;
         std::ifstream file = open(arguments[1]);
         check::Naming naming;
         check::Instance instance = check::read_instance(check::Lines(file), naming);
         check::Int megabytes = 2048;
+        std::map<int, std::string> capacities;
+        std::string usual_capacity;
         for (int i = 3; i < count; ++i) {
             const std::string word = arguments[i], value = i + 1 < count ? arguments[i + 1] : "";
             path = "usage";
             if (word == "--limits" && !value.empty()) {
                 file = open(arguments[++i]);
                 check::read_limits(check::Lines(file), naming, instance);
+            } else if (word == "--sites" && !value.empty()) {
+                file = open(arguments[++i]);
+                check::read_sites(check::Lines(file), naming, instance, capacities);
+            } else if (word == "--capacity" && !value.empty()) {
+                usual_capacity = check::amount(arguments[++i]);
             } else if (word == "--max-degree" && check::Lines::is_whole(value)) {
                 for (const std::vector<int>& edges : check::stars(instance))
                     instance.limits.push_back({edges, 0, std::stoi(value)});
@@ -1417,6 +1954,10 @@ int main(int count, char** arguments) {
                 throw usage;
             }
         }
+        if (instance.sites.empty() && !usual_capacity.empty()) throw usage;
+        if (!instance.sites.empty())
+            instance.capacities.assign(instance.edges.size(), usual_capacity);
+        for (const auto& [e, most] : capacities) instance.capacities[e] = most;
         file = open(arguments[2]);
         const auto source = [&] {
             std::string bytes(1 << 16, 0);

@@ -109,6 +109,8 @@ def _established(instance: Instance, found: Verification) -> Iterator[str]:
         "unknown": f"no tree costs less than {bound}",
         "infeasible": "there is no conflict-free spanning tree",
     }[found.status or "unknown"]
+    if instance.sites:
+        claim = claim.replace("conflict-free spanning ", "").replace("tree", "plan")
     condition = ", but only if the rows that it assumes hold" if rows else ""
     yield f"valid: the proof shows that {claim}{condition}"
     if rows:
@@ -122,6 +124,7 @@ def _established(instance: Instance, found: Verification) -> Iterator[str]:
     for row in rows[:_MAX_SHOWN]:
         pairs = zip(row["coefficients"], row["edges"], strict=True)
         terms = [f"{a:+} {names_of(instance).spell(e)}" for a, e in pairs]
+        terms += [f"{a:+} [{site} is left out]" for site, a in row.get("left_out", ())]
         more = " ..." if len(terms) > _MAX_SHOWN else ""
         yield f"  {' '.join(terms[:_MAX_SHOWN]) or 0}{more} <= {row['rhs']}"
 

@@ -109,7 +109,7 @@ class ProofWriter:
 
         Returns False, and changes no file, if neither has those steps.
         """
-        if mark[4:] not in ([], [1], [2]) or len(mark) < 4:
+        if mark[4:] not in ([], [1], [2], [3]) or len(mark) < 4:
             return False
         size, self._checksum, next_node, next_list, version, *_ = *mark, 1
         self.token = token or os.urandom(4).hex()
@@ -186,7 +186,7 @@ class ProofWriter:
 
 
 def _has_magic(file: BinaryIO) -> bool:
-    return file.read(len(_MAGIC)) in (_MAGIC, _MAGIC.replace(b"1", b"2"))
+    return file.read(len(_MAGIC)) in [_MAGIC.replace(b"1", b"%d" % n) for n in (1, 2, 3)]
 
 
 def _starts_with(path: Path, size: int, checksum: int) -> bool:

@@ -179,13 +179,13 @@ class PluginSet:
         seed: int,
         known: tuple[KnownRows, KnownRows] | None = None,
         record: Record | None = None,
-        engine: str = "native",
     ) -> None:
         if instance.capacity:
-            entries = [capacities.entry(is_fractional=engine != "native"), *entries]
+            entries = [capacities.entry(), *entries]
         self.record, self.rules = record, Rules.of(entries, instance)
         self.handles = [PluginHandle(entry, instance, debug_solution) for entry in entries]
         self.lazy = [handle for handle in self.handles if handle.entry.lazy]
+        self.capacities = self.handles[0] if instance.capacity else None
         self.debug_solution, self.seed = debug_solution, seed
         self.lazy_rows, self.user_cuts = known or (KnownRows(instance), KnownRows(instance))
 

@@ -19,16 +19,12 @@ NAME = "capacity rows"  # No plugin can have a space in its name.
 _MOST_ROWS = 20  # for one point
 
 
-@attrs.frozen
 class _Capacities:
     """It takes a spanning instance. The search over arcs has its own cuts for fractional points."""
 
-    is_fractional: bool
     name, description, lazy = "capacities", "Keeps each load within its capacity", True
 
     def separate(self, instance: Instance, point: Point) -> Iterator[Cut]:
-        if not self.is_fractional and (point % 1).any():
-            return
         flows = Flows(instance, greedy_forest(instance, np.argsort(-point, kind="stable")))
         children: dict[int, list[int]] = {}
         for flow in flows.by_edge.values():
@@ -57,7 +53,7 @@ def _row(instance: Instance, inside: list[int], demand: Fraction) -> Cut:
     return Cut(within + wide, len(inside) - pieces, coefficients)
 
 
-def entry(is_fractional: bool) -> Entry:
+def entry() -> Entry:
     catalogue = Catalogue()
-    catalogue.add([_Capacities(is_fractional)], Source("agmcc"))
+    catalogue.add([_Capacities()], Source("agmcc"))
     return attrs.evolve(catalogue.find("capacities"), name=NAME)

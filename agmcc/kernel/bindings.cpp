@@ -167,8 +167,9 @@ void bind_basics(nb::module_& module) {
              })
         .def("set_root", &Problem::set_root)
         .def("set_loads",
-             [](Problem& problem, Input<int64_t> demand, Input<int64_t> capacity) {
+             [](Problem& problem, Input<int64_t> demand, Input<int64_t> capacity, int decimals) {
                  problem.loads = make_loads(problem, copy(demand), copy(capacity));
+                 problem.loads.decimals = decimals;
              })
         .def_prop_ro("above_all_trees", &Problem::above_all_trees);
 

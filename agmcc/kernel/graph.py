@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import math
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import _agmcc
+from agmcc.model.costs import total
 from agmcc.model.instance import Instance, limit_arrays, pair_keys, per_instance, scale_of
 
 
@@ -24,20 +25,27 @@ def problem_of(instance: Instance) -> _agmcc.Problem:
     return problem
 
 
-def _whole_loads(instance: Instance) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The demands and capacities in a unit that divides each demand.
+def load_decimals(instance: Instance) -> tuple[int, bool]:
+    """The decimals of the demands that the kernel keeps, and whether those are all that they have.
 
-    If that would overflow, all are rounded down in a larger unit, which still allows every plan.
+    To round the demands and the capacities down still allows every plan.
     """
-    demands = [Fraction(site.demand) for site in instance.sites]
+    demands = [Decimal(site.demand) for site in instance.sites]
+    needed = kept = max(0, *(-int(demand.as_tuple().exponent) for demand in demands))
+    whole = Fraction(total(demands))
+    while whole * Fraction(10) ** kept > 2**59:
+        kept -= 1
+    return kept, kept == needed
+
+
+def _whole_loads(instance: Instance) -> tuple[NDArray[np.int64], NDArray[np.int64], int]:
+    decimals, _ = load_decimals(instance)
+    unit, capacities = Fraction(10) ** -decimals, instance.capacity or ()
+    demands = [Fraction(site.demand) // unit for site in instance.sites]
     whole = sum(demands)
-    unit = max(Fraction(1, math.lcm(*(d.denominator for d in demands))), Fraction(whole) / 2**59)
-    capacities = instance.capacity or ()
-    levels = {c: (whole if c is None else min(Fraction(c), whole)) // unit for c in set(capacities)}
-    return (
-        np.array([demand // unit for demand in demands], dtype=np.int64),
-        np.array([levels[capacity] for capacity in capacities], dtype=np.int64),
-    )
+    levels = {c: whole if c is None else min(Fraction(c) // unit, whole) for c in set(capacities)}
+    by_edge = [levels[capacity] for capacity in capacities]
+    return np.array(demands, dtype=np.int64), np.array(by_edge, dtype=np.int64), decimals
 
 
 def make_problem(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from agmcc.checking.verifier import broken_limits, verify_edges
+from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.calls import PluginHandle, PluginSet
 from agmcc.hosting.contract import (
     FINISHED,
@@ -164,8 +164,9 @@ class Run:
         return SeparatorContext(at_root, node, *known)
 
     def try_look_ahead_tree(self, tree: list[int]) -> None:
-        """The look-ahead search knows only the conflicts, so its tree may break a limit."""
-        if not broken_limits(self.instance, tree):
+        """The look-ahead search knows only the conflicts, so its tree may break another rule."""
+        found = verify_edges(self.instance, tree)
+        if not (found.limits or found.overloaded):
             self.try_solution(tree, finder="look-ahead")
 
     def refute(self, reason: str, source: PluginHandle | None = None) -> None:

@@ -6,7 +6,6 @@ import json
 import random
 from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 
 import attrs
 import highspy
@@ -257,12 +256,6 @@ def test_demands_too_fine_for_the_kernel_are_still_compared_exactly():
     assert agmcc.solve(path).cost == 10
     assert agmcc.solve(attrs.evolve(path, capacity="1." + "0" * 29 + "1")).cost == 2
     assert Fraction(path.sites[2].demand) == Fraction(1, 10**30)
-
-
-def test_a_proof_is_refused():
-    with pytest.raises(agmcc.InputError, match="with sources"):
-        agmcc.solve(farm(), proof="p")
-    assert not list(Path().glob("p*"))
 
 
 def test_a_capacity_of_many_digits_carries_an_equal_demand():

@@ -99,6 +99,8 @@ class CutLoop:
         ]
         if not rows and broken_limits(instance, edges):
             return [row for row in self.model.limits if row.violation(point) > TOLERANCE]
+        if not rows and (capacities := self.run.plugins.capacities):
+            return capacities.separate(point)
         return rows
 
     def at_node(self, read: Callable[[], Sequence[float]], node: int) -> list[Constraint]:

@@ -53,7 +53,9 @@ class PluginBridge:
     def on_point(self, point: Point, at_root: bool) -> None:
         point.flags.writeable = False
         self.count_nodes()
-        handles = self._separation.due(at_root)
+        handles = [
+            h for h in self._separation.due(at_root) if h is not self._run.plugins.capacities
+        ]
         # In the tree, those on "auto" pause for longer after each miss.
         self._points += not at_root
         is_pausing = self._points < self._next_separation

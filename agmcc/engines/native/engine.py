@@ -58,7 +58,12 @@ class Engine:
     def __init__(self, run: Run, parameters: Mapping[str, Any]) -> None:
         chosen = switches(parameters)
         # Only the search over arcs knows capacities. The others would learn them row by row.
-        has_arcs, has_loads = chosen.get("arcs", True), bool(run.instance.capacity)
+        has_loads = bool(run.instance.capacity)
+        if has_loads and run.proof:
+            if not chosen.get("arcs", True) or chosen.get("lagrangian"):
+                run.statistics.warn("only the search over arcs runs, since it proves capacities")
+            chosen |= {"arcs": True, "lagrangian": False}
+        has_arcs = chosen.get("arcs", True)
         has_lagrangian = chosen.get("lagrangian", not (has_loads and has_arcs))
         share = _MEMORY_FOR_ARCS if has_arcs and has_lagrangian else float(has_arcs)
         self._run, self._sharing, counts = run, Sharing(run), Counts(run)

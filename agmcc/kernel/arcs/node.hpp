@@ -25,8 +25,18 @@ enum class Kind {
                // carry
     Steiner,   // a vertex, and then a set with it: a dicut without the dead ends of the other
                // vertices
+    Onward,    // trimmable arcs into one vertex, from which a trim tree goes on
+    // The last two are over loads, and a node keeps them as a `LoadRow`.
+    RoundedSum,  // p and q, and then the set
+    Balance,     // one vertex, whose balance is taken with a negative multiplier
 };
-constexpr int kKinds = int(Kind::Steiner) + 1;
+constexpr int kKinds = int(Kind::Onward) + 1;  // of rows over arcs
+
+// How many of a derivation's numbers come before its set.
+constexpr int numbers_before_set(Kind kind) {
+    if (kind == Kind::RoundedSum) return 2;
+    return kind == Kind::Capacity || kind == Kind::Steiner;
+}
 
 // All that a proof checker needs to work a row out again.
 struct Derivation {

@@ -127,9 +127,7 @@ bool Relaxation::can_bind(int row) const {
 
 SharedDerivation Relaxation::derive(Kind kind, std::vector<int64_t> numbers) const {
     if (!proving) return nullptr;
-    if (kind != Kind::Given)
-        std::sort(numbers.begin() + (kind == Kind::Capacity || kind == Kind::Steiner),
-                  numbers.end());
+    if (kind != Kind::Given) std::sort(numbers.begin() + numbers_before_set(kind), numbers.end());
     uint64_t hash = Random(uint64_t(kind)).next();
     for (int64_t number : numbers) hash = Random(hash + uint64_t(number)).next();
     return share(tally, Derivation{kind, std::move(numbers), {}, hash});

@@ -65,6 +65,8 @@ Loads make_loads(const Problem& problem, std::vector<int64_t> demand,
         loads.highest = int(widest / unit);
         loads.is_exact = loads.highest > 0 && kept == whole;
     }
+    // With no columns, a proof takes every coarse amount to be 0.
+    loads.unit = loads.highest > 0 ? unit : whole + 1;
     loads.demand = std::move(demand);
     loads.capacity = std::move(capacity);
     return loads;

@@ -10,8 +10,11 @@ namespace agmcc {
 struct Loads {
     std::vector<int64_t> demand;    // by vertex
     std::vector<int64_t> capacity;  // by edge, and at most the whole demand
+    int decimals = 0;               // These are the user's amounts times 10^decimals, rounded down.
 
-    // The same in a coarser unit, rounded down. A tree within its true capacities is within these.
+    // The same divided by `unit` and rounded down. A tree within its true capacities is within
+    // these.
+    int64_t unit = 1;
     std::vector<int> coarse_demand, coarse_capacity;
     // The highest coarse load that gets a column, or 0 if no unit is of use and none does. Only an
     // edge at the root vertex may carry more.

@@ -59,7 +59,9 @@ class ProofLogger {
         Orient,
         Direct,
         Arborescence,
-        Divide
+        Divide,
+        AddLoads,
+        Trim
     };
 
     void put(std::initializer_list<int64_t> numbers);

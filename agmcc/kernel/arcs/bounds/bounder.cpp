@@ -144,6 +144,12 @@ void ArcBounder::add_pool_rows(const Constraints& pool) {
     lp.load_rows();
 }
 
+void ArcBounder::cut_off_overloads() {
+    if (lp.problem.loads.empty()) return;
+    for (ArcRow& row : overloaded_subtrees(lp, std::vector<float>(lp.m(), 1)).rows)
+        lp.add(std::move(row));
+}
+
 int ArcBounder::count_excluded(Cost cutoff) const {
     int count = 0;
     for (int a = 0; a < lp.m(); ++a) {

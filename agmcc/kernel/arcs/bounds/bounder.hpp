@@ -20,6 +20,8 @@ class ArcBounder {
     bool open(Node& node);
     // Gives the node the rows of the pool that it lacks. It must have all the problem's vertices.
     void add_pool_rows(const Constraints& pool);
+    // Gives a node that has only one tree the rows that show its overloads.
+    void cut_off_overloads();
     // Takes steps, and computes the exact bound. Returns false if the node has no tree at all.
     bool optimise(int steps);
     // These follow `optimise`.

@@ -58,6 +58,7 @@ void ArcCertifier::price_loads(const Relaxation& lp, double scale) {
         const bool is_valid = own.multiplier > 0 || (own.multiplier < 0 && own.row->is_equation);
         const Cost multiplier = is_valid ? std::llround(own.multiplier * scale) : 0;
         value_ -= multiplier * columns.rhs[r];
+        load_multipliers.push_back(multiplier);
         return multiplier;
     });
     for (Place a = 0; a < lp.m(); ++a) {
@@ -80,6 +81,7 @@ LoadSet ArcCertifier::loads_below(const Relaxation& lp, Place arc, Cost cutoff) 
 
 bool ArcCertifier::certify(const Relaxation& lp) {
     multipliers.assign(lp.rows(), 0);
+    load_multipliers.clear();
     sets = {};
     for (int r = 0; r < lp.rows(); ++r) {
         if (lp.rhs[r] >= 0) continue;
@@ -94,6 +96,7 @@ bool ArcCertifier::certify(const Relaxation& lp) {
     sets = arborescence_.sets();
     if (!spanned) {
         multipliers.assign(lp.rows(), 0);
+        load_multipliers.clear();
         sets.multiplier.assign(sets.parent.size(), 0);
         sets.multiplier.back() = 1;
         return false;

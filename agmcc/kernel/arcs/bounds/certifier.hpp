@@ -35,8 +35,8 @@ class ArcCertifier {
     LoadSet loads_below(const Relaxation& lp, Place arc, Cost cutoff) const;
     const Arborescence& arborescence() const { return arborescence_; }
 
-    const Cost unit;                // one unit of cost in fixed point
-    std::vector<Cost> multipliers;  // by row
+    const Cost unit;                                  // one unit of cost in fixed point
+    std::vector<Cost> multipliers, load_multipliers;  // by row
     Laminar sets;
 
   private:

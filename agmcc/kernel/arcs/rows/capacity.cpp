@@ -21,12 +21,8 @@ int64_t divided_up(int64_t amount, int64_t divisor) { return (amount + divisor -
 // Writes the rows of vertex sets.
 class CapacityCuts {
   public:
-    CapacityCuts(const Round& round, Found& found)
-        : lp_(round.lp),
-          loads_(lp_.problem.loads),
-          point_(round.point),
-          found_(found),
-          inside_(lp_.n + 1) {}
+    CapacityCuts(const Relaxation& lp, const std::vector<float>& point, Found& found)
+        : lp_(lp), loads_(lp_.problem.loads), point_(point), found_(found), inside_(lp_.n + 1) {}
 
     // Adds the set's row if the point violates it. The divisor is the capacity of an arc in use.
     void try_set(Span<int> set) {
@@ -80,41 +76,11 @@ class CapacityCuts {
     std::vector<Place> entering_;
 };
 
-// Each vertex takes the arc that the point uses most. The sets are the overloaded subtrees of that
-// forest, the smallest first, so an integral point that is no plan is always cut off.
-void try_subtrees(const Round& round, CapacityCuts& cuts, Found& found) {
-    const Relaxation& lp = round.lp;
-    const Loads& loads = lp.problem.loads;
-    std::vector<Place> best(lp.n);
-    Adjacency children;
-    children.build(lp.n + 1, [&](auto add) {
-        for (int v = 0; v < lp.n; ++v) {
-            const float* values = round.point.data();
-            best[v] =
-                Place(std::max_element(values + lp.first[v], values + lp.first[v + 1]) - values);
-            add(lp.tail[best[v]], v);
-        }
-    });
-    std::vector<int> order, stack{lp.n}, size(lp.n + 1, 1);
-    while (!stack.empty()) {
-        order.push_back(stack.back());
-        stack.pop_back();
-        stack.insert(stack.end(), children[order.back()].begin(), children[order.back()].end());
-    }
-    std::vector<int64_t> load(lp.n + 1);
-    for (size_t i = order.size() - 1; i > 0 && found.work < kSubtreeWork * lp.m(); --i) {
-        const int v = order[i], parent = lp.tail[best[v]];
-        load[parent] += load[v] += loads.demand[lp.node->vertices[v]];
-        size[parent] += size[v];
-        if (load[v] > loads.capacity[lp.edge(best[v])])
-            cuts.try_set({&order[i], &order[i] + size[v]});
-    }
-}
-
 // The sets grow from each vertex, and are judged as if every arc had the mean capacity of those
 // that enter.
-void try_grown_sets(const Round& round, CapacityCuts& cuts, Found& found) {
+void try_grown_sets(const Round& round, Found& found) {
     const Relaxation& lp = round.lp;
+    CapacityCuts cuts(lp, round.point, found);
     const Loads& loads = lp.problem.loads;
     const Adjacency support = support_of(lp, round.point);
     const std::vector<char> barred(lp.n);
@@ -145,14 +111,45 @@ void try_grown_sets(const Round& round, CapacityCuts& cuts, Found& found) {
 
 }  // namespace
 
-Found separate_capacity(const Round& round) {
+// Each vertex takes the arc that the point uses most. The sets are the overloaded subtrees of that
+// forest, the smallest first.
+Found overloaded_subtrees(const Relaxation& lp, const std::vector<float>& point) {
     Found found;
+    CapacityCuts cuts(lp, point, found);
+    const Loads& loads = lp.problem.loads;
+    std::vector<Place> best(lp.n);
+    Adjacency children;
+    children.build(lp.n + 1, [&](auto add) {
+        for (int v = 0; v < lp.n; ++v) {
+            const float* values = point.data();
+            best[v] =
+                Place(std::max_element(values + lp.first[v], values + lp.first[v + 1]) - values);
+            add(lp.tail[best[v]], v);
+        }
+    });
+    std::vector<int> order, stack{lp.n}, size(lp.n + 1, 1);
+    while (!stack.empty()) {
+        order.push_back(stack.back());
+        stack.pop_back();
+        stack.insert(stack.end(), children[order.back()].begin(), children[order.back()].end());
+    }
+    std::vector<int64_t> load(lp.n + 1);
+    for (size_t i = order.size() - 1; i > 0 && found.work < kSubtreeWork * lp.m(); --i) {
+        const int v = order[i], parent = lp.tail[best[v]];
+        load[parent] += load[v] += loads.demand[lp.node->vertices[v]];
+        size[parent] += size[v];
+        if (load[v] > loads.capacity[lp.edge(best[v])])
+            cuts.try_set({&order[i], &order[i] + size[v]});
+    }
+    return found;
+}
+
+Found separate_capacity(const Round& round) {
     const Loads& loads = round.lp.problem.loads;
-    if (loads.empty() || round.number == 0) return found;
-    CapacityCuts cuts(round, found);
-    try_subtrees(round, cuts, found);
+    if (loads.empty() || round.number == 0) return {};
+    Found found = overloaded_subtrees(round.lp, round.point);
     // With exact loads, these cuts are among the rounded sums.
-    if (!loads.is_exact) try_grown_sets(round, cuts, found);
+    if (!loads.is_exact) try_grown_sets(round, found);
     return found;
 }
 

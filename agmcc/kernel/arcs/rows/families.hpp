@@ -16,6 +16,9 @@ Found separate_steiner(const Round& round);
 Found separate_capacity(const Round& round);
 Found separate_rounded_sums(const Round& round);
 
+// The first part of `separate_capacity`. It cuts off each integral point that is no plan.
+Found overloaded_subtrees(const Relaxation& lp, const std::vector<float>& point);
+
 // How a family of rows is named, switched and found.
 struct ArcFamily {
     const char* name;       // in a result's `cuts`

@@ -6,20 +6,32 @@ namespace agmcc::arcs {
 namespace {
 
 // Writes a count, and then the gaps between ascending numbers.
-void put_ascending(std::string& bytes, const std::vector<int64_t>& numbers) {
-    put_unsigned(bytes, numbers.size());
-    int64_t last = 0;
-    for (int64_t number : numbers) put_unsigned(bytes, number - std::exchange(last, number));
+void put_ascending(std::string& bytes, const std::vector<int64_t>& numbers, size_t first = 0) {
+    put_unsigned(bytes, numbers.size() - first);
+    for (size_t i = first; i < numbers.size(); ++i)
+        put_unsigned(bytes, numbers[i] - (i > first ? numbers[i - 1] : 0));
+}
+
+SharedDerivation derivation_of(const Relaxation& lp, const LoadRow& row, Cost multiplier) {
+    std::vector<int64_t> numbers(row.set.begin(), row.set.end());
+    if (multiplier < 0) return lp.derive(Kind::Balance, std::move(numbers));
+    numbers.insert(numbers.begin(), {row.p, row.q});
+    return lp.derive(Kind::RoundedSum, std::move(numbers));
 }
 
 }  // namespace
 
-void ArcLogger::direct(NodeId origin, int root) {
+void ArcLogger::direct(NodeId origin, const Problem& problem) {
     if (!buffer_) return;
     const NodeId copy = new_id();
     put({Fork, origin, copy});
     load(copy);
-    put({Direct, root});
+    put({Direct, problem.root_vertex});
+    if (problem.loads.empty()) return;
+    version = 3;
+    put({AddLoads});
+    put_signed(steps_, problem.loads.decimals);
+    put({problem.loads.unit, problem.loads.highest});
 }
 
 // Returns the row's place in the node's list. If it has none yet, this defines the row, after those
@@ -40,8 +52,11 @@ int64_t ArcLogger::place_of(const Derivation& row, ProofState& state) {
         }
         put_signed(definitions_, row.numbers[0]);
     } else {
-        put_ascending(definitions_, row.numbers);
+        const int first = numbers_before_set(row.kind);
+        for (int i = 0; i < first; ++i) put_unsigned(definitions_, row.numbers[i]);
+        put_ascending(definitions_, row.numbers, first);
     }
+    if (row.kind > Kind::ZeroHalf) version = 3;
     if (row.kind == Kind::ZeroHalf) {
         std::sort(premises.rbegin(), premises.rend());
         put_unsigned(definitions_, premises.size());
@@ -91,6 +106,11 @@ void ArcLogger::put_span(const Relaxation& lp, const ArcCertifier& certifier, in
     for (size_t r = 0; r < certifier.multipliers.size(); ++r)
         if (const Cost multiplier = certifier.multipliers[r])
             picks.emplace_back(place_of(*lp.node->rows[r].row->derivation, state), multiplier);
+    for (size_t r = 0; r < certifier.load_multipliers.size(); ++r)
+        if (const Cost multiplier = certifier.load_multipliers[r]) {
+            const SharedDerivation row = derivation_of(lp, *lp.node->load_rows[r].row, multiplier);
+            picks.emplace_back(place_of(*row, state), std::abs(multiplier));
+        }
     std::sort(picks.begin(), picks.end());
     put({Step::Arborescence, state.listed - listed});
     steps_ += definitions_;

@@ -1,4 +1,4 @@
-// Writes the steps of the search over arcs, in format 2 of docs/proof-format.md.
+// Writes the steps of the search over arcs, in formats 2 and 3 of docs/proof-format.md.
 #pragma once
 
 #include "arcs/bounds/certifier.hpp"
@@ -11,8 +11,9 @@ class ArcLogger : public ProofLogger {
   public:
     using ProofLogger::ProofLogger;
 
-    // Takes in hand a copy of the stored node `origin`, directed away from the vertex `root`.
-    void direct(NodeId origin, int root);
+    // Takes in hand a copy of the stored node `origin`, directed away from the problem's root
+    // vertex, and with the problem's loads.
+    void direct(NodeId origin, const Problem& problem);
     // Records the certifier's bound. With a `cutoff`, the arcs that it excludes are removed.
     void span(const Relaxation& lp, const ArcCertifier& certifier, Cost cutoff = kNoBound);
     // Closes a node that the certifier found to have no tree.
@@ -21,6 +22,8 @@ class ArcLogger : public ProofLogger {
     void refute();
     // Hands the node in hand over to these parts, and gives each its id.
     void divide(std::vector<Node>& parts);
+
+    int version = 2;  // of the format, that its steps so far need
 
   private:
     void put_span(const Relaxation& lp, const ArcCertifier& certifier, int exponent, Cost factor,

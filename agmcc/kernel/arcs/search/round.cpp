@@ -77,8 +77,10 @@ bool ArcSearch::bound_node(ThreadState& state, Node& node) {
     }
     const bool is_whole = lp.n == shared_.problem.n - 1, is_leaf = lp.m() == lp.n;
     // A leaf's one tree is offered first, since a plugin may answer it with a row that forbids it.
-    if (is_leaf)
+    if (is_leaf) {
         if (const auto tree = rounded(lp)) offer(state, *tree);
+        bounder.cut_off_overloads();
+    }
     if (is_whole) bounder.add_pool_rows(*shared_.pool.current());
     // Strong branching may have left multipliers that prune the node as they are.
     const bool is_pruned =

@@ -210,6 +210,7 @@ class NodeReader {
         derivation.numbers = in_.numbers<int64_t>(-kMaxTreeCost, kMaxTreeCost);
         derivation.hash = uint64_t(in_.number(-kNoBound - 1, kNoBound));
         in_.require(depth < kDeepestDerivation);
+        in_.require(int(derivation.numbers.size()) >= numbers_before_set(derivation.kind));
         in_.require(derivation.kind != Kind::Given || derivation.numbers.size() % 2 == 1);
         derivation.premises.resize(in_.count());
         for (SharedDerivation& premise : derivation.premises) premise = read_derivation(depth + 1);
@@ -246,6 +247,7 @@ void ArcSearch::save(Serializer& out) {
         for (const auto& [estimate, node] : part.waiting) writer.write(node);
     }
     write_guidance(out, guidance_);
+    out.number(version_);
 }
 
 void ArcSearch::load(Deserializer& in) {
@@ -279,7 +281,10 @@ void ArcSearch::load(Deserializer& in) {
         in.require(!part.waiting.empty());
     }
     in.require(is_whole_ ? parts_.size() <= 1 && chosen == 0 : chosen + 1 == size_t(problem.n));
-    if (in.more()) read_guidance(in, guidance_);  // Format 3 ends before it.
+    if (in.more()) {  // Format 3 ends here.
+        read_guidance(in, guidance_);
+        version_ = int(in.number(2, 3));
+    }
     estimate_ = double(bound());
     add_up_bounds();
 }

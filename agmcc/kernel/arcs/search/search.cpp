@@ -26,10 +26,8 @@ ArcSearch::ArcSearch(const Problem& problem, const Fixings& fixings, const Deadl
       fixings_(fixings),
       guidance_{std::vector<float>(problem.m), std::vector<float>(problem.m, HUGE_VALF)} {
     problem.check(fixings);
-    if (!problem.dead_ends.empty() && options.buffer)
-        throw std::invalid_argument("no proof has a step for dead ends");
-    if (!problem.loads.empty() && (options.buffer || options.parts))
-        throw std::invalid_argument("under capacities, a search neither splits nor writes a proof");
+    if (!problem.loads.empty() && options.parts)
+        throw std::invalid_argument("under capacities, a search cannot split");
     if (saved) {
         load(*saved);
         return;
@@ -37,7 +35,7 @@ ArcSearch::ArcSearch(const Problem& problem, const Fixings& fixings, const Deadl
     Node root = root_node(problem, fixings, tally_);
     root.next_review = kFirstReview;
     ArcLogger logger(options.buffer);
-    logger.direct(options.origin, problem.root_vertex);
+    logger.direct(options.origin, problem);
     root.proof.id = logger.save();
     pass_on_steps(logger);
     push(parts_.emplace_back(), std::move(root));
@@ -45,8 +43,9 @@ ArcSearch::ArcSearch(const Problem& problem, const Fixings& fixings, const Deadl
 
 void ArcSearch::pass_on_steps(ArcLogger& logger) {
     withheld_steps_ += logger.take();
+    version_ = std::max(version_, logger.version);
     if (!released_ || !shared_.options.buffer) return;
-    shared_.options.buffer->version = 2;
+    shared_.options.buffer->version = version_;
     shared_.options.buffer->append(std::exchange(withheld_steps_, {}));
 }
 

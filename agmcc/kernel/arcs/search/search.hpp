@@ -121,6 +121,7 @@ class ArcSearch {
     size_t node_bytes_ = 0;  // of the waiting nodes
     int large_nodes_at_work_ = 0;
     std::string withheld_steps_;
+    int version_ = 2;  // of the format of proofs, that its steps need
     bool released_ = false;
     std::atomic<Cost> bound_{0};
     std::atomic<double> estimate_{0};

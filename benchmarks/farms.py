@@ -9,7 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from statistics import median
 
-from measure import Bench, Measurement
+from measure import AGMCC, Bench, Measurement
 
 # A case is a folder and a capacity. Each of these has its optimum, and the seconds to prove it.
 Case = tuple[str, int | None]
@@ -44,13 +44,20 @@ _PEER: list[Case] = [("ormonde", 5), ("horns3", 5), ("dantysk", 8), ("thanet", 8
 _PEER_LIMIT = 30
 
 
-def _solve(bench: Bench, case: Case, *options: object, sites: Path | None = None) -> Measurement:
+def _arguments(bench: Bench, case: Case, sites: Path | None = None) -> tuple[Path, list[object]]:
     folder, capacity = bench.data / "plans" / case[0], case[1]
     tables: list[object] = ["--sites", sites or folder / "sites.csv"]
     for name in ("conflicts", "limits"):
-        tables += [f"--{name}", folder / f"{name}.csv"] * (folder / f"{name}.csv").exists()
-    tables += ["--capacity", capacity] * (capacity is not None)
-    return bench.solve(folder / "edges.csv", *tables, *options)
+        if (folder / f"{name}.csv").exists():
+            tables += [f"--{name}", folder / f"{name}.csv"]
+    if capacity is not None:
+        tables += ["--capacity", capacity]
+    return folder / "edges.csv", tables
+
+
+def _solve(bench: Bench, case: Case, *options: object, sites: Path | None = None) -> Measurement:
+    path, tables = _arguments(bench, case, sites)
+    return bench.solve(path, *tables, *options)
 
 
 def _seeds(bench: Bench, case: Case, limit: int, sites: Path | None = None) -> list[Measurement]:
@@ -87,9 +94,8 @@ def streets(bench: Bench) -> None:
         bench.target(f"{name} with no rules has a gap of 0.5% at 30 s", gap <= 0.005, f"{gap:.2%}")
 
 
-def farms(bench: Bench) -> None:
-    """Farms and grids that are proved optimal or infeasible, as medians of three seeds."""
-    _prove(bench, _PROVED)
+def _heavier_sites(bench: Bench) -> Path:
+    """Those of oberrhein, with every demand times 1.25."""
     heavier = bench.out / "heavier-sites.csv"
     with open(bench.data / "plans/oberrhein/sites.csv", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
@@ -97,11 +103,42 @@ def farms(bench: Bench) -> None:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
         writer.writerows(r | {"demand": Decimal(r["demand"] or 0) * Decimal("1.25")} for r in rows)
-    runs = _seeds(bench, ("oberrhein", None), 20, heavier)
+    return heavier
+
+
+def farms(bench: Bench) -> None:
+    """Farms and grids that are proved optimal or infeasible, as medians of three seeds."""
+    _prove(bench, _PROVED)
+    runs = _seeds(bench, ("oberrhein", None), 20, _heavier_sites(bench))
     seconds = median(one.seconds if one["status"] == "infeasible" else math.inf for one in runs)
     bench.target(
         "oberrhein with more demand is infeasible in 10 s", seconds <= 10, f"{seconds:.1f} s"
     )
+
+
+def plan_proofs(bench: Bench) -> None:
+    """What `farms` and `streets` must prove, with a proof and without, on three seeds."""
+    cases = [(case, _arguments(bench, case)) for case in (*_PROVED, *_STEINER, ("fibre-all", None))]
+    heavier = _arguments(bench, ("oberrhein", None), _heavier_sites(bench))
+    proof = bench.out / "plan.proof"
+    for case, (path, tables) in (*cases, (("oberrhein, heavier", None), heavier)):
+        plain, proving, checks = [], [], []
+        for seed in range(3):
+            options = *tables, "--seed", seed, "--time-limit", 60
+            plain.append(bench.solve(path, *options))
+            proving.append(bench.solve(path, *options, "--proof", proof))
+            command = [*AGMCC, "verify", path, *tables, "--proof", proof, "--strict", "--json"]
+            checks.append(bench.run(case[0], command, ["checked"]))
+        agree = all(
+            check["valid"] and all(check[key] == run[key] for key in ("status", "cost"))
+            for run, check in zip(proving, checks, strict=True)
+        )
+        before, after, check = (median(x.seconds for x in xs) for xs in (plain, proving, checks))
+        size = median(one["proof"]["bytes"] for one in proving) / 1e3
+        figures = (
+            f"{before:.1f} s, {after:.1f} s with a proof of {size:.0f} kB, checked in {check:.1f} s"
+        )
+        bench.target(f"{case} takes at most twice as long", agree and after <= 2 * before, figures)
 
 
 def open_farms(bench: Bench) -> None:

@@ -34,6 +34,7 @@ SUITES = {
     "large-farm": farms.large_farm,
     "farm-peer": farms.farm_peer,
     "streets": farms.streets,
+    "plan-proofs": farms.plan_proofs,
     "proofs": proofs.proofs,
     "hard-proofs": proofs.hard_proofs,
     "long-proofs": proofs.long_proofs,

@@ -16,6 +16,7 @@ from agmcc.api.inputs import as_instance, check_plot, files_behind, warnings_abo
 from agmcc.api.request import Request
 from agmcc.engines.iis import IisFinder, OutOfTime, PlanIisFinder
 from agmcc.formats.files.text import PathLike
+from agmcc.hosting.contract import FREE
 from agmcc.hosting.discovery import discover, with_sources
 from agmcc.hosting.selection import choose
 from agmcc.kernel import Deadline
@@ -57,7 +58,7 @@ def explain(
     status: Literal["feasible", "infeasible", "unknown"] = "unknown"
     whole = spanning_of(instance)
     reason = reasons.disconnection(whole, np.arange(whole.m))
-    reason = reason or reasons.unserved_demand(whole, np.arange(whole.m))
+    reason = reason or reasons.unserved_demand(whole, np.full(whole.m, FREE, np.int8))
     minimal = finished = reason is not None
     try:
         if reason is None and (iis := finder.core(finder.all, end)) is not None:

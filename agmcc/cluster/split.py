@@ -47,7 +47,12 @@ def over(
 def _search(run: Run, connection: Connection, pool: WorkerPool) -> None:
     engine = Engine(run, {"lagrangian": True, **run.settings.parameters})
     if not engine.lagrangian:
-        raise InputError("only the Lagrangian search can be split, and 'lagrangian' is off")
+        cause = (
+            "it cannot prove capacities"
+            if run.proof and run.instance.capacity
+            else "'lagrangian' is off"
+        )
+        raise InputError(f"only the Lagrangian search can be split, and {cause}")
     coordinator = Coordinator(run, engine.lagrangian, engine.looking)
     split = _Split(run, engine.lagrangian, coordinator, connection, pool)
     look_ahead = engine.looking and _LookingAlone(engine.looking, split)

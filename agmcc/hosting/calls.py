@@ -180,9 +180,9 @@ class PluginSet:
         known: tuple[KnownRows, KnownRows] | None = None,
         record: Record | None = None,
     ) -> None:
+        self.record, self.rules = record, Rules.of(entries, instance)
         if instance.capacity:
             entries = [capacities.entry(), *entries]
-        self.record, self.rules = record, Rules.of(entries, instance)
         self.handles = [PluginHandle(entry, instance, debug_solution) for entry in entries]
         self.lazy = [handle for handle in self.handles if handle.entry.lazy]
         self.capacities = self.handles[0] if instance.capacity else None

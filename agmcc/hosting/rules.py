@@ -31,6 +31,11 @@ class Rules:
         return not (self.has_limits or self.has_lazy or self.has_capacities)
 
     @property
+    def may_trim(self) -> bool:
+        """The kernel sees which edges at junctions a limit needs, but not a lazy row."""
+        return not self.has_lazy
+
+    @property
     def may_split(self) -> bool:
         """The kernel sees which parts a limit ties together, but not a load or a lazy row."""
         return not (self.has_lazy or self.has_capacities)

@@ -213,6 +213,9 @@ void bind_routines(nb::module_& module) {
             return result ? std::optional(to_numpy(std::move(*result))) : std::nullopt;
         },
         "problem"_a, "fixings"_a, "effort"_a, "deadline"_a, "buffer"_a = nb::none());
+    module.def("trim", [](const Problem& problem, Input<int8_t> fixings) {
+        return to_numpy(without_gil([&] { return arcs::trimmed(problem, copy(fixings)); }));
+    });
     module.def("repair", [](const Problem& problem, Input<int8_t> fixings, Input<double> point,
                             const ConstraintPool& pool) {
         return without_gil(
@@ -352,6 +355,7 @@ void bind_search(nb::module_& module) {
         .def_rw("fixing", &SearchOptions::fixing)
         .def_rw("strong_branching", &SearchOptions::strong_branching)
         .def_rw("parts", &SearchOptions::parts)
+        .def_rw("trimming", &SearchOptions::trimming)
         .def_rw("every_point", &SearchOptions::every_point)
         .def_rw("fast_root", &SearchOptions::fast_root);
 

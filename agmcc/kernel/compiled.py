@@ -19,6 +19,7 @@ from _agmcc import (
     row_switches,
     scan_numbers,
     throw_and_catch,
+    trim,
 )
 
 AnySearch = Search | ArcSearch | UnitSearch

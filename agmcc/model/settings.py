@@ -16,6 +16,7 @@ CONFLICT_ROWS = ("pairs", "cliques")
 DEFAULT_MEMORY = 512  # MB
 CHECKING_MEMORY = 2048  # MB, for checking a proof
 MAX_THREADS = 1024
+_OF_EVERY_ENGINE = ("trimming",)  # parameters that agmcc acts on itself
 
 
 @attrs.frozen
@@ -103,6 +104,14 @@ class Settings:
             raise InputError(f"plugin '{min(both)}' is both enabled and disabled")
         if self.engine == "native" and self.conflict_rows:
             raise InputError("conflict rows are a choice for the engines gurobi, scip and lp only")
+
+    def is_on(self, switch: str) -> bool:
+        return bool(convert(self.parameters.get(switch, True), True, switch))
+
+    @property
+    def solver_parameters(self) -> dict[str, Any]:
+        """Those that are meant for Gurobi or SCIP."""
+        return {k: v for k, v in self.parameters.items() if k not in _OF_EVERY_ENGINE}
 
 
 def engine_for(engine: str | None, preset: str | None) -> str:

@@ -10,6 +10,8 @@ import numpy as np
 from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.calls import PluginHandle
 from agmcc.hosting.contract import FREE, Fix, Fixings
+from agmcc.kernel import compiled
+from agmcc.kernel.graph import load_decimals, problem_of
 from agmcc.model.errors import blame
 from agmcc.model.instance import Instance, restricted
 from agmcc.model.limits import Limit
@@ -52,10 +54,12 @@ class Reduction:
 def reduce_instance(run: Run) -> None:
     """Sets the pass's fixings, and ends the run if they leave nothing to decide."""
     instance = run.instance
-    run.search_pass.fix(reasons.own_fixings(instance))
-    if reason := reasons.contradiction(instance, run.search_pass.fixings):
+    run.search_pass.fix(own := reasons.own_fixings(instance))
+    if reason := reasons.contradiction(instance, own) or reasons.unserved_demand(instance, own):
         return run.refute(reason)
 
+    if may_trim(run) and any(site.is_optional for site in run.given.sites):
+        run.search_pass.fix(compiled.trim(problem_of(instance), run.search_pass.fixings))
     preprocessors = run.plugins.with_role("preprocessor")
     turn = idle = 0
     while (
@@ -65,6 +69,16 @@ def reduce_instance(run: Run) -> None:
         turn += 1
     if not run.ledger.infeasible:
         _conclude(run)
+
+
+def may_trim(run: Run) -> bool:
+    """Whether the run may ignore the plans in which a branch ends at a junction for no gain."""
+    if run.settings.engine == "lp" or not (
+        run.settings.is_on("trimming") and run.plugins.rules.may_trim
+    ):
+        return False
+    # If the kernel's demands are rounded, a proof may assume rows that trimming could break.
+    return not (run.proof and run.instance.capacity) or load_decimals(run.instance)[1]
 
 
 def _apply(run: Run, handle: PluginHandle) -> bool:

@@ -31,6 +31,8 @@ def begin(run: Run, proof: ProofWriter) -> None:
     if reason := reasons.contradiction(instance, own):
         proof.buffer.refute()
         return run.refute(reason)
+    if reason := reasons.unserved_demand(instance, own):
+        run.statistics.warn(f"there is no plan, which the search must now prove: {reason}")
     fixings = compiled.probe(problem_of(instance), own, _PROBING_EFFORT, run.deadline, proof.buffer)
     if fixings is None:
         return run.refute(reasons.needed_rivals(instance) or "probing left no spanning tree")

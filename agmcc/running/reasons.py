@@ -51,14 +51,14 @@ def contradiction(instance: Instance, fixings: Fixings) -> str | None:
             return f"the required edges join the sources {first} and {second}"
         if found.cycle_edges:
             return f"the required edges close a {found.problems[0]}"
-    usable = np.flatnonzero(fixings != 0)
-    return disconnection(instance, usable) or unserved_demand(instance, usable)
+    return disconnection(instance, np.flatnonzero(fixings != 0))
 
 
-def unserved_demand(instance: Instance, usable: NDArray[np.intp]) -> str | None:
+def unserved_demand(instance: Instance, fixings: Fixings) -> str | None:
     """A demand that no path can carry by itself, or more of it than the sources have in all."""
     if not instance.capacity:
         return None
+    usable = np.flatnonzero(fixings != 0)
     helper, names, sites = instance.n - 1, instance.vertex_names, instance.sites
     # Changing the sign of a Decimal would round it.
     capacity = [math.inf if most is None else Fraction(most) for most in instance.capacity]

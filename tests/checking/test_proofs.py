@@ -13,6 +13,7 @@ import pytest
 
 import agmcc
 import agmcc.api.execution
+from agmcc import Site
 from agmcc.testing import feasible_trees
 from helpers import (
     BARE,
@@ -296,6 +297,18 @@ def test_the_checker_builds_and_runs_alone():
     assert alone("network.gcc", "p.proof", "--max-degree", "2")[0] == 1
     Path("bad").write_text("# a comment\n- 3 vertex 25\n")
     assert alone("network.gcc", "p.proof", "--limits", "bad")[1][:3] == ["bad:", "line", "2:"]
+
+    sites = [Site(0, "source", supply=30), Site(3, "junction"), Site(4, demand=1.5, prize=2000)]
+    fed = attrs.evolve(network, sites=sites, capacity=[20.5] + [12] * (network.m - 1))
+    cost = f"{agmcc.solve(fed, proof='p.proof').cost:d}"
+    u, v = network.edges[0]
+    lines = f"source 0 0 30\njunction 3\ncustomer 4 1.5 2000\ncapacity 20.5 {u} {v}\n"
+    Path("sites").write_text(lines)
+    given = "network.gcc", "p.proof", "--sites", "sites", "--capacity"
+    assert alone(*given, "12") == (0, ["valid", "status", "optimal", "cost", cost, "bound", cost])
+    assert alone(*given, "24")[0] == alone(*given, "3")[0] == 1
+    Path("sites").write_text(lines + "junction 4\n")
+    assert alone(*given, "12")[1][:3] == ["sites:", "line", "5:"]
 
 
 def test_a_build_without_the_checker_refuses_before_the_search(monkeypatch):

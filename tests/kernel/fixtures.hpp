@@ -100,5 +100,7 @@ Cost solve_in_steps(const Problem& problem);
 // Solves with a proof, checks it and then that many damaged copies, and returns the optimum. In
 // proofs.cpp.
 Cost check_proof(const Problem& problem, int mutations, bool over_arcs = false);
+// The checks of `check_proof`, on steps that a search has written.
+void check_steps(const Problem& problem, ProofBuffer& buffer, Cost optimum, int mutations);
 
 }  // namespace agmcc

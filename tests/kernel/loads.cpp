@@ -4,6 +4,7 @@
 
 #include "arcs/heuristics/trees.hpp"
 #include "arcs/search/search.hpp"
+#include "arcs/trimming.hpp"
 #include "heuristics/load_annealer.hpp"
 #include "model/rooted_tree.hpp"
 #include "problems.hpp"
@@ -50,10 +51,19 @@ Problem loaded_problem(Random& random) {
     return problem;
 }
 
+// Each source hangs on the root.
+Fixings fed(const Problem& problem) {
+    Fixings fixings(problem.m, Free);
+    for (int e : problem.incident[problem.root_vertex])
+        if (!problem.is_dead_end(e)) fixings[e] = In;
+    return fixings;
+}
+
 // A tree within the capacities, with the column of each arc that it uses.
 struct Plan {
     Cost cost;
     std::map<int, int> loads;  // by the arc's number
+    bool is_trim = true;
 };
 
 std::vector<Plan> plans_of(const Problem& problem) {
@@ -62,7 +72,12 @@ std::vector<Plan> plans_of(const Problem& problem) {
     enumerate(problem, partial, 0, trees);
     const Loads& loads = problem.loads;
     std::vector<Plan> plans;
+    const Fixings fixings = fed(problem);
     for (const Tree& tree : trees) {
+        const auto is_fed = [&](int e) { return fixings[e] == In; };
+        if (std::count_if(tree.begin(), tree.end(), is_fed) <
+            std::count(fixings.begin(), fixings.end(), In))
+            continue;
         const RootedTree rooted = RootedTree::of(problem, tree);
         std::vector<int64_t> load(problem.n), coarse(problem.n);
         for (int v = 0; v < problem.n; ++v)
@@ -74,6 +89,10 @@ std::vector<Plan> plans_of(const Problem& problem) {
         bool fits = true;
         for (int v = 0; v < problem.n - 1; ++v) {
             const int e = rooted.edge[v];
+            const bool is_leaf = !std::count(rooted.parent.begin(), rooted.parent.end(), v);
+            for (int f : problem.incident[v])
+                if (problem.is_dead_end(f) && f != e && is_leaf)
+                    plan.is_trim &= problem.cost[e] < problem.cost[f];
             fits &= load[v] <= loads.capacity[e];
             plan.loads[arcs::ArcId::into(problem, e, v).number()] =
                 loads.highest && loads.is_tracked(e) ? int(coarse[v]) : 0;
@@ -114,10 +133,15 @@ struct LoadCoverage {
 void check_rounds_with_loads(const Problem& problem, std::vector<Plan> plans, Random& random) {
     const Deadline deadline(1e9);
     Totals totals;
-    const Shared shared{problem, deadline, {}, totals, {problem.above_all_trees()}};
+    Shared shared{problem, deadline, {}, totals, {problem.above_all_trees()}};
+    if (current_seed % 8 != 2) {
+        shared.trimmable = arcs::trimmable_arcs(problem, fed(problem));
+        const auto is_ignored = [](const Plan& plan) { return !plan.is_trim; };
+        plans.erase(std::remove_if(plans.begin(), plans.end(), is_ignored), plans.end());
+    }
     Tally tally;
     arcs::ArcBounder bounder(shared, tally);
-    arcs::Node node = arcs::root_node(problem, Fixings(problem.m, Free), tally);
+    arcs::Node node = arcs::root_node(problem, fed(problem), tally);
     for (int round = 0; round < 12; ++round) {
         if (!bounder.open(node) || !bounder.optimise(60))
             return expect(plans.empty(), "a node that is found empty has no plan");
@@ -138,11 +162,13 @@ void check_rounds_with_loads(const Problem& problem, std::vector<Plan> plans, Ra
 }
 
 // It is saved and loaded after every few rounds.
-Cost solve_with_loads(const Problem& problem, Random& random) {
+Cost solve_with_loads(const Problem& problem, Random& random, ProofBuffer* buffer = nullptr) {
     const Deadline deadline(1e9);
-    const Fixings free(problem.m, Free);
+    const Fixings free = fed(problem);
     SearchOptions options;
     options.parts = false;
+    options.trimming = current_seed % 8 != 2;
+    options.buffer = buffer;
     if (current_seed % 4 == 1)
         options.switched_off = {"rounded_sums", "capacity_cuts", "zero_half"};
     if (current_seed % 5 == 1) options.memory = 0;
@@ -158,11 +184,16 @@ Cost solve_with_loads(const Problem& problem, Random& random) {
             search.improve(best = tree_cost(problem, tree), tree);
         };
         search.run(effort, {keep, {}});
-        if (search.finished()) break;
+        if (search.finished()) {
+            search.release_steps();
+            break;
+        }
         Serializer out;
         search.save(out);
+        saved = out.bytes;
         ++seen_with_loads.resumed;
-        fuzz(saved = out.bytes, random, [&](Deserializer* damaged) {
+        if (buffer) continue;
+        fuzz(saved, random, [&](Deserializer* damaged) {
             Totals own;
             arcs::ArcSearch(problem, free, deadline, options, own, damaged)
                 .run(1e-5, {[](const Tree&) {}, {}});
@@ -184,9 +215,13 @@ TEST_CASE("capacities") {
         seen_with_loads.infeasible += plans.empty();
         check_rounds_with_loads(problem, plans, random);
         expect(solve_with_loads(problem, random) == optimum, "the search finds the best plan");
+        ProofBuffer buffer;
+        expect(solve_with_loads(problem, random, &buffer) == optimum,
+               "and so it does with a proof");
+        check_steps(problem, buffer, optimum, 30);
 
         const ConstraintPool pool(problem.m, problem.limits);
-        LoadAnnealer annealer(problem, Fixings(problem.m, Free), current_seed, pool);
+        LoadAnnealer annealer(problem, fed(problem), current_seed, pool);
         const Tree tree = annealer.run(0.04, kNone, Deadline(1e9));
         expect(tree.empty() || problem.carries(tree), "annealing keeps within the capacities");
         seen_with_loads.annealed += !tree.empty() && tree_cost(problem, tree) == optimum;
@@ -194,7 +229,8 @@ TEST_CASE("capacities") {
     const LoadCoverage& all = seen_with_loads;
     for (int64_t count :
          {all.coarse, all.sums, seen.arc_rows[int(arcs::Kind::Capacity)],
-          seen.arc_rows[int(arcs::Kind::Steiner)], all.removed, all.nodes, all.resumed})
+          seen.arc_rows[int(arcs::Kind::Steiner)], seen.arc_rows[int(arcs::Kind::Onward)],
+          all.removed, all.nodes, all.resumed})
         CHECK(count > 0);
     CHECK(all.infeasible < sample_size / 2);
     CHECK(all.annealed > 0.8 * double(sample_size - all.infeasible));

@@ -65,6 +65,10 @@ EDITS = [
     ("arcs/rows/capacity.cpp", "divided_up(capacity(a), divisor)", "capacity(a) / divisor"),
     ("model/loads.cpp", "demand.push_back(int(own / unit)", "demand.push_back(int(1 + own / unit)"),
     ("arcs/rows/steiner.cpp", " || lp_.head[arc] == set[0]", ""),
+    ("arcs/trimming.cpp", "problem.cost[e] < problem.cost[dead_end]", "false"),
+    ("arcs/trimming.cpp", "entering == leads_on(lp.reverse(a))", "entering <= 1"),
+    ("arcs/rows/onward.cpp", "entering.size() > 1 || a != lp", "a != lp"),
+    ("arcs/search/round.cpp", "bounder.cut_off_overloads();", ""),
     ("lagrangian/queue/node_queue.cpp", "least = std::min(least, sent.bound);", "(void)sent;"),
     ("lookahead/brancher.cpp", "return above != head;", "return true;"),
     (

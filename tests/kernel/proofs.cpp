@@ -18,15 +18,27 @@
 namespace agmcc {
 namespace {
 
+// A problem with loads has the helper as its last vertex, and the checker is given the sites.
 check::Instance describe(const Problem& problem) {
     check::Instance instance;
-    instance.n = problem.n;
-    for (int e = 0; e < problem.m; ++e) {
+    const Loads& loads = problem.loads;
+    instance.n = problem.n - !loads.empty();
+    for (int v = 0; v < instance.n && !loads.empty(); ++v)
+        instance.sites.push_back({false, std::to_string(loads.demand[v])});
+    int m = problem.m;
+    for (; m > 0 && problem.v[m - 1] == instance.n; --m) {
+        check::Site& site = instance.sites[problem.u[m - 1]];
+        site.is_source = !problem.is_dead_end(m - 1);
+        if (site.is_source) site.supply = std::to_string(loads.capacity[m - 1]);
+        if (!site.is_source) site.prize = std::to_string(problem.cost[m - 1]);
+    }
+    for (int e = 0; e < m; ++e) {
+        if (!loads.empty()) instance.capacities.push_back(std::to_string(loads.capacity[e]));
         instance.edges.emplace_back(problem.u[e], problem.v[e]);
         instance.costs.push_back(std::to_string(problem.cost[e]));
         if (problem.unusable[e]) instance.conflicts.emplace_back(e, e);
         for (int f : problem.rivals[e])
-            if (e < f) instance.conflicts.emplace_back(e, f);
+            if (e < f && f < m) instance.conflicts.emplace_back(e, f);
     }
     return instance;
 }
@@ -89,7 +101,7 @@ Cost search(const Problem& problem, ProofBuffer& buffer) {
 
 std::string header(const Problem& problem, int version) {
     std::string bytes = "agmcc proof " + std::to_string(version) + "\n";
-    const uint64_t digest = check::digest(describe(problem), 0);
+    const uint64_t digest = check::digest(check::spanning(describe(problem)), 0);
     for (uint64_t number : {uint64_t(0), digest, uint64_t(0), uint64_t(1)})
         put_unsigned(bytes, number);
     for (Cost level : problem.cost) put_unsigned(bytes, level);
@@ -102,7 +114,7 @@ std::string claim(Cost bound) {
     return bytes + '\0';
 }
 
-bool is_among(const check::Row& row, const Constraints& limits) {
+bool is_among(const check::Assumption& row, const Constraints& limits) {
     for (int r = 0; r < limits.size(); ++r) {
         std::vector<std::pair<int, int>> terms;
         for (const auto [e, coefficient] : limits[r].terms) terms.emplace_back(e, coefficient);
@@ -116,7 +128,7 @@ check::Int verdict(const Problem& problem, std::string proof, bool loud) {
     try {
         const auto source = [&] { return std::exchange(proof, {}); };
         const check::Claim claim = check::Checker(describe(problem), source, 1 << 26).run();
-        for (const check::Row& row : claim.assumptions)
+        for (const check::Assumption& row : claim.assumptions)
             if (!is_among(row, *problem.limits)) return -1;
         return claim.bound.value_or(kNone);
     } catch (const std::runtime_error& failure) {
@@ -136,7 +148,7 @@ void mutate(std::string& bytes, Random& random) {
             bytes[at] = char(bytes[at] + random.below(5) - 2);
             break;
         case 2:
-            bytes.replace(at, length, 1, char(random.below(14)));
+            bytes.replace(at, length, 1, char(random.below(16)));
             break;
         case 3:
             bytes.insert(at, piece);
@@ -146,7 +158,7 @@ void mutate(std::string& bytes, Random& random) {
             break;
         default:
             bytes.insert(at,
-                         {char(random.below(14)), char(random.below(4)), char(random.below(4))});
+                         {char(random.below(16)), char(random.below(4)), char(random.below(4))});
     }
 }
 
@@ -192,10 +204,7 @@ static void check_families(const Problem& problem, const std::set<Tree>& trees) 
     }
 }
 
-Cost check_proof(const Problem& problem, int mutations, bool over_arcs) {
-    ProofBuffer buffer;
-    const Cost optimum = over_arcs ? solve_over_arcs(problem, &buffer) : search(problem, buffer);
-    expect(buffer.version == 1 + over_arcs, "only the steps over arcs need format 2");
+void check_steps(const Problem& problem, ProofBuffer& buffer, Cost optimum, int mutations) {
     const std::string proof = header(problem, buffer.version) + buffer.take();
     expect(verdict(problem, proof + claim(optimum), true) == optimum, "the proof checks");
 
@@ -206,6 +215,13 @@ Cost check_proof(const Problem& problem, int mutations, bool over_arcs) {
         const check::Int shown = verdict(problem, changed, false);
         expect(optimum == kNone || shown <= optimum, "no changed proof shows too much");
     }
+}
+
+Cost check_proof(const Problem& problem, int mutations, bool over_arcs) {
+    ProofBuffer buffer;
+    const Cost optimum = over_arcs ? solve_over_arcs(problem, &buffer) : search(problem, buffer);
+    expect(buffer.version == 1 + over_arcs, "only the steps over arcs need format 2");
+    check_steps(problem, buffer, optimum, mutations);
     return optimum;
 }
 

@@ -38,7 +38,7 @@ _ENDINGS: dict[int, Ending] = {
 
 def optimise(loop: CutLoop) -> Ending:
     loop.run.statistics.record_versions(gurobi=".".join(map(str, gurobipy.gurobi.version())))
-    parameters = loop.run.settings.parameters
+    parameters = loop.run.settings.solver_parameters
     try:
         with gurobipy.Env(empty=True) as environment:
             environment.setParam("OutputFlag", 0)
@@ -130,7 +130,7 @@ class _Adapter:
             ours["NodeLimit"] = max(0, run.settings.node_limit - run.statistics.nodes) + 1
         for name, value in ours.items():
             model.setParam(name, value)
-        for name, value in run.settings.parameters.items():
+        for name, value in run.settings.solver_parameters.items():
             try:
                 known = None if "*" in name or "?" in name else model.getParamInfo(name)
             except gurobipy.GurobiError:

@@ -113,8 +113,8 @@ def _configure(loop: CutLoop, model: Any) -> None:
     if settings.node_limit is not None:
         ours["limits/totalnodes"] = max(0, settings.node_limit - loop.earlier_nodes) + 1
     model.setParams(ours)
-    known = model.getParams() if settings.parameters else {}
-    for name, value in settings.parameters.items():
+    known = model.getParams() if settings.solver_parameters else {}
+    for name, value in settings.solver_parameters.items():
         if name not in known:
             raise InputError(f"SCIP has no parameter '{name}'")
         if name in _REQUIRED:
@@ -124,7 +124,7 @@ def _configure(loop: CutLoop, model: Any) -> None:
             model.setParam(name, value)
         except Exception:
             raise InputError(f"SCIP's {name} cannot be {value!r}") from None
-    changed = [name for name in settings.parameters if model.getParam(name) != known[name]]
+    changed = [name for name in settings.solver_parameters if model.getParam(name) != known[name]]
     loop.distrust(doubtful("scip", changed))
 
 

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 
 from agmcc.kernel import compiled
 from agmcc.kernel.graph import problem_of
+from agmcc.running.preprocessing import may_trim
 from agmcc.running.run import Run
 
-SEARCH_SWITCHES = ("fixing", "strong_branching", "parts")
+SEARCH_SWITCHES = ("fixing", "strong_branching", "parts", "trimming", "path_exchanges")
 
 
 def options_for(
@@ -24,6 +25,7 @@ def options_for(
     options.fixing = switches.get("fixing", True)
     options.strong_branching = switches.get("strong_branching", True)
     options.parts = switches.get("parts", True) and run.plugins.rules.may_split
+    options.trimming = may_trim(run)
     # A part's points reach no separator.
     if any(handle.entry.when == "node" for handle in run.plugins.with_role("separator")):
         options.every_point, options.parts = True, False

@@ -53,9 +53,6 @@ Columns::Columns(Relaxation& lp) : width(lp.problem.loads.highest + 1), lp_(lp) 
 void Columns::open() {
     node_ = lp_.node;
     if (!has_loads()) return;
-    leaving.build(lp_.n + 1, [&](auto add) {
-        for (Place a = 0; a < lp_.m(); ++a) add(lp_.tail[a], a);
-    });
     inside_.assign(lp_.n + 1, false);
     start_.assign(1, 0);
     coefficients_.clear();
@@ -84,7 +81,7 @@ void Columns::write_out(const LoadRow& row) {
             else
                 untracked += rounded_up(loads.coarse_capacity[lp_.edge(a)], row);
         }
-        for (Place a : leaving[v])
+        for (Place a : lp_.leaving[v])
             if (!inside_[lp_.head[a]]) terms_.push_back({a, 1});
     }
     for (int vertex : row.set) inside_[lp_.vertex_place(vertex)] = false;
@@ -151,7 +148,7 @@ void Columns::propagate() {
     for (int pass = 0; pass < kPasses && std::exchange(changed, false); ++pass)
         for (int v = 0; v < lp_.n; ++v) {
             int64_t least = loads.coarse_demand[node_->vertices[v]], most = least, entering = -1;
-            for (Place a : leaving[v]) {
+            for (Place a : lp_.leaving[v]) {
                 least += forced_load(a);
                 most += std::max(highest_load(own[a]), 0);
             }
@@ -162,7 +159,8 @@ void Columns::propagate() {
                     is_tracked ? highest_load(own[a]) : loads.coarse_capacity[lp_.edge(a)];
                 entering = std::max<int64_t>(entering, highest);
             }
-            for (Place a : leaving[v]) keep(a, loads_between(0, entering - least + forced_load(a)));
+            for (Place a : lp_.leaving[v])
+                keep(a, loads_between(0, entering - least + forced_load(a)));
         }
 }
 

@@ -63,7 +63,6 @@ class Columns {
 
     const int width;
     std::vector<int64_t> rhs;
-    Adjacency leaving;  // by vertex, if there are loads
 
   private:
     void write_out(const LoadRow& row);

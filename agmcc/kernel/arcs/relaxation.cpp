@@ -35,6 +35,10 @@ bool Relaxation::open(Node& opened) {
     forced_.resize(m());
     for (int a = 0; a < m(); ++a) forced_[a] = first[head[a] + 1] == 1;
     for (int v = 0; v < n; ++v) first[v + 1] += first[v];
+    if (!problem.loads.empty() || !problem.dead_ends.empty())
+        leaving.build(n + 1, [&](auto add) {
+            for (Place a = 0; a < m(); ++a) add(tail[a], a);
+        });
     row_start_.assign(1, 0);
     terms_.clear();
     rhs.clear();

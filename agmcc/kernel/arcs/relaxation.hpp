@@ -89,6 +89,7 @@ class Relaxation {
     int n = 0;
     std::vector<Place> first;  // the arcs into v are those from first[v] to before first[v + 1]
     std::vector<int> head, tail;
+    Adjacency leaving;  // by vertex, only if the problem has loads or dead ends
     std::vector<int64_t> rhs;
     Columns columns{*this};
 

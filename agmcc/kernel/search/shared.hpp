@@ -19,10 +19,11 @@ struct SearchOptions {
     int threads = 1;  // threads that may search at once
     int64_t node_limit = std::numeric_limits<int64_t>::max();
     size_t memory = size_t(512) << 20;   // bytes, for waiting nodes
-    std::set<std::string> switched_off;  // the parameters of families of rows
+    std::set<std::string> switched_off;  // the parameters of families of rows, and of heuristics
     bool fixing = true;
     bool strong_branching = true;
     bool parts = true;         // only if the tree callback accepts every tree
+    bool trimming = false;     // only if the tree callback accepts every trim tree
     bool every_point = false;  // show each node's point to the callback, and not one in a slice
     bool fast_root = false;    // bound the root briefly, for a problem that is one of many
     // Where to write a proof, and its node for the problem under the search's fixings. Every cut
@@ -65,6 +66,7 @@ struct Shared {
     std::atomic<Cost> cutoff;           // only cheaper trees are of interest
     std::atomic<double> target_gap{1};  // the scale of subgradient steps, measured at the root
     ConstraintPool pool{problem.m, problem.limits};
+    std::vector<char> trimmable{};  // for the search over arcs: see arcs/trimming.hpp
 
     void lower_cutoff(Cost cost) {
         cost = std::max<Cost>(cost, 0);

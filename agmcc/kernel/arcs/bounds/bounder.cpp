@@ -47,6 +47,20 @@ Node root_node(const Problem& problem, const Fixings& fixings, Tally& tally) {
     return node;
 }
 
+Fixings trimmed(const Problem& problem, const Fixings& fixings) {
+    const Deadline deadline(1e9);
+    Totals totals;
+    Tally tally;
+    Node node = root_node(problem, fixings, tally);
+    Shared shared{problem, deadline, {}, totals, {problem.above_all_trees()}};
+    shared.trimmable = trimmable_arcs(problem, fixings);
+    // If there is no tree, a search will say why.
+    if (!ArcBounder(shared, tally).open(node)) return fixings;
+    Fixings left(problem.m, Out);
+    for (ArcId arc : node.arcs) left[arc.edge()] = fixings[arc.edge()];
+    return left;
+}
+
 // An arc is used if it is the last to enter its head, or the last of a taken edge. Whatever clashes
 // with a used arc or conflicts with a taken edge is gone.
 bool ArcBounder::propagate(std::vector<char>& gone) const {
@@ -107,6 +121,7 @@ bool ArcBounder::open(Node& node) {
         if (!open_with_loads(node)) return false;
         std::vector<char> gone(lp.m());
         if (!propagate(gone)) return false;
+        trim(lp, shared_.trimmable, gone);
         if (std::count(gone.begin(), gone.end(), true) == 0) break;
         node.remove_arcs([&](Place a) { return gone[a]; });
     }
@@ -247,7 +262,8 @@ void ArcBounder::add_rows(const std::vector<float>& point, int number) {
     const uint64_t seed = Random(uint64_t(number - 1) << 32 ^ lp.node->arcs.size()).next();
     const Cliques cliques = heavy_cliques(lp, point, number);
     if (number > 0) work += cliques.work;
-    const Round round{lp, certifier, point, cliques, number, seed, shared_.deadline};
+    const Round round{
+        lp, certifier, point, cliques, number, seed, shared_.deadline, shared_.trimmable};
     Found found[kArcFamilies.size()];
     parallel_for("families", kArcFamilies.size(), [&](int i) {
         if (shared_.options.is_on(kArcFamilies[i].parameter))

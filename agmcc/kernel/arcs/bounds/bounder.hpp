@@ -49,5 +49,7 @@ class ArcBounder {
 
 // The node of all trees under these fixings.
 Node root_node(const Problem& problem, const Fixings& fixings, Tally& tally);
+// These fixings, with each edge fixed to 0 that propagation shows to be in no trim tree.
+Fixings trimmed(const Problem& problem, const Fixings& fixings);
 
 }  // namespace agmcc::arcs

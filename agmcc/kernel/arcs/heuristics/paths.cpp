@@ -15,10 +15,7 @@ class PathTree {
   public:
     explicit PathTree(const Relaxation& lp)
         : lp_(lp), chosen_(lp.n, -1), barred_(lp.m()), room_(lp.rhs) {
-        leaving_.build(lp.n + 1, [&](auto add) {
-            for (Place a = 0; a < lp.m(); ++a)
-                if (!lp.is_dead_end(a)) add(lp.tail[a], a);
-        });
+        for (Place a : lp.leaving[lp.n]) barred_[a] = lp.is_dead_end(a);
         rows_of_.build(lp.m(), [&](auto add) {
             for (int r = 0; r < lp.rows(); ++r)
                 for (const ArcTerm& term : lp.terms(r))
@@ -60,7 +57,7 @@ class PathTree {
     }
 
     void relax(int v) {
-        for (Place a : leaving_[v])
+        for (Place a : lp_.leaving[v])
             if (const int w = lp_.head[a]; !barred_[a] && distance_[v] + length(a) < distance_[w]) {
                 via_[w] = a;
                 push(w, distance_[v] + length(a));
@@ -89,7 +86,7 @@ class PathTree {
     using Reach = std::pair<double, int>;
 
     const Relaxation& lp_;
-    Adjacency leaving_, rows_of_;
+    Adjacency rows_of_;
     std::vector<Place> chosen_, via_;
     std::vector<char> barred_;
     std::vector<int64_t> room_;  // by row, as if each coefficient were 1

@@ -2,6 +2,7 @@
 // for any divisor c, the sum of ceil(capacity / c) over those that are used is at least ceil(D /
 // c). They enforce what a coarse unit of load has lost, and the supplies of the sources.
 #include <cmath>
+#include <numeric>
 #include <set>
 
 #include "arcs/rows/families.hpp"
@@ -24,8 +25,9 @@ class CapacityCuts {
     CapacityCuts(const Relaxation& lp, const std::vector<float>& point, Found& found)
         : lp_(lp), loads_(lp_.problem.loads), point_(point), found_(found), inside_(lp_.n + 1) {}
 
-    // Adds the set's row if the point violates it. The divisor is the capacity of an arc in use.
-    void try_set(Span<int> set) {
+    // Adds the set's row if the point violates it. The divisor is the capacity of an arc in use,
+    // or else the smallest that keeps the coefficients in range.
+    void try_set(Span<int> set, bool by_capacities = true) {
         int64_t demand = 0;
         entering_.clear();
         for (int v : set) inside_[v] = true;
@@ -37,8 +39,9 @@ class CapacityCuts {
         }
         for (int v : set) inside_[v] = false;
         std::set<int64_t> divisors;
+        if (!by_capacities) divisors.insert(1 + demand / kMaxCoefficient);
         for (Place a : entering_)
-            if (point_[a] > 0) divisors.insert(std::max<int64_t>(capacity(a), 1));
+            if (by_capacities && point_[a] > 0) divisors.insert(std::max<int64_t>(capacity(a), 1));
         double most = kLeastShortfall;
         int64_t best = 0;
         for (int64_t divisor : divisors) {
@@ -148,6 +151,11 @@ Found separate_capacity(const Round& round) {
     const Loads& loads = round.lp.problem.loads;
     if (loads.empty() || round.number == 0) return {};
     Found found = overloaded_subtrees(round.lp, round.point);
+    // The row of all vertices says that the supplies must cover the demand that is served.
+    std::vector<int> all(round.lp.n);
+    std::iota(all.begin(), all.end(), 0);
+    CapacityCuts(round.lp, round.point, found)
+        .try_set({all.data(), all.data() + all.size()}, false);
     // With exact loads, these cuts are among the rounded sums.
     if (!loads.is_exact) try_grown_sets(round, found);
     return found;

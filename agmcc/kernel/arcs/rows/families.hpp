@@ -13,6 +13,7 @@ Found separate_zero_half(const Round& round);
 Found separate_cliques(const Round& round);
 Found separate_dicuts(const Round& round);
 Found separate_steiner(const Round& round);
+Found separate_onward(const Round& round);
 Found separate_capacity(const Round& round);
 Found separate_rounded_sums(const Round& round);
 
@@ -31,6 +32,7 @@ inline constexpr std::array kArcFamilies{
     ArcFamily{"arc-clique", "arc_cliques", separate_cliques},
     ArcFamily{"dicut", "dicuts", separate_dicuts},
     ArcFamily{"steiner", "steiner_cuts", separate_steiner},
+    ArcFamily{"onward", "onward_rows", separate_onward},
     ArcFamily{"capacity", "capacity_cuts", separate_capacity},
     ArcFamily{"rounded-sum", "rounded_sums", separate_rounded_sums},
 };

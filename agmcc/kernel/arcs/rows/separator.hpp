@@ -2,6 +2,7 @@
 #pragma once
 
 #include "arcs/bounds/certifier.hpp"
+#include "arcs/trimming.hpp"
 #include "support/deadline.hpp"
 
 namespace agmcc::arcs {
@@ -19,6 +20,7 @@ struct Round {
     int number;
     uint64_t seed;
     const Deadline& deadline;
+    const Trimmable& trimmable;
 };
 
 // The rows of one family in one round.

@@ -114,13 +114,8 @@ Found ascend(const Round& round) {
 // the next one.
 class NestedCuts {
   public:
-    NestedCuts(const Round& round, const Adjacency& leaving)
-        : round_(round),
-          lp_(round.lp),
-          leaving_(leaving),
-          side_(lp_),
-          flow_(lp_.m()),
-          extra_(lp_.m()) {}
+    explicit NestedCuts(const Round& round)
+        : round_(round), lp_(round.lp), side_(lp_), flow_(lp_.m()), extra_(lp_.m()) {}
 
     void separate(int sink, Found& found) {
         float total = 0;
@@ -152,7 +147,7 @@ class NestedCuts {
             for (Place a = lp_.first[v]; a < lp_.first[v + 1]; ++a)
                 if (!side_.has(lp_.tail[a]) && room(a) > 1e-5f && side_.leads_on(a))
                     side_.add(lp_.tail[a], a);
-            for (Place a : leaving_[v])
+            for (Place a : lp_.leaving[v])
                 if (flow_[a] > 1e-5f && !side_.has(lp_.head[a])) side_.add(lp_.head[a], a);
         }
         return side_.has(lp_.n);
@@ -177,7 +172,6 @@ class NestedCuts {
 
     const Round& round_;
     const Relaxation& lp_;
-    const Adjacency& leaving_;
     SinkSide side_;
     std::vector<float> flow_, extra_;
     std::vector<Place> touched_;
@@ -189,14 +183,10 @@ Found separate_steiner(const Round& round) {
     const Relaxation& lp = round.lp;
     if (lp.problem.dead_ends.empty()) return {};
     if (round.number == 0) return ascend(round);
-    Adjacency leaving;
-    leaving.build(lp.n + 1, [&](auto add) {
-        for (Place a = 0; a < lp.m(); ++a) add(lp.tail[a], a);
-    });
     const std::vector<int> sinks = sinks_of(lp);
     std::vector<Found> shares(tasks_for(sinks.size(), kSinksPerTask));
     parallel_for("steiner", int(shares.size()), [&](int task) {
-        NestedCuts cuts(round, leaving);
+        NestedCuts cuts(round);
         Random random(round.seed + task);
         for (size_t i = task; i < sinks.size() && !round.deadline.expired(); i += shares.size())
             if (random.uniform() * double(sinks.size()) < kSinksPerRound)

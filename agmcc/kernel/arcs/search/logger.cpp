@@ -34,6 +34,12 @@ void ArcLogger::direct(NodeId origin, const Problem& problem) {
     put({problem.loads.unit, problem.loads.highest});
 }
 
+void ArcLogger::trim() {
+    if (!holding()) return;
+    version = 3;
+    put({Trim});
+}
+
 // Returns the row's place in the node's list. If it has none yet, this defines the row, after those
 // of its premises that have none either.
 int64_t ArcLogger::place_of(const Derivation& row, ProofState& state) {

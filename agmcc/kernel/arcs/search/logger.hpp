@@ -14,6 +14,8 @@ class ArcLogger : public ProofLogger {
     // Takes in hand a copy of the stored node `origin`, directed away from the problem's root
     // vertex, and with the problem's loads.
     void direct(NodeId origin, const Problem& problem);
+    // From here on, the node in hand stands only for its trim trees.
+    void trim();
     // Records the certifier's bound. With a `cutoff`, the arcs that it excludes are removed.
     void span(const Relaxation& lp, const ArcCertifier& certifier, Cost cutoff = kNoBound);
     // Closes a node that the certifier found to have no tree.

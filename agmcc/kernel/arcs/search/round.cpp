@@ -1,4 +1,5 @@
 // One round of the search over arcs on one node: bound it, cut it, and perhaps split it or branch.
+#include "arcs/heuristics/exchanges.hpp"
 #include "arcs/heuristics/paths.hpp"
 #include "arcs/heuristics/trees.hpp"
 #include "arcs/search/parts.hpp"
@@ -94,7 +95,10 @@ bool ArcSearch::bound_node(ThreadState& state, Node& node) {
         if (const auto tree = node.is_root ? best_tree_within(state) : std::nullopt)
             offer(state, *tree);
         if (const auto tree = rounded(lp)) offer(state, *tree);
-        if (const auto tree = joined_by_paths(lp)) offer(state, *tree);
+        if (auto tree = joined_by_paths(lp)) {
+            if (shared_.options.is_on("path_exchanges")) bounder.work += exchange_paths(lp, *tree);
+            offer(state, *tree);
+        }
     }
     cutoff = cutoff_of(*state.part);
     if (certifier.bound() >= cutoff || is_leaf) {

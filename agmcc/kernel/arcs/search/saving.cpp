@@ -248,6 +248,7 @@ void ArcSearch::save(Serializer& out) {
     }
     write_guidance(out, guidance_);
     out.number(version_);
+    out.number(!shared_.trimmable.empty());
 }
 
 void ArcSearch::load(Deserializer& in) {
@@ -284,6 +285,7 @@ void ArcSearch::load(Deserializer& in) {
     if (in.more()) {  // Format 3 ends here.
         read_guidance(in, guidance_);
         version_ = int(in.number(2, 3));
+        if (!in.flag()) shared_.trimmable.clear();  // Its proof lacks the step for that.
     }
     estimate_ = double(bound());
     add_up_bounds();

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "arcs/heuristics/trees.hpp"
+#include "arcs/trimming.hpp"
 #include "support/parallel.hpp"
 
 namespace agmcc::arcs {
@@ -28,6 +29,7 @@ ArcSearch::ArcSearch(const Problem& problem, const Fixings& fixings, const Deadl
     problem.check(fixings);
     if (!problem.loads.empty() && options.parts)
         throw std::invalid_argument("under capacities, a search cannot split");
+    if (options.trimming) shared_.trimmable = trimmable_arcs(problem, fixings);
     if (saved) {
         load(*saved);
         return;
@@ -36,6 +38,7 @@ ArcSearch::ArcSearch(const Problem& problem, const Fixings& fixings, const Deadl
     root.next_review = kFirstReview;
     ArcLogger logger(options.buffer);
     logger.direct(options.origin, problem);
+    if (!shared_.trimmable.empty()) logger.trim();
     root.proof.id = logger.save();
     pass_on_steps(logger);
     push(parts_.emplace_back(), std::move(root));

@@ -15,6 +15,12 @@ std::vector<ArcId> entering_arcs(const Problem& problem, const Tree& tree) {
     return entering;
 }
 
+Cost cost_of(const Relaxation& lp, const std::vector<Place>& chosen) {
+    Cost cost = 0;
+    for (int arc : chosen) cost += lp.cost(arc);
+    return cost;
+}
+
 bool is_feasible(const Relaxation& lp, const std::vector<Place>& chosen) {
     std::vector<char> used(lp.m());
     DisjointSets sets(lp.n + 1);

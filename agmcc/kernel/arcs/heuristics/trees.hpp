@@ -17,4 +17,6 @@ bool is_feasible(const Relaxation& lp, const std::vector<Place>& chosen);
 // end.
 std::optional<std::vector<Place>> rounded(const Relaxation& lp);
 
+Cost cost_of(const Relaxation& lp, const std::vector<Place>& chosen);
+
 }  // namespace agmcc::arcs

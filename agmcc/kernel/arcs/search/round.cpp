@@ -28,12 +28,6 @@ constexpr double kAgainstGap = 0.15;
 // Any other node goes on cutting while that gains this share of what its branching did.
 constexpr double kAgainstBranching = 1;
 
-Cost cost_of(const Relaxation& lp, const std::vector<Place>& chosen) {
-    Cost cost = 0;
-    for (int arc : chosen) cost += lp.cost(arc);
-    return cost;
-}
-
 std::vector<double> point_over_edges(const Relaxation& lp) {
     std::vector<double> point(lp.problem.m);
     for (Place a = 0; a < lp.m(); ++a) point[lp.edge(a)] = std::min(lp.edge_value(a), 1.0f);
@@ -96,7 +90,8 @@ bool ArcSearch::bound_node(ThreadState& state, Node& node) {
             offer(state, *tree);
         if (const auto tree = rounded(lp)) offer(state, *tree);
         if (auto tree = joined_by_paths(lp)) {
-            if (shared_.options.is_on("path_exchanges")) bounder.work += exchange_paths(lp, *tree);
+            if (shared_.options.is_on("path_exchanges"))
+                bounder.work += exchange_paths(lp, *tree, cutoff);
             offer(state, *tree);
         }
     }

@@ -113,7 +113,9 @@ def _new_run(
     versions = {"agmcc": VERSION, "python": platform.python_version(), "numpy": np.__version__}
     provenance = Provenance(chosen, packages(entries) | versions)
     files = outputs.proof, outputs.checkpoint
-    return Run(instance, settings, plugins, clock, provenance, *files, given)
+    return Run(
+        instance, settings, plugins, clock, provenance, *files, given, bool(request.split_over)
+    )
 
 
 def _restore_or_presolve(run: Run, start: list[int] | None) -> None:

@@ -6,13 +6,22 @@ import numbers
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+import attrs
+
 from agmcc.checking.verifier import verify_edges
 from agmcc.hosting.contract import Blueprint, Generated
 from agmcc.hosting.discovery import discover
 from agmcc.hosting.rows import Malformed, edge_numbers
 from agmcc.hosting.selection import configure
 from agmcc.model.errors import InputError, blame, describe
-from agmcc.model.instance import MAX_CONFLICTS, MAX_EDGES, MAX_VERTICES, Instance
+from agmcc.model.instance import (
+    MAX_CONFLICTS,
+    MAX_EDGES,
+    MAX_VERTICES,
+    Instance,
+    reading_of,
+    with_reading,
+)
 
 
 def generate(
@@ -77,7 +86,9 @@ def generate(
         raise
     except Exception as error:
         raise blame(family, f"raised {describe(error)}") from error
-    return _checked(family, made)
+    instance = _checked(family, made).instance
+    reading = attrs.evolve(reading_of(instance), family=family)
+    return Generated(with_reading(instance, reading), made.planted)
 
 
 def _checked(family: str, made: object) -> Generated:

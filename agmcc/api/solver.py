@@ -44,6 +44,7 @@ def solve(
     cluster: str | None = None,
     split: bool = False,
     label: str | None = None,
+    isolated: bool = False,
 ) -> Result:
     """Finds the cheapest conflict-free spanning tree, or proves that there is none.
 
@@ -72,6 +73,7 @@ def solve(
         cluster: the address or the scheduler file of a Dask cluster.
         split: whether to share this one search among that cluster's workers.
         label: a name for these settings, by which `agmcc report` will call them.
+        isolated: run an installed plugin that is not built in only if `enable` names it.
     """
     if bool(cluster) != bool(split):
         raise InputError("to search on a cluster, give both cluster=ADDRESS and split=True")
@@ -90,6 +92,7 @@ def solve(
         options=options,
         conflict_rows=conflict_rows,
         parameters=parameters,
+        isolated=isolated,
     )
     request = Request(
         instance,

@@ -61,7 +61,13 @@ def verify_solution(instance: Instance, claim: Solution) -> Verification:
         cost = total(costs)
         problems.append(f"wrong cost: the solution claims {claim.cost}, but its edges cost {cost}")
     known = found.cost if complete else None
-    return attrs.evolve(found, cost=known, problems=problems, warnings=list(claim.warnings))
+    warnings = list(claim.warnings)
+    if claim.digest not in (None, instance.digest):
+        warnings.append(
+            "this result is for another instance, or for other rules: its digest differs, so its "
+            "status and bound say nothing here"
+        )
+    return attrs.evolve(found, cost=known, problems=problems, warnings=warnings)
 
 
 def verify_edges(instance: Instance, edges: Sequence[int]) -> Verification:

@@ -8,7 +8,7 @@ from agmcc.checking.loads import Flows
 from agmcc.cli.console import show_fields
 from agmcc.model.costs import bound_figure, figure, round_down, total
 from agmcc.model.instance import Instance, names_of, reading_of
-from agmcc.model.result import Result
+from agmcc.model.result import Result, is_proved_for_engine
 from agmcc.model.spanning import spanning_of
 
 _MAX_LISTED = 30  # edges of a tree
@@ -74,7 +74,7 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "gap": percent(result.gap) if result.gap else None,
             "plain": _price_of_rules(instance, result),
             "search": f"{result.seconds:.2f} s, {result.nodes:,} nodes, engine {result.engine}"
-            + (", finished by native" if "native_seconds" in result.statistics else ""),
+            + _prover(result),
             "plugins": _plugins(result),
             "cluster": _cluster(result),
             "left": (left := time_left(result)) and f"{left} at this speed, by estimate",
@@ -85,6 +85,12 @@ def summarise(instance: Instance, result: Result, saved: list[str]) -> None:
             "next": hint if result.status == "infeasible" and not result.settings["lazy"] else None,
         }
     )
+
+
+def _prover(result: Result) -> str:
+    if "native_seconds" in result.statistics:
+        return ", finished by native"
+    return f", proved by {result.proved_by}" if is_proved_for_engine(result) else ""
 
 
 def _relaxation(result: Result) -> str | None:

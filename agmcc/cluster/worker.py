@@ -95,7 +95,9 @@ class Worker:
         plugins = PluginSet(
             self._entries, instance, self._job.debug_solution, unit.seed, self._known, self._record
         )
-        run = Run(instance, settings, plugins, Clock(), search_pass=self._search_pass)
+        run = Run(
+            instance, settings, plugins, Clock(), is_split=True, search_pass=self._search_pass
+        )
         if unit.ceiling is not None and unit.ceiling != self._search_pass.ceiling:
             self._search_pass.cap(unit.ceiling)
         run.ledger.rescale(scale_of(self._search_pass.instance), forget=False)

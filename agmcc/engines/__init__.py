@@ -32,6 +32,8 @@ def check(settings: Settings) -> None:
         raise EngineError(_PACKAGES[settings.engine][1])
     elif settings.engine == "lp" and settings.parameters:
         raise InputError("the engine lp has no parameters")
+    else:
+        native.switches(settings.own_parameters)
 
 
 def files_written(settings: Settings) -> list[str]:
@@ -68,7 +70,7 @@ def search(run: Run) -> None:
     if run.settings.engine == "native":
         return native.search(run, run.settings.parameters)
     if run.proof and FREE not in run.search_pass.fixings:
-        return native.search(run, {})
+        return native.search(run, run.settings.own_parameters)
     from agmcc.engines.lp import engine as lp
 
     try:

@@ -15,6 +15,7 @@ import numpy as np
 from agmcc.hosting import capacities, reads, record
 from agmcc.hosting.catalogue import Entry
 from agmcc.hosting.contract import (
+    FREE,
     INFEASIBLE,
     Context,
     Fix,
@@ -112,7 +113,7 @@ class PluginHandle:
         """The rows that `point` violates. The `context` has the run's own seed."""
         own = None
         if self.entry.takes_context:
-            context = context or SeparatorContext()
+            context = context or self._plain_context()
             own = attrs.evolve(context, seed=self.next_seed(context.seed))
         rows = self.all_rows(point, own)
         violated = [row for row in rows if row.violation(point) > TOLERANCE]
@@ -121,7 +122,7 @@ class PluginHandle:
 
     def all_rows(self, point: Point, context: SeparatorContext | None) -> list[Row]:
         """The separator's answer to exactly these arguments."""
-        more = {"context": context or SeparatorContext()} if self.entry.takes_context else {}
+        more = {"context": context or self._plain_context()} if self.entry.takes_context else {}
         origin = None if self.entry.built_in else Origin(self.name, point, context)
 
         def call() -> list[Row]:
@@ -137,6 +138,9 @@ class PluginHandle:
             if self._debug_solution is not None and row.violation(self._debug_solution) > TOLERANCE:
                 raise blame(self.name, f"cuts off the known tree with the row {row}")
         return rows
+
+    def _plain_context(self) -> SeparatorContext:
+        return SeparatorContext(fixings=np.full(self._instance.m, FREE, np.int8))
 
     def find_tree(self, context: Context) -> list[int] | Verdict | None:
         def call() -> list[int] | Verdict | None:

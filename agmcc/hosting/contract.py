@@ -112,6 +112,9 @@ class SeparatorContext:
     deadline: Deadline = attrs.Factory(Deadline)
     seed: int = 0
     """New for each call. A run with the same seed gives the same sequence."""
+    fixings: Fixings = attrs.Factory(lambda: np.empty(0, np.int8))
+    """The node's, by edge: 0, 1 or FREE. They may guide the choice of a cut, but it must still be
+    valid for every tree. Gurobi does not show a node's, so there they are those of the root."""
 
 
 @attrs.frozen
@@ -159,8 +162,8 @@ class Separator(Plugin, Protocol):
     """Finds rows that a point violates: user cuts, or lazy constraints.
 
     Its method may take a `SeparatorContext` as a third parameter, `context`. If it is not lazy, its
-    optional `when` is "root", "node" (at every node) or "auto" (the default: as its share of the
-    time allows).
+    optional `when` is "root", "node" (at every node) or "auto" (the default: as its ration
+    allows).
     """
 
     lazy: bool

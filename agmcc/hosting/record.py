@@ -34,9 +34,12 @@ class Call:
         """Raises ValueError, TypeError or zlib.error if the call is damaged."""
         if self.context is None:
             return unpack(self.given, m), None
-        at_root, node, bound, tree, seed = self.context
+        at_root, node, bound, tree, seed, fixed = self.context
         incumbent = tree and tuple(np.flatnonzero(unpack(tree, m)).tolist())
-        return unpack(self.given, m), SeparatorContext(at_root, node, bound, incumbent, seed=seed)
+        fixings = unpack(fixed, m).astype(np.int8)
+        fixings.flags.writeable = False
+        context = SeparatorContext(at_root, node, bound, incumbent, seed=seed, fixings=fixings)
+        return unpack(self.given, m), context
 
 
 def pack(values: NDArray[Any]) -> str:
@@ -106,6 +109,7 @@ class Record:
             if context:
                 tree = context.incumbent and pack(incidence(context.incumbent, len(origin.point)))
                 packed = [context.at_root, context.node, context.bound, tree, context.seed]
+                packed.append(pack(context.fixings))
             self.add(Call(origin.plugin, pack(origin.point), packed, answer))
 
 

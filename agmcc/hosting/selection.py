@@ -28,6 +28,8 @@ def choose(
             return False
         if entry.name in settings.enable:
             return True
+        if settings.isolated and entry.installed and not entry.built_in:
+            return False
         if settings.preset and entry.installed:
             return entry.name in PRESETS[settings.preset].plugins
         return settings.engine in entry.on_by_default
@@ -36,7 +38,8 @@ def choose(
     for key in settings.options:
         entry = catalogue.find(key.partition(".")[0])
         # Solving without the constraint that the user just described would mislead them.
-        if entry.lazy and not wanted(entry) and entry.name not in settings.disable:
+        is_needed = entry.lazy or (settings.isolated and not entry.built_in)
+        if is_needed and not wanted(entry) and entry.name not in settings.disable:
             raise InputError(f"{key} is set, but the plugin is off: add --enable {entry.name}")
     chosen = list(filter(wanted, chosen))
     if not Rules.of(chosen, instance).may_lose_trees:

@@ -42,7 +42,7 @@ template <class T>
 using Output = nb::ndarray<nb::numpy, T, nb::ndim<1>>;
 
 using OnTree = nb::typed<nb::callable, nb::object(nb::typed<nb::list, int>)>;
-using OnPoint = nb::typed<nb::callable, nb::object(Output<double>, bool)>;
+using OnPoint = nb::typed<nb::callable, nb::object(Output<double>, bool, Output<int8_t>)>;
 
 template <class T>
 Output<T> to_numpy(std::vector<T> values) {
@@ -82,9 +82,10 @@ std::optional<WorkUnit> dispatching(AnySearch& search, int workers, size_t bytes
 }
 
 Callbacks with_gil(const nb::callable& on_tree, const nb::callable& on_point) {
-    return {with_gil(on_tree), [&](const std::vector<double>& point, bool at_root) {
+    return {with_gil(on_tree),
+            [&](const std::vector<double>& point, bool at_root, const Fixings& fixings) {
                 const nb::gil_scoped_acquire gil;
-                on_point(to_numpy(point), at_root);
+                on_point(to_numpy(point), at_root, to_numpy(fixings));
             }};
 }
 

@@ -186,7 +186,7 @@ class Instance:
     def __setstate__(self, state: dict[str, Any]) -> None:
         reading = state.pop("_reading", Reading())
         Instance.__init__(self, **state)
-        self.__dict__.update(_reading=Reading(reading.tables, reading.warnings))
+        self.__dict__.update(_reading=reading)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.digest == other.digest

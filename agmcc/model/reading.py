@@ -19,6 +19,7 @@ class Reading:
     tables: list[dict[str, Any]] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
     files: list[str] = attrs.Factory(list)  # the paths of all inputs, which no output may replace
+    family: str | None = None  # if `generate` made the instance
 
     def note(self, table: str, columns: Mapping[str, str], ignored: Iterable[str]) -> None:
         self.tables.append({"table": table, "columns": dict(columns), "ignored": list(ignored)})

@@ -55,6 +55,9 @@ class Result:
     processor_seconds: float | None = attrs.field(default=None, repr=False, eq=False)
     flows: list[dict[str, Any]] | None = attrs.field(default=None, repr=False)
     left_out: list[Hashable] | None = attrs.field(default=None, repr=False)
+    proved_by: str | None = attrs.field(default=None, repr=False)
+    size: dict[str, int] | None = attrs.field(default=None, repr=False)
+    family: str | None = attrs.field(default=None, repr=False)
 
     def to_json(self) -> str:
         """One line of JSON."""
@@ -82,6 +85,11 @@ class Result:
         if fields.get("tree") is not None:
             fields["tree"] = [tuple(pair) for pair in fields["tree"]]
         return cls(**fields)
+
+
+def is_proved_for_engine(result: Result) -> bool:
+    """Whether a part of agmcc closed a run that bears the name of an LP solver."""
+    return result.engine != "native" and result.proved_by not in (None, result.engine)
 
 
 def relative_gap(cost: Number | None, bound: Number | None) -> float | None:
@@ -131,7 +139,9 @@ def _moment(value: object) -> bool:
 
 _CHECKS: dict[str, Any] = {
     **dict.fromkeys(("instance", "engine"), lambda value: isinstance(value, str)),
-    **dict.fromkeys(("digest", "stopped"), lambda value: isinstance(value, str | None)),
+    **dict.fromkeys(
+        ("digest", "stopped", "proved_by", "family"), lambda value: isinstance(value, str | None)
+    ),
     **dict.fromkeys(("cost", "bound", "gap", "first_bound", "root_bound"), _maybe_number),
     **dict.fromkeys(("seconds", "nodes", "fixed"), lambda value: _number(value) and value >= 0),
     **dict.fromkeys(("incumbent_node", "plain_cost", "processor_seconds"), _maybe_number),
@@ -144,8 +154,13 @@ _CHECKS: dict[str, Any] = {
     "point": lambda value: value is None or _list_of(_number)(value),
     "flows": lambda value: value is None or _list_of(lambda flow: isinstance(flow, dict))(value),
     "left_out": lambda value: value is None or _list_of(_label)(value),
+    "edges": lambda value: value is None or _list_of(lambda edge: type(edge) is int)(value),
+    "size": lambda value: value is None or _dict_of(_number)(value),
+    "proof": lambda value: isinstance(value, dict | None),
     "cuts": _dict_of(_number),
     "plugins": _dict_of(_dict_of(lambda value: _number(value) or isinstance(value, str))),
-    **dict.fromkeys(("settings", "versions", "machine"), lambda value: isinstance(value, dict)),
+    **dict.fromkeys(
+        ("settings", "versions", "machine", "statistics"), lambda value: isinstance(value, dict)
+    ),
     "trace": _list_of(_moment),
 }

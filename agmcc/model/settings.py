@@ -16,7 +16,7 @@ CONFLICT_ROWS = ("pairs", "cliques")
 DEFAULT_MEMORY = 512  # MB
 CHECKING_MEMORY = 2048  # MB, for checking a proof
 MAX_THREADS = 1024
-_OF_EVERY_ENGINE = ("trimming",)  # parameters that agmcc acts on itself
+_OF_EVERY_ENGINE = ("look_ahead", "trimming")  # parameters that agmcc acts on itself
 
 
 @attrs.frozen
@@ -85,6 +85,7 @@ class Settings:
     seed: int = attrs.field(default=None, converter=_seed)
     enable: tuple[str, ...] = attrs.field(default=(), converter=_names)
     disable: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    isolated: bool = attrs.field(default=False, converter=bool)
     options: dict[str, Any] = attrs.field(default=None, converter=_dict)
     parameters: dict[str, Any] = attrs.field(default=None, converter=_dict, repr=False)
 
@@ -107,6 +108,11 @@ class Settings:
 
     def is_on(self, switch: str) -> bool:
         return bool(convert(self.parameters.get(switch, True), True, switch))
+
+    @property
+    def own_parameters(self) -> dict[str, Any]:
+        """Those that mean the same on every exact engine."""
+        return {k: v for k, v in self.parameters.items() if k in _OF_EVERY_ENGINE}
 
     @property
     def solver_parameters(self) -> dict[str, Any]:

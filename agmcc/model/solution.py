@@ -35,6 +35,7 @@ class Solution:
     # In place of links, it may have values by edge number. Those that are not whole are problems.
     values: dict[int, float] | None = attrs.field(default=None, hash=False, repr=False)
     problems: tuple[str, ...] = attrs.field(default=(), eq=False, repr=False)
+    digest: str | None = attrs.field(default=None, eq=False, repr=False)  # of a result's instance
 
     @classmethod
     def of(cls, result: Result) -> Solution:
@@ -44,4 +45,5 @@ class Solution:
         if ids and len(ids) != len(result.tree):
             raise InputError("'tree' and 'edge_ids' differ in length")
         links = (Link(u, v, str(ids[i]) if ids else None) for i, (u, v) in enumerate(result.tree))
-        return cls(tuple(links), None if result.cost is None else as_cost(result.cost))
+        cost = None if result.cost is None else as_cost(result.cost)
+        return cls(tuple(links), cost, digest=result.digest)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from fractions import Fraction
 
 import attrs
@@ -34,6 +33,7 @@ class Claims:
     root_bound: Number | None = None
     reason: str | None = None
     trace: list[Moment] = attrs.Factory(list)
+    proved_by: str | None = None
 
 
 class Ledger:
@@ -60,6 +60,7 @@ class Ledger:
         self._bound_level = -1
         self._bounds: dict[str, Fraction] = {}  # "best", "first" and "root"
         self._infeasible: str | None = None
+        self._prover: str | None = None  # of the best bound, or that there is no tree
         self._error: BaseException | None = None
         self._trace: list[Moment] = []
 
@@ -147,47 +148,42 @@ class Ledger:
             self._record_change()
             return better
 
-    def raise_bound(self, level: int) -> None:
-        """Records that no tree which beats the incumbent lies below this level."""
+    def raise_bound(self, level: int, by: str) -> None:
+        """Records that no tree which beats the incumbent lies below this level.
+
+        `by` is the search, solver or plugin that has shown it, here and below.
+        """
         if level > self._bound_level:
-            self._raise_to_level(level)
+            self._raise_to_level(level, by)
 
-    @contextlib.contextmanager
-    def crediting(self, name: str) -> Iterator[None]:
-        """Adds what the bound rises by within it to `gains`. No other thread gets in meanwhile."""
-        with self._lock:
-            before = self.bound
-            yield
-            if before is not None and (after := self.bound) is not None and after > before:
-                self.gains[name] += float(after - before)
-
-    def raise_root_bound(self, level: float) -> None:
+    def raise_root_bound(self, level: float, by: str) -> None:
         """Like `raise_bound`, for a bound proved with no branching."""
-        self._raise_to_level(level, "root", "first")
+        self._raise_to_level(level, by, "root", "first")
 
-    def exhaust(self, reason: str) -> None:
+    def exhaust(self, reason: str, by: str) -> None:
         """Records that no tree lies below the cutoff. With no incumbent, there is none at all."""
         with self._lock:
             if self._cutoff is None:
-                self.refute(reason)
+                self.refute(reason, by)
             else:
-                self.raise_bound(self._cutoff)
+                self.raise_bound(self._cutoff, by)
 
-    def mark_optimal(self, cost: Cost) -> None:
+    def mark_optimal(self, cost: Cost, by: str) -> None:
         """Sets the bound to this cost, when preprocessing has left one tree."""
         with self._lock:
-            self._raise_bounds(dict.fromkeys(("best", "root", "first"), Fraction(cost)))
+            self._raise_bounds(dict.fromkeys(("best", "root", "first"), Fraction(cost)), by)
 
-    def restore_bound(self, bound: Fraction) -> None:
+    def restore_bound(self, bound: Fraction, by: str) -> None:
         """Takes an earlier run's bound in true costs, which may have been on another scale."""
         with self._lock:
-            self._raise_bounds({"best": bound})
+            self._raise_bounds({"best": bound}, by)
 
-    def refute(self, reason: str) -> None:
+    def refute(self, reason: str, by: str) -> None:
         with self._lock:
             if self._error is None and self._tree is not None:
                 self._contradict()
-            self._infeasible = self._infeasible or reason
+            if not self.infeasible:
+                self._infeasible, self._prover = reason, by
             self._review()
 
     def void(self, error: BaseException) -> None:
@@ -231,16 +227,19 @@ class Ledger:
                 root_bound=self._shown("root"),
                 reason=self._infeasible,
                 trace=list(self._trace),
+                proved_by=self._prover if self.proved else None,
             )
 
-    def _raise_to_level(self, level: float, *also: str) -> None:
+    def _raise_to_level(self, level: float, by: str, *also: str) -> None:
         with self._lock:
             level = level if self._cutoff is None else min(level, self._cutoff)
             self._bound_level = max(self._bound_level, math.ceil(level))
             bounds = dict.fromkeys(also, self._scale.cost(level, self._size))
-            self._raise_bounds(bounds | {"best": self._scale.cost(math.ceil(level), self._size)})
+            self._raise_bounds(
+                bounds | {"best": self._scale.cost(math.ceil(level), self._size)}, by
+            )
 
-    def _raise_bounds(self, bounds: dict[str, Fraction]) -> None:
+    def _raise_bounds(self, bounds: dict[str, Fraction], by: str) -> None:
         """Every bound passes here. `accept` then holds each against the trees that follow."""
         if self._error is not None or self.infeasible:
             return
@@ -250,7 +249,11 @@ class Ledger:
             bound = bound if self._cost is None else min(bound, self._cost)
             known = self._bounds.setdefault(kind, bound)
             self._bounds[kind] = known if kind == "first" else max(known, bound)
-        if self._bounds["best"] != before or self.closed:
+        best = self._bounds["best"]
+        if best != before:
+            self._prover = by
+            self.gains[by] += 0 if before is None else float(best - before)
+        if best != before or self.closed:
             self._record_change()
 
     def _shown(self, kind: str) -> Number | None:

@@ -62,13 +62,15 @@ def reduce_instance(run: Run) -> None:
         run.search_pass.fix(compiled.trim(problem_of(instance), run.search_pass.fixings))
     preprocessors = run.plugins.with_role("preprocessor")
     turn = idle = 0
+    last = "preprocessing"  # what has last fixed an edge
     while (
         idle < len(preprocessors) and FREE in run.search_pass.fixings and not run.deadline.expired()
     ):
-        idle = 0 if _apply(run, preprocessors[turn % len(preprocessors)]) else idle + 1
+        handle = preprocessors[turn % len(preprocessors)]
+        idle, last = (0, handle.name) if _apply(run, handle) else (idle + 1, last)
         turn += 1
     if not run.ledger.infeasible:
-        _conclude(run)
+        _conclude(run, last)
 
 
 def may_trim(run: Run) -> bool:
@@ -105,7 +107,7 @@ def _apply(run: Run, handle: PluginHandle) -> bool:
     return False
 
 
-def _conclude(run: Run) -> None:
+def _conclude(run: Run, by: str) -> None:
     if reason := reasons.unreachable_limit(run.instance, run.search_pass.fixings):
         return run.refute(reason)
     taken = np.flatnonzero(run.search_pass.fixings == 1).tolist()
@@ -114,15 +116,15 @@ def _conclude(run: Run) -> None:
     found = verify_edges(run.instance, taken)
     if found.overloaded and len(found.problems) == len(found.overloaded):
         overload = verify_edges(run.given, own_edges(run.given, taken)).problems[0]
-        return run.refute(f"the only plan that the other rules leave has an {overload}")
+        return run.refute(f"the only plan that the other rules leave has an {overload}", by)
     if not found.valid:
         return run.refute(
-            reasons.needed_rivals(run.instance) or "preprocessing left no spanning tree"
+            reasons.needed_rivals(run.instance) or "preprocessing left no spanning tree", by
         )
     run.try_solution(taken, finder="preprocessing")
     if run.ledger.tree is None:
-        return run.refute("a lazy separator forbids the only conflict-free tree")
-    run.ledger.mark_optimal(run.instance.cost_of(taken))
+        return run.refute("a lazy separator forbids the only conflict-free tree", by)
+    run.ledger.mark_optimal(run.instance.cost_of(taken), by)
 
 
 def reduction_of(run: Run) -> Reduction:

@@ -95,13 +95,13 @@ def restore(run: Run, checkpoint: Checkpoint, saved: checkpoints.Saved) -> None:
             f"the bound assumes that these plugins are unchanged since an earlier release "
             f"saved {checkpoint.path}: {names}"
         )
-    run.ledger.raise_bound(saved.level)
+    run.ledger.raise_bound(saved.level, "checkpoint")
     if saved.bound is not None and not run.proof:  # A proof has only the steps of this scale.
-        run.ledger.restore_bound(saved.bound)
+        run.ledger.restore_bound(saved.bound, "checkpoint")
     if saved.status == "infeasible":
-        run.refute(saved.reason or "")
+        run.refute(saved.reason or "", "checkpoint")
     elif saved.status == "optimal" and tree is not None and not run.ledger.proved:
-        run.ledger.mark_optimal(run.instance.cost_of(tree))
+        run.ledger.mark_optimal(run.instance.cost_of(tree), "checkpoint")
 
 
 def _replay(run: Run, checkpoint: Checkpoint, saved: checkpoints.Saved) -> bool:

@@ -78,6 +78,7 @@ class Run:
     checkpoint: Checkpoint | None = None
     # What the user gave. With sources, `instance` is the spanning tree problem that stands for it.
     given: Instance = attrs.Factory(lambda run: run.instance, takes_self=True)
+    is_split: bool = False  # whether it is the command's or a worker's part of a split run
     statistics: Statistics = attrs.Factory(Statistics)
     search_pass: SearchPass = attrs.Factory(lambda run: SearchPass(run.instance), takes_self=True)
     ledger: Ledger = attrs.Factory(
@@ -87,6 +88,11 @@ class Run:
     @property
     def threads(self) -> int:
         return self.settings.threads or 1
+
+    @property
+    def repeats(self) -> bool:
+        """Whether nothing but its time limit may depend on the clock. A split run always does."""
+        return self.threads == 1 and not self.is_split
 
     @property
     def deadline(self) -> Deadline:
@@ -157,11 +163,12 @@ class Run:
             source.add(produced=1)
         return []
 
-    def separator_context(self, at_root: bool) -> SeparatorContext:
+    def separator_context(self, at_root: bool, fixings: Fixings | None = None) -> SeparatorContext:
         bound = None if self.ledger.bound is None else float(self.ledger.bound)
         node = 0 if at_root else max(1, self.statistics.nodes)
         known = bound, self.ledger.tree, self.deadline, self.plugins.seed
-        return SeparatorContext(at_root, node, *known)
+        fixings = self.search_pass.fixings if fixings is None else fixings
+        return SeparatorContext(at_root, node, *known, fixings)
 
     def try_look_ahead_tree(self, tree: list[int]) -> None:
         """The look-ahead search knows only the conflicts, so its tree may break another rule."""
@@ -169,8 +176,9 @@ class Run:
         if not (found.limits or found.overloaded):
             self.try_solution(tree, finder="look-ahead")
 
-    def refute(self, reason: str, source: PluginHandle | None = None) -> None:
-        """Takes a claim that there is no tree, from the search or from the plugin `source`."""
+    def refute(self, reason: str, by: str | PluginHandle = "preprocessing") -> None:
+        """Takes a claim that there is no tree, from a part of the solver or from a plugin."""
+        source = None if isinstance(by, str) else by
         debugging = self.plugins.debug_solution is not None
         if source and (self.ledger.tree is not None or debugging):
             raise blame(source.name, "claims that there is no tree, but one is known")
@@ -181,13 +189,13 @@ class Run:
                 f"{source.name} finds no tree, but gives no reasons: the search must prove it"
             )
         else:
-            self.ledger.refute(reason)
+            self.ledger.refute(reason, by if isinstance(by, str) else by.name)
 
-    def exhaust(self, reason: str) -> None:
+    def exhaust(self, reason: str, by: str) -> None:
         """Takes a claim that no tree beats the incumbent, if there is one."""
         if self.plugins.debug_solution is not None and self.ledger.tree is None:
             raise contradiction()
-        self.ledger.exhaust(reason)
+        self.ledger.exhaust(reason, by)
 
     def call_heuristic(self, handle: PluginHandle, point: Point | None, effort: float) -> bool:
         """Gives a heuristic one turn. Returns whether a lazy plugin rejected its tree."""

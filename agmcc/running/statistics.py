@@ -22,6 +22,12 @@ class Statistics:
         self._warnings: list[str] = []
         self._lock = threading.Lock()
 
+    @property
+    def spent(self) -> float:
+        """The effort of all activities so far."""
+        with self._lock:
+            return sum(v for key, v in self._figures.items() if key.startswith("spent."))
+
     def reach_nodes(self, nodes: int) -> None:
         with self._lock:
             self.nodes = max(self.nodes, nodes)

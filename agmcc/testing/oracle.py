@@ -102,5 +102,5 @@ def cheap_tree(
         if verdicts[tree] or len(verdicts) >= _MOST_SHOWN:
             deadline.cancel()
 
-    search.run(_EFFORT, judge, lambda point, at_root: None)
+    search.run(_EFFORT, judge, lambda *point: None)
     return next((tree for tree, good in verdicts.items() if good), None)

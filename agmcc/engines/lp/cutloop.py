@@ -13,10 +13,11 @@ from agmcc.checking.verifier import broken_limits
 from agmcc.engines.lp.formulation import Constraint, Formulation
 from agmcc.hosting.rows import TOLERANCE, Row, incidence
 from agmcc.running.run import Run
-from agmcc.running.separation import Separation
+from agmcc.running.separation import Ration, Separation
 
-# With no preset, the node heuristics wait while they have had more than this share of the time.
+# With no preset, the node heuristics get this share of the time, or on one thread of the nodes.
 _HEURISTIC_SHARE = 0.05
+_SEPARATION_STRIDE = 4  # On one thread, a separator gets at most one in so many points in the tree.
 _INFINITE = 1e19
 
 
@@ -26,11 +27,13 @@ class CutLoop:
     def __init__(self, run: Run, model: Formulation) -> None:
         self.run = run
         self.model = model
-        self._separation = Separation(run, in_full=run.settings.preset is not None)
+        separators, in_full = run.plugins.with_role("separator"), run.settings.preset is not None
+        self._separation = Separation(run, separators, in_full, stride=_SEPARATION_STRIDE)
+        self._seeking = Ration(not run.repeats, _HEURISTIC_SHARE, stride=int(1 / _HEURISTIC_SHARE))
         self._given: tuple[int, ...] | None = None
         self.earlier_nodes = run.statistics.nodes  # of earlier passes
         self._last_node = -1
-        self._start = self._inside = self._in_heuristics = 0.0
+        self._start = self._inside = 0.0
         self.trusted = True
         run.statistics.add_cuts("cycle", 0)
 
@@ -103,35 +106,41 @@ class CutLoop:
             return capacities.separate(point)
         return rows
 
-    def at_node(self, read: Callable[[], Sequence[float]], node: int) -> list[Constraint]:
+    def at_node(
+        self,
+        read: Callable[[], Sequence[float]],
+        node: int,
+        read_bounds: Callable[[], tuple[Sequence[float], Sequence[float]]] | None = None,
+    ) -> list[Constraint]:
         """Returns cuts for the optimal point of a node's relaxation. The root is node 0.
 
         A preset separates every point, and seeks trees once no cut is left, as the 2018 paper did.
+        `read_bounds` gives the node's lower and upper bounds, if the solver shows them.
         """
-        preset, elapsed = self.run.settings.preset, time.perf_counter() - self._start
+        preset = self.run.settings.preset
         separating = self._separation.due(node == 0)
-        seeking = node != self._last_node and (
-            preset or self._in_heuristics <= _HEURISTIC_SHARE * elapsed
-        )
+        seeking = node != self._last_node and (preset or self._seeking.is_due())
         if not (separating or seeking):
             return []
         values = read()
         point = self.model.point(values)
-        rows = self._separation.separate(separating, point, node == 0)
+        is_wanted = any(handle.entry.takes_context for handle in separating)
+        fixings = self.model.fixings(*read_bounds()) if read_bounds and is_wanted else None
+        rows = self._separation.separate(separating, point, node == 0, fixings)
         cuts = [c for c in map(self.model.constraint, rows) if c.violation(values) > TOLERANCE]
         if node == 0:  # the solver may leave the root while rows are still violated
-            everyone = len(separating) == len(self.run.plugins.with_role("separator"))
+            everyone = len(separating) == len(self._separation.handles)
             self.run.statistics.record(converged=everyone and not cuts)
         if seeking and not (preset and cuts):
-            self._last_node, start = node, time.perf_counter()
-            self.run.call_node_heuristics(point)
-            self._in_heuristics += time.perf_counter() - start
+            self._last_node = node
+            with self._seeking.spending():
+                self.run.call_node_heuristics(point)
         return cuts
 
     def relaxed(self, value: float) -> None:
         """Takes note of a bound at the root."""
         if self.trusted and abs(value) < _INFINITE:
-            self.run.ledger.raise_root_bound(self.model.root_level(value))
+            self.run.ledger.raise_root_bound(self.model.root_level(value), self.run.settings.engine)
 
     def progress(self, bound: float, nodes: int) -> None:
         ledger = self.run.ledger
@@ -139,7 +148,7 @@ class CutLoop:
         # Before its first LP, a solver may give the trivial bound 0.
         useful = bound > 0 or ledger.cutoff == self.model.level(0)
         if self.trusted and abs(bound) < _INFINITE and useful:
-            ledger.raise_bound(self.model.level(bound))
+            ledger.raise_bound(self.model.level(bound), self.run.settings.engine)
 
     def new_tree(self) -> list[float] | None:
         """The incumbent as the solver's values, unless the solver has been given it already."""

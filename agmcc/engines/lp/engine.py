@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, TypeVar
 
@@ -33,14 +34,14 @@ def search(run: Run, optimise: Callable[[CutLoop], Ending]) -> None:
     elif ending in ("nodes", "time", "solver"):
         run.clock.stop(ending)
     elif ending == "infeasible" and loop.trusted:
-        run.refute("the search proved that no tree is feasible")
+        run.refute("the search proved that no tree is feasible", run.settings.engine)
     else:  # the solver is done, but only within its tolerances
         began = run.clock.seconds
-        native.search(run, {})
+        native.search(run, run.settings.own_parameters)
         run.statistics.record(native_seconds=run.clock.seconds - began)
         return
     if run.ledger.proved and run.ledger.cutoff is not None and run.statistics.nodes == 0:
-        run.ledger.raise_root_bound(run.ledger.cutoff)
+        run.ledger.raise_root_bound(run.ledger.cutoff, run.settings.engine)
 
 
 def _seek_trees(run: Run, loop: CutLoop, optimise: Callable[[CutLoop], Ending]) -> Ending:
@@ -75,11 +76,12 @@ def in_time(run: Run, items: Iterable[T]) -> Iterator[T]:
 def warm_up(run: Run) -> None:
     """Runs the heuristics that need no point. Adapters call it once they know the model is fine."""
     is_plain = run.settings.preset or run.settings.engine == "lp"
-    schedule = schedule_of(run, None, [] if is_plain else [LookAhead(run)])
+    looks_ahead = run.settings.is_on("look_ahead") and not is_plain
+    schedule = schedule_of(run, None, [LookAhead(run)] if looks_ahead else [])
     effort = min(
         _EFFORT_PER_CELL * run.search_pass.instance.n * run.search_pass.instance.m, _MAX_EFFORT
     )
-    most = run.deadline.remaining() / 4
+    most = (run.settings.time_limit or math.inf) / 4
     while not run.deadline.expired():
         left = min(effort * (1 if run.ledger.tree else _NO_TREE_FACTOR), most) - schedule.spent
         if left <= 1e-6 or not schedule.step(min(left, 0.1)):

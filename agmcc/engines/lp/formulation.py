@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agmcc import kernel
-from agmcc.hosting.contract import FREE, Point
+from agmcc.hosting.contract import FREE, Fixings, Point
 from agmcc.hosting.rows import Row
 from agmcc.kernel.graph import limit_rows
 from agmcc.model.instance import Instance, scale_of
@@ -96,6 +96,13 @@ class Formulation:
         point[self._free] = np.clip(values, 0, 1)
         point.flags.writeable = False
         return point
+
+    def fixings(self, lower: Sequence[float], upper: Sequence[float]) -> Fixings:
+        """A node's bounds on the variables, as read-only fixings of all edges."""
+        least, most = self.point(lower) > 0.5, self.point(upper) > 0.5
+        fixings: Fixings = np.where(least == most, least, FREE).astype(np.int8)
+        fixings.flags.writeable = False
+        return fixings
 
     def values(self, tree: Iterable[int]) -> list[float] | None:
         """A tree as the solver's values, unless it goes against the fixings."""

@@ -124,7 +124,8 @@ class _Adapter:
             "Seed": run.settings.seed,
         }
         if run.settings.preset:
-            ours["Cuts"] = 0  # so that the tables measure the 2018 paper's own
+            # The tables measure the 2018 paper's rows. Presolve would merge pairs into cliques.
+            ours |= {"Cuts": 0, "Presolve": 0}
         if run.settings.node_limit is not None:
             # Gurobi counts the root as a node.
             ours["NodeLimit"] = max(0, run.settings.node_limit - run.statistics.nodes) + 1

@@ -26,7 +26,10 @@ Floats = NDArray[np.float64]
 def relax(run: Run) -> None:
     model = Formulation(run)
     warm_up(run)
-    programme, separation = _Programme(model), Separation(run, in_full=True)
+    programme, separation = (
+        _Programme(model),
+        Separation(run, run.plugins.with_role("separator"), in_full=True),
+    )
     run.statistics.record_versions(highs=programme.highs.version())
     run.statistics.record(rounds=0, converged=False)
     programme.highs.cbSimplexInterrupt.subscribe(lambda e: e.interrupt(run.deadline.expired()))
@@ -37,19 +40,19 @@ def relax(run: Run) -> None:
         run.statistics.add("rounds", 1)
         if status == _STATUS.kInfeasible and programme.is_refuted():
             run.statistics.record(converged=True)
-            return run.refute("the linear relaxation has no solution")
+            return run.refute("the linear relaxation has no solution", "lp")
         if run.deadline.expired():
             return
         if status != _STATUS.kOptimal:
             raise EngineError(f"HiGHS ended with {programme.highs.modelStatusToString(status)}")
         values = programme.highs.getSolution().col_value
         run.statistics.point = point = model.point(values)
-        rows = separation.separate(separation.due(at_root=True), point, at_root=True)
+        rows = separation.separate(separation.due(at_root=True), point, True)
         cuts = [_scaled(model.constraint(row, _LARGEST), values) for row in rows]
         cuts = [cut for cut in cuts if programme.is_new(cut) and cut.violation(values) > 0]
         # The bound comes after this, since it may end the run.
         run.statistics.record(converged=not rows)
-        run.ledger.raise_root_bound(model.root_level(programme.bound()))
+        run.ledger.raise_root_bound(model.root_level(programme.bound()), "lp")
         if rows and not cuts:
             run.statistics.warn("the relaxation has not converged: a row is too fine for HiGHS")
         if not cuts:

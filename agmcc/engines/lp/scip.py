@@ -143,6 +143,10 @@ class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _lp_values(self) -> list[float]:
         return [variable.getLPSol() for variable in self._transformed()]
 
+    def _bounds(self) -> tuple[list[float], list[float]]:
+        x = self._transformed()
+        return [one.getLbLocal() for one in x], [one.getUbLocal() for one in x]
+
     def _transformed(self) -> list[Any]:
         self._inner = self._inner or [self.model.getTransformedVar(v) for v in self._x]
         return self._inner
@@ -175,7 +179,7 @@ class _Handler(pyscipopt.Conshdlr):  # type: ignore[misc]
             if not self._loop.run.deadline.expired():
                 if node == 0:  # SCIP's own bound only moves once the root is done
                     self._loop.relaxed(self._loop.model.value(self._lp_values()))
-                rows = self._loop.at_node(self._lp_values, node)
+                rows = self._loop.at_node(self._lp_values, node, self._bounds)
                 result = SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
                 if any(map(self._add_cut, rows)):
                     result = SCIP_RESULT.CUTOFF

@@ -97,7 +97,7 @@ class Arcs:
         """With no Lagrangian search, the root's bound and the node limit are left to this one."""
         run = self._run
         if not search.nodes and run.settings.engine == "native":
-            run.ledger.raise_root_bound(min(search.bound, run.ledger.bound_level))
+            run.ledger.raise_root_bound(min(search.bound, run.ledger.bound_level), self.name)
         if search.is_out_of_nodes:
             run.clock.stop("nodes")
         elif not spent and not run.deadline.expired():
@@ -108,15 +108,14 @@ class Arcs:
         self._bridge.count_nodes()
         self._counts.report(self.name, search.peak_bytes)
         run.statistics.record(arc_rounds=search.rounds)
-        with run.ledger.crediting(self.name):
-            bound, finished = search.bound, search.finished
-            if bound <= run.ledger.bound_level:
-                return
-            search.release_steps()
-            if finished:
-                run.exhaust("the search over arcs proved that no tree is feasible")
-            else:
-                run.ledger.raise_bound(bound)
+        bound, finished = search.bound, search.finished
+        if bound <= run.ledger.bound_level:
+            return
+        search.release_steps()
+        if finished:
+            run.exhaust("the search over arcs proved that no tree is feasible", self.name)
+        else:
+            run.ledger.raise_bound(bound, self.name)
         if run.proof:
             run.proof.drain()
         elif other := self._sharing.lagrangian:

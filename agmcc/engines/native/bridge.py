@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import threading
 
-from agmcc.hosting.contract import Point
+from agmcc.hosting.contract import Fixings, Point
 from agmcc.kernel import compiled
 from agmcc.running.run import Run
 from agmcc.running.separation import Separation
 
-# So that on one thread only a slow separator makes the run depend on the clock.
-_FREE_IN_TREE = 0.3
+_FREE_IN_TREE = 0.3  # seconds for each separator, beyond its share
 
 
 class PluginBridge:
@@ -21,8 +20,11 @@ class PluginBridge:
         self._earlier_nodes = run.statistics.nodes - search.nodes
         self._cutoff: int | None = None
         self._passed = {True: 0, False: 0}  # how many lazy rows and user cuts the search has
-        self._points = self._next_separation = self._pause = 0
-        self._separation = Separation(run, free_in_tree=_FREE_IN_TREE)
+        # The search over arcs has its own capacity cuts, so here those rows only judge trees.
+        separators = [
+            h for h in run.plugins.with_role("separator") if h is not run.plugins.capacities
+        ]
+        self._separation = Separation(run, separators, free_in_tree=_FREE_IN_TREE)
         self._lock = threading.Lock()
         self.update()
 
@@ -50,20 +52,10 @@ class PluginBridge:
         self._run.try_solution(tree, finder=self._name)
         self.update()
 
-    def on_point(self, point: Point, at_root: bool) -> None:
-        point.flags.writeable = False
+    def on_point(self, point: Point, at_root: bool, fixings: Fixings) -> None:
+        point.flags.writeable = fixings.flags.writeable = False
         self.count_nodes()
-        handles = [
-            h for h in self._separation.due(at_root) if h is not self._run.plugins.capacities
-        ]
-        # In the tree, those on "auto" pause for longer after each miss.
-        self._points += not at_root
-        is_pausing = self._points < self._next_separation
-        handles = [h for h in handles if not is_pausing or h.entry.when == "node"]
-        rows = self._separation.separate(handles, point, at_root)
-        self._run.plugins.keep(rows)
-        if not (at_root or is_pausing):
-            self._pause = 0 if rows else min(2 * self._pause + 1, 63)
-            self._next_separation = self._points + 1 + self._pause
+        handles = self._separation.due(at_root)
+        self._run.plugins.keep(self._separation.separate(handles, point, at_root, fixings))
         self._run.call_node_heuristics(point)
         self.update()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import threading
+
 from agmcc.engines.native.bridge import PluginBridge
 from agmcc.engines.native.searching import Counts, is_reusable
 from agmcc.engines.native.sharing import Sharing
@@ -26,6 +28,7 @@ class Lagrangian:
         self.search = sharing.lagrangian = _start(run, options, counts.totals)
         self._bridge = PluginBridge(run, self.search)
         self.update, self.save = self._bridge.update, self._bridge.save
+        self._reviewing = threading.Lock()
         self._refutation = None
         if run.proof:
             from agmcc.engines.native.refutation import Refutation
@@ -70,21 +73,21 @@ class Lagrangian:
     def review(self) -> None:
         """Brings the run's counts and bounds up to date."""
         run, search = self._run, self.search
-        with run.ledger.crediting(self.name):
-            self._bridge.count_nodes()
-            self._counts.report(self.name, search.peak_bytes)
+        self._bridge.count_nodes()
+        self._counts.report(self.name, search.peak_bytes)
+        with self._reviewing:
             while self._roots and (root := getattr(search, self._roots[0])) is not None:
-                run.ledger.raise_root_bound(min(root, search.bound))
+                run.ledger.raise_root_bound(min(root, search.bound), self.name)
                 del self._roots[0]
             # The bound is read first. If the search is unfinished after that, a node had it.
             bound = search.bound
             if search.finished:
-                run.exhaust("the search proved that no tree is feasible")
+                run.exhaust("the search proved that no tree is feasible", self.name)
             else:
-                run.ledger.raise_bound(bound)
+                run.ledger.raise_bound(bound, self.name)
             # The run may end before the root does, and this search's bound is then the root's.
             if self._roots and not search.nodes:
-                run.ledger.raise_root_bound(bound)
+                run.ledger.raise_root_bound(bound, self.name)
 
     def _after_slice(self) -> None:
         if self._run.proof:

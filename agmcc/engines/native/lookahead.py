@@ -102,7 +102,7 @@ class LookAhead:
         if run.proof:
             run.proof.drain()
         if search.finished and not self._met_tree:
-            run.exhaust("the look-ahead search proved that no tree is feasible")
+            run.exhaust("the look-ahead search proved that no tree is feasible", self.name)
 
     def _on_tree(self, tree: list[int]) -> None:
         self._met_tree = True

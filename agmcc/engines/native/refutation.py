@@ -18,6 +18,19 @@ from agmcc.model.instance import scale_of
 from agmcc.running.run import Run
 
 _LARGEST_SHARE = 0.2  # of the conflicts. A larger subset is no easier than the instance.
+_SLICES, _SLICES_PER_SECOND = 200, 400  # of SAT, and more for the effort that the run has spent
+
+
+class _Allowance(compiled.Deadline):
+    """Expires with the run, or once SAT has asked so many times. So it repeats, unlike a clock."""
+
+    def __init__(self, end: compiled.Deadline, count: int) -> None:
+        super().__init__()
+        self._end, self._left = end, count
+
+    def expired(self) -> bool:
+        self._left -= 1
+        return self._left < 0 or self._end.expired()
 
 
 class Refutation:
@@ -34,15 +47,19 @@ class Refutation:
         if self._search is None:
             return 0.0
         with self._run.slice():
-            spent = self._search.run(effort, lambda tree: None, lambda point, at_root: None)
+            spent = self._search.run(effort, lambda tree: None, lambda *point: None)
         if self._search.finished:
-            self._run.refute("the search proved that a subset of the conflicts leaves no tree")
+            self._run.refute(
+                "the search proved that a subset of the conflicts leaves no tree", "search"
+            )
         return spent
 
     def _start(self) -> compiled.Search | None:
         run, instance = self._run, self._run.search_pass.instance
         finder = IisFinder(instance, None)
-        deadline = compiled.Deadline(min(run.deadline.remaining(), 2 * run.clock.seconds))
+        deadline = _Allowance(
+            run.deadline, _SLICES + int(_SLICES_PER_SECOND * run.statistics.spent)
+        )
         with contextlib.suppress(OutOfTime):
             iis = finder.core(finder.all, deadline)
             if iis is not None and len(iis) <= _LARGEST_SHARE * len(finder.all):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -92,7 +93,19 @@ def read_described(path: Any, given: Description) -> Instance:
 
         found = assembly.complete(found, document)
     document.reading.files = [str(file) for file in inputs if file]
+    document.reading.family = _family(document)
     return with_reading(found, document.reading)
+
+
+def _family(document: Document) -> str | None:
+    """`generate` puts its command in a file's first comment, or on a workbook's sheet `about`."""
+    note = b""
+    if document.text:
+        note = document.text.data[:200].removeprefix(b"# ")
+    elif about := [sheet for sheet in document.all_sheets if sheet.title == "about"]:
+        note = " ".join(cells[0] for _, cells in about[0].top[:1]).encode(errors="replace")
+    match = re.match(r"agmcc generate '?([\w-]+)", note.decode(errors="replace"))
+    return match[1] if match else None
 
 
 def _sheet_of_edges(sheets: Sequence[Sheet], given: Description) -> Sheet:

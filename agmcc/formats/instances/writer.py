@@ -76,6 +76,8 @@ def instance_files(
     if instance.positions is not None:
         pages["positions"] = position_rows(instance)
     if kind == "xlsx":
+        if notes := [[comment] for comment in comments]:
+            pages["about"] = [list(note) for note in notes]
         return {path: workbook.render(pages)}
     dot = path.name.lower().rindex(f".{kind}")
     names = {page: f"{path.name[:dot]}-{page}{path.name[dot:]}" for page in pages}

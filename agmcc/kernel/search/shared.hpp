@@ -52,9 +52,9 @@ struct Callbacks {
     // A tree that obeys the conflicts and the pool, below the cutoff. The caller accepts it by
     // lowering the cutoff.
     TreeCallback tree;
-    // A convex combination of spanning trees, over the problem's edges, and whether it is the
-    // root's. May be empty.
-    std::function<void(const std::vector<double>&, bool)> point;
+    // A convex combination of spanning trees, over the problem's edges, whether it is the
+    // root's, and its node's fixings. May be empty.
+    std::function<void(const std::vector<double>&, bool, const Fixings&)> point;
 };
 
 // The problem, options, cutoff and cut pool of one search.

@@ -34,6 +34,14 @@ std::vector<double> point_over_edges(const Relaxation& lp) {
     return point;
 }
 
+// For a node that has all vertices.
+Fixings fixings_of(const Relaxation& lp) {
+    Fixings fixings(lp.problem.m, Out);
+    for (Place a = 0; a < lp.m(); ++a) fixings[lp.edge(a)] = lp.forced(a) ? In : Free;
+    for (int e : lp.node->taken) fixings[e] = In;
+    return fixings;
+}
+
 }  // namespace
 
 Cost ArcSearch::cutoff_of(const Part& part) {
@@ -113,7 +121,7 @@ bool ArcSearch::bound_node(ThreadState& state, Node& node) {
     }
     if (node.is_root) publish(state);
     if (is_whole && (node.is_root || shared_.options.every_point) && state.callbacks->point)
-        state.callbacks->point(point_over_edges(lp), node.is_root);
+        state.callbacks->point(point_over_edges(lp), node.is_root, fixings_of(lp));
     if (!shared_.deadline.expired()) bounder.separate();
     if (!removing) return true;
     bounder.remove_excluded(cutoff + 1);
@@ -168,7 +176,7 @@ void ArcSearch::publish(ThreadState& state) {
     const Relaxation& lp = state.bounder.lp;
     const std::lock_guard lock(mutex_);
     if (is_whole_) {
-        fixings_.assign(shared_.problem.m, Out);
+        fixings_ = fixings_of(lp);
         guidance_.values.assign(shared_.problem.m, 0);
     }
     for (int a = 0; a < lp.m(); ++a) {
@@ -178,10 +186,7 @@ void ArcSearch::publish(ThreadState& state) {
         guidance_.values[e] = std::min(lp.edge_value(a), 1.0f);
         guidance_.reduced_costs[e] =
             float(std::min(certifier.reduced_cost(a), certifier.reduced_cost(other)));
-        if (is_whole_) fixings_[e] = lp.forced(a) ? In : Free;
     }
-    if (is_whole_)
-        for (int e : lp.node->taken) fixings_[e] = In;
 }
 
 std::list<ArcSearch::Part> ArcSearch::split(ThreadState& state) {

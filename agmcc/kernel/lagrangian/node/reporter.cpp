@@ -26,7 +26,10 @@ void Reporter::publish(const Subproblem& sub, bool at_root) const {
     for (int id : sub.taken) point[id] = 1;
     for (const FreeEdge& edge : sub.edges)
         point[edge.id] = edge.primal < 1e-4f ? 0 : std::min(edge.primal, 1.0f);
-    callbacks->point(point, at_root);
+    Fixings fixings(shared_.problem.m, Out);
+    for (int id : sub.taken) fixings[id] = In;
+    for (const FreeEdge& edge : sub.edges) fixings[edge.id] = Free;
+    callbacks->point(point, at_root, fixings);
 }
 
 }  // namespace agmcc

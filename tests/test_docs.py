@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -55,13 +56,16 @@ def test_the_examples_run(name, tmp_path, monkeypatch, capsys):
                 assert "CONTRADICTION" not in done.stderr
                 ran += 1
     assert ran > 1
+    if name == "docs/experiments.md" and shutil.which("pdflatex"):
+        subprocess.run(["pdflatex", "-halt-on-error", "paper"], check=True, capture_output=True)
+        assert "Overfull" not in Path("paper.log").read_text("latin-1")
+        assert b"/Type3" not in Path("profile.pdf").read_bytes()
     if name == "docs/plugins.md":
         runs = [agmcc.Result.from_json(path.read_text()) for path in Path("cuts").iterdir()]
         plain, cut = sorted(runs, key=lambda result: "triangles" in result.plugins)
         best = agmcc.Result.from_json(Path("best.json").read_text()).cost
         assert cut.cuts["triangles"] > 0 and cut.root_bound <= best
         assert cut.root_bound - plain.root_bound > 0.1 * (best - plain.root_bound) > 1
-        assert Path("profile.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_readme_shows_the_demos_real_output():

@@ -16,6 +16,7 @@ from agmcc.formats.files.text import PathLike
 from agmcc.formats.solutions.resolver import resolve_solution
 from agmcc.formats.solutions.values import from_vector
 from agmcc.hosting.calls import PluginHandle
+from agmcc.hosting.catalogue import Entry
 from agmcc.hosting.discovery import discover, with_sources
 from agmcc.hosting.rows import Row, incidence
 from agmcc.hosting.selection import choose
@@ -69,18 +70,25 @@ def verify(
     if sources or settings.enable or settings.options:
         lazy = [entry for entry in choose(discover(sources), settings) if entry.lazy]
         warnings += [] if lazy else ["no lazy plugin is on, so no plugin checks the tree"]
-        # A separator is promised nothing about a point that is no spanning tree.
-        whole, tree = spanning_of(instance), whole_tree(instance, found.edges)
-        spanning = len(greedy_forest(whole, tree)) == len(tree) == whole.n - 1
-        for entry in lazy if spanning else ():
-            rows = PluginHandle(entry, whole, None).separate(incidence(tree, whole.m))
-            problems += [f"{entry.name}: {_broken(instance, row, found.edges)}" for row in rows]
+        problems += broken_lazy_rows(instance, found.edges, lazy)
     found = attrs.evolve(found, problems=problems, warnings=warnings)
     if plot is not None:
         from agmcc.formats.pictures import picture, scenes
 
         picture.draw(instance, scenes.of_verification(instance, found), plot)
     return found
+
+
+def broken_lazy_rows(instance: Instance, edges: list[int], lazy: Iterable[Entry]) -> list[str]:
+    whole, tree = spanning_of(instance), whole_tree(instance, edges)
+    # A separator is promised nothing about a point that is no spanning tree.
+    if not len(greedy_forest(whole, tree)) == len(tree) == whole.n - 1:
+        return []
+    return [
+        f"{entry.name}: {_broken(instance, row, edges)}"
+        for entry in lazy
+        for row in PluginHandle(entry, whole, None).separate(incidence(tree, whole.m))
+    ]
 
 
 def _with_proof(

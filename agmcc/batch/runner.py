@@ -11,7 +11,7 @@ import attrs
 
 from agmcc.api.request import Request
 from agmcc.batch.jobs import JobReport
-from agmcc.batch.plan import Plan
+from agmcc.batch.plan import Plan, with_proof
 from agmcc.batch.store import Store
 from agmcc.batch.sweep import title
 from agmcc.model.errors import InputError
@@ -63,7 +63,8 @@ def run_all(
             yield JobReport(error=str(error), exit_code=2, runs=len(plan.configurations))
             continue
         for request in requests:
-            if result := store.finished(request):
+            request = with_proof(request, stem := store.stem(request))
+            if result := store.finished(request, stem):
                 yield _labelled(plan, request, JobReport(result, reused=True))
                 continue
             while not backend.has_room() and not stop.is_set():

@@ -40,12 +40,16 @@ class Store:
         """The identities of the plugins that this process would run the request with."""
         return identify(request.choose_plugins(self._catalogue)[0])
 
-    def finished(self, request: Request) -> Result | None:
+    def finished(self, request: Request, stem: str) -> Result | None:
         """An earlier result of this request, if it is whole and all that it read is unchanged."""
         if self._folder is None:
             return None
         try:
-            result = Result.from_json(Path(self._folder, self._name(request)).read_text("utf-8"))
+            result = Result.from_json(Path(self._folder, f"{stem}.json").read_text("utf-8"))
+            if request.proof and os.path.getsize(request.proof) != (result.proof or {}).get(
+                "bytes"
+            ):
+                return None
         except (OSError, ValueError):
             return None
         if result.stopped in ("interrupted", "error"):
@@ -58,7 +62,7 @@ class Store:
             return result
         if result.settings.get("files_read"):
             result = attrs.evolve(result, settings=result.settings | {"read_from": _bases(request)})
-        write_files({Path(self._folder, self._name(request)): result.to_json() + "\n"})
+        write_files({Path(self._folder, f"{self.stem(request)}.json"): result.to_json() + "\n"})
         return result
 
     def _holds(self, request: Request, result: Result) -> bool:
@@ -74,7 +78,8 @@ class Store:
         loaded = [item for identity in identities.values() for item in identity.loaded]
         return all(item in listed for item in loaded) and not reads.changed(listed)
 
-    def _name(self, request: Request) -> str:
+    def stem(self, request: Request) -> str:
+        """The name of the run's files, without their endings."""
         inputs = request.as_settings()
         inputs["plugin_files"] = sorted(inputs["plugin_files"].values())  # contents, not paths
         entries, _ = request.choose_plugins(self._catalogue)
@@ -84,12 +89,11 @@ class Store:
         # A plugin can see these too, though they are no part of the digest.
         places = None if instance.positions is None else instance.positions.tolist()
         rest = instance.name, places, instance.geographic, [x.name for x in instance.limits]
+        inputs["proof"] = request.proof is not None
         names = [entry.name for entry in entries]
         facts = [instance.digest, rest, inputs, request.debug_solution, names, plugins, versions]
         key = hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
-        return ".".join(
-            [*map(file_name, (instance.name, title(request.settings))), key[:12], "json"]
-        )
+        return ".".join([*map(file_name, (instance.name, title(request.settings))), key[:12]])
 
 
 def _bases(request: Request) -> list[str]:

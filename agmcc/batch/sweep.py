@@ -23,7 +23,9 @@ def lists_among(options: dict[str, str], catalogue: Catalogue) -> list[str]:
     ]
 
 
-def expand(configurations: list[Settings], sweeps: Sequence[str]) -> list[Settings]:
+def expand(
+    configurations: list[Settings], sweeps: Sequence[str], catalogue: Catalogue
+) -> list[Settings]:
     """Each sweep is PLUGIN.OPTION=A,B or PLUGIN."""
     values: dict[str, list[str]] = {}
     switched: list[str] = []
@@ -36,6 +38,9 @@ def expand(configurations: list[Settings], sweeps: Sequence[str]) -> list[Settin
         else:
             switched += [name.strip() for name in key.split(",")]
     for key, choices in values.items():
+        entry = catalogue.find(key.partition(".")[0])
+        if configurations[0].isolated and not entry.built_in:  # The sweep has named it.
+            configurations = [_switch(c, entry.name, True) for c in configurations]
         configurations = [
             attrs.evolve(c, options=c.options | {key: v}) for c in configurations for v in choices
         ]

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 
 from agmcc.api.saver import Saver, draw
 from agmcc.batch.jobs import JobReport
-from agmcc.batch.plan import Plan
+from agmcc.batch.plan import Plan, instance_files
 from agmcc.batch.runner import Backend, run_all
 from agmcc.batch.store import Store
 from agmcc.cli.console import INTERRUPTED, complain, even_if_unread, stdout_reserved, tell, warn
@@ -30,12 +30,12 @@ def run_batch(
     as_json: bool,
     quiet: bool,
 ) -> int:
-    files, output, plot = plan.files(), plan.request.output, plan.request.plot
+    files, output, plot = instance_files(plan.paths), plan.request.output, plan.request.plot
     if output == "-":
         raise InputError("-o - cannot be used with --results or --cluster")
     warn_once = functools.cache(warn)
     with stdout_reserved():
-        catalogue = plan.check()
+        catalogue = plan.check(warn)
     store = Store(results, catalogue, warn_once)
     total = len(files) * len(plan.configurations)
     counts_by_status: Counter[str] = Counter()

@@ -31,6 +31,9 @@ def _quickened(parameters: list[Any], function: Any) -> list[Any]:
     if waiting := [p for p in parameters if "process_value" not in vars(p)]:
         declared = inspect.signature(function, eval_str=True).parameters
         for parameter in waiting:
+            # typer has no type for an option that takes two values and may be repeated.
+            if getattr(parameter, "metavar", None) == "LOW HIGH":
+                parameter.nargs = 2
             plain = parameter.name in declared and not parameter.callback
             kind = declared[parameter.name].annotation if plain else None
             parameter.process_value = functools.partial(

@@ -5,16 +5,15 @@ from __future__ import annotations
 import contextlib
 import os
 import re
-import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from agmcc.cli import options
-from agmcc.cli.console import stdout_reserved, tell
+from agmcc.cli.console import complain, stdout_reserved, tell
 from agmcc.model.errors import InputError
-from agmcc.model.escape import file_name, printable
+from agmcc.model.escape import printable
 
 if TYPE_CHECKING:
     from agmcc.hosting.contract import Generated
@@ -28,16 +27,20 @@ def generate(
             help="zkp1, zkp2, ccpr, t1, t2, grid, turns, cables, farm, or a plugin's.",
         ),
     ],
-    vertices: Annotated[int, Option(metavar="N", help="The number of vertices.")],
-    edges: Annotated[int | None, Option(metavar="M", help="The number of edges.")] = None,
-    conflicts: Annotated[int | None, Option(metavar="P", help="The number of conflicts.")] = None,
+    vertices: Annotated[list[str], Option(metavar="N", help="The number of vertices.")],
+    edges: Annotated[list[str] | None, Option(metavar="M", help="The number of edges.")] = None,
+    conflicts: Annotated[
+        list[str] | None, Option(metavar="P", help="The number of conflicts.")
+    ] = None,
     density: Annotated[
-        float | None, Option(metavar="D", help="Or their share of all edge pairs; 0.04 is 4%.")
+        list[str] | None, Option(metavar="D", help="Or their share of all edge pairs; 0.04 is 4%.")
     ] = None,
     costs: Annotated[
-        tuple[int, int] | None, Option(metavar="LOW HIGH", help="The range of costs.")
+        list[str] | None, Option(metavar="LOW HIGH", help="The range of costs.")
     ] = None,
-    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same bytes.")] = 0,
+    seed: Annotated[
+        list[str] | None, Option(metavar="N", help="The same seed gives the same bytes.")
+    ] = None,
     count: Annotated[
         int | None, Option(metavar="K", min=1, help="Fill the folder -o, using K seeds in a row.")
     ] = None,
@@ -53,46 +56,67 @@ def generate(
     plugin: options.PluginFiles = None,
     set_: options.Set = None,
 ) -> None:
-    """Make random connected instances of exactly these sizes."""
-    from agmcc.api import generation
-    from agmcc.formats.files.output import make_folder
+    """Make random connected instances of exactly these sizes.
 
-    if output == "-" and (planted or (count or 1) > 1):
-        raise InputError("--count and --planted write several files, so they need -o")
-    if positions and (count or 1) > 1:
-        raise InputError("--positions holds one instance's positions, so it cannot go with --count")
-    folder = output != "-" and (bool(count) or os.path.isdir(output) or output.endswith(os.sep))
-    words: list[object] = ["agmcc", "generate", family, "--vertices", vertices]
-    for flag, size in (("--edges", edges), ("--conflicts", conflicts), ("--density", density)):
-        words += [] if size is None else [flag, size]
-    if costs:
-        words += ["--costs", *costs]
-    words += [word for path in plugin or () for word in ("--plugin", path)]
-    words += [word for setting in set_ or () for word in ("--set", setting)]
+    Several families, or several values of an option (repeated, or with commas), make every
+    combination in the folder -o, with a manifest.csv.
+    """
+    from agmcc.batch import grid
+    from agmcc.batch.sweep import lists_among
+    from agmcc.hosting.discovery import discover
+    from agmcc.model.settings import convert
 
-    if family == "t2":
-        tell("note: a dense t2 instance has only its planted tree; zkp2 is like the real files")
-    for one_seed in range(seed, seed + (count or 1)):
+    def numbers(flag: str, given: list[str] | None, like: float = 0) -> list[Any]:
+        return list(dict.fromkeys(convert(text, like, flag) for text in options.listed(given)))
+
+    first_seeds = numbers("--seed", seed) or [0]
+    values: dict[str, list[Any]] = {
+        "family": options.listed([family]),
+        "vertices": numbers("--vertices", vertices),
+        "edges": numbers("--edges", edges),
+        "conflicts": numbers("--conflicts", conflicts),
+        "density": numbers("--density", density, 0.0),
+        "costs": [tuple(convert(x, 0, "--costs") for x in pair) for pair in costs or ()],
+        "seed": sorted({first + step for first in first_seeds for step in range(count or 1)}),
+    }
+    settings: dict[str, list[str]] = {}
+    for text in set_ or ():
+        [(key, value)] = options.assignments([text], "--set").items()
         with stdout_reserved():
-            made = generation.generate(
-                family,
-                vertices=vertices,
-                edges=edges,
-                conflicts=conflicts,
-                density=density,
-                costs=costs,
-                seed=one_seed,
-                plugins=plugin or (),
-                options=options.assignments(set_, "--set"),
-            )
-        if planted and made.planted is None:
-            raise InputError(f"the family {family} plants no tree, so there is none to save")
-        path = Path(output)
-        if folder:
-            make_folder(output)
-            path /= f"{file_name(made.instance.name)}.{'csv' if made.instance.sites else 'gcc'}"
-        command = shlex.join(map(str, [*words, "--seed", one_seed]))
-        _save(made, path, command, planted, positions, plugin or [])
+            is_list = "," in value and lists_among({key: value}, discover(plugin or ()))
+        settings.setdefault(key, []).extend(options.listed([value]) if is_list else [value])
+    recipes = grid.combinations(values, settings, plugin or [])
+    is_grid = len(recipes) > (count or 1)
+    if output == "-" and (planted or len(recipes) > 1):
+        raise InputError("--count, --planted and a grid write several files, so they need -o")
+    if positions and len(recipes) > 1:
+        raise InputError(
+            "--positions holds one instance's positions, so it cannot go with --count or a grid"
+        )
+    if is_grid and not os.path.isdir(output) and re.search(r"\.(gcc|cms|csv|xlsx|gz)$", output):
+        raise InputError(f"{output}: several values make a grid, so -o must name a folder")
+    if "t2" in values["family"]:
+        tell("note: a dense t2 instance has only its planted tree; zkp2 is like the real files")
+
+    is_folder = is_grid or bool(count) or os.path.isdir(output) or output.endswith(os.sep)
+    folder = grid.Folder(output, is_grid) if is_folder and output != "-" else None
+    failures = 0
+    with contextlib.closing(folder) if folder else contextlib.nullcontext():
+        for recipe in recipes:
+            try:
+                with stdout_reserved():
+                    made = recipe.make(recipes)
+                path = folder.place(made.instance) if folder else Path(output)
+                _save(made, path, recipe.command, planted, positions, plugin or [])
+                if folder:
+                    folder.enter(path, recipe, made.instance)
+            except InputError as error:
+                if not is_grid:
+                    raise
+                complain("error", f"{recipe.command}: {error}")
+                failures += 1
+    if failures:
+        raise InputError(f"{failures} of the grid's {len(recipes)} instances were not made")
 
 
 def _save(
@@ -109,10 +133,12 @@ def _save(
 
     files = writer.instance_files(made.instance, path, [command])
     if planted:
+        if made.planted is None:
+            raise InputError("this family plants no tree, so there is none to save")
         if path.suffix == ".sol":
             raise InputError(f"{path}: the planted tree would get the same name")
         notes = [f"planted by: {command}"]
-        tree = trees.render_lines(made.instance, list(made.planted or ()), notes)
+        tree = trees.render_lines(made.instance, list(made.planted), notes)
         files[path.with_suffix(".sol")] = tree
     if positions:
         if made.instance.positions is None:

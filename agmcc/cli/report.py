@@ -48,6 +48,17 @@ def report(
         list[str] | None,
         Option(metavar="NAME", help="The measures in each configuration's own table."),
     ] = None,
+    baseline: Annotated[
+        str | None, Option(metavar="NAME", help="Where root-gap-closed starts: this one's root.")
+    ] = None,
+    group_by: Annotated[
+        list[str] | None,
+        Option(metavar="KEY", help="A row for each family, vertices, edges or conflicts."),
+    ] = None,
+    chosen: Annotated[
+        list[str] | None,
+        Option("--configurations", metavar="NAME[=TITLE]", help="Choose, order and rename them."),
+    ] = None,
     plot: Annotated[
         str | None,
         Option(
@@ -63,15 +74,18 @@ def report(
 
     from agmcc.formats.files.output import PICTURES, check_outputs, write_files
     from agmcc.formats.pictures.canvas import picture_kind
+    from agmcc.formats.results import find
     from agmcc.model.reading import Reading
-    from agmcc.report import bounds, configurations, measures, plots, render, runs, tables
+    from agmcc.report import bounds, configurations, plots, render, runs, tables
 
-    files = runs.find(paths)
+    files = find(paths)
     check_outputs([output], (*files, known_bounds))
     is_picture = plot is not None or output.lower().rpartition(".")[2] in PICTURES
     kind = picture_kind(output) if is_picture else ""
-    if kind and (format_ or table or column or len(listed(measure)) > 1):
-        raise InputError("a plot takes one --measure, and no --format, --table or --column")
+    if kind and (format_ or table or column or group_by or len(listed(measure)) > 1):
+        raise InputError(
+            "a plot takes one --measure, and no --format, --table, --column or --group-by"
+        )
     renderer = None if kind else render.choose(format_, output)
     reading = Reading()
     results, problems = runs.load(files, reading)
@@ -82,19 +96,19 @@ def report(
         known = bounds.read(known_bounds, names, reading) if known_bounds else {}
         for line in reading.lines():
             tell(f"read {printable(line)}")
-        for warning in reading.warnings:
+        for warning in (*reading.warnings, *bounds.incomparable(results, known)):
             warn(warning)
-        choice = tables.Choice(listed(table), listed(column), listed(measure))
+        choice = tables.Choice(
+            listed(table), listed(column), listed(measure), listed(group_by), chosen or (), baseline
+        )
         document = tables.build(configurations.group(results), known, choice)
         for contradiction in document.contradictions:
             complain("CONTRADICTION", contradiction)
         if renderer:
             write_files({Path(output): renderer(document)})
         else:
-            chosen = measures.Measures(results, known)[next(iter(choice.measures), "time")]
-            write_files(
-                {Path(output): plots.draw(plot or "profile", document.groups, chosen, kind)}
-            )
+            drawn = document.measures[next(iter(choice.measures), "time")]
+            write_files({Path(output): plots.draw(plot or "profile", document.groups, drawn, kind)})
         if output != "-":
             tell(f"wrote {printable(output)}")
     raise typer.Exit(2 if problems else 0)

@@ -41,6 +41,9 @@ def solve(
     plugin: options.PluginFiles = None,
     enable: options.Enable = None,
     disable: options.Disable = None,
+    isolated: Annotated[
+        bool, Option("--isolated", help="Run no installed plugin that is not built in or named.")
+    ] = False,
     set_: options.Set = None,
     sweep: Annotated[
         list[str] | None,
@@ -64,7 +67,7 @@ def solve(
     ] = None,
     plot: options.Plot = None,
     proof: Annotated[
-        str | None, Option(metavar="FILE", help="Write a proof that verify can check.")
+        str | None, Option(metavar="FILE", help="Write a proof; in a batch, a folder of them.")
     ] = None,
     checkpoint: Annotated[
         str | None, Option(metavar="FILE", help="Keep the search in this file; go on from it.")
@@ -113,6 +116,7 @@ def solve(
             memory=memory,
             enable=listed(enable),
             disable=listed(disable),
+            isolated=isolated,
             options=values,
             conflict_rows=conflict_rows,
             parameters=assignments(param, "--param"),
@@ -121,10 +125,11 @@ def solve(
     ]
     files = [PluginFile.read(path) for path in dict.fromkeys(plugin or ())]
     sweeps = sweep or []
-    if any("," in value for value in values.values()):
+    if sweeps or any("," in value for value in values.values()):
         with stdout_reserved():
-            sweeps = lists_among(values, discover(files)) + sweeps
-    configurations = expand(configurations, sweeps)
+            catalogue = discover(files, reusable=True)
+        sweeps = lists_among(values, catalogue) + sweeps
+        configurations = expand(configurations, sweeps, catalogue)
     description = Description(**described)
     if split and not cluster:
         raise InputError("--split needs --cluster ADDRESS")
@@ -148,7 +153,7 @@ def solve(
         from agmcc.batch.plan import Plan
         from agmcc.cli.batch import run_batch
 
-        plan = Plan(paths, configurations, request)
+        plan = Plan(paths, configurations, request, is_sweep=bool(sweeps))
         raise typer.Exit(run_batch(plan, results, jobs, cluster, json, quiet))
     raise typer.Exit(run_single(request, json, quiet))
 
@@ -159,9 +164,9 @@ def _check_batch(request: Request, several: bool, on_cluster: bool) -> None:
         raise InputError("-o holds one tree: for a batch, use --results DIR")
     if several and request.plot:
         raise InputError("--plot draws one run, not a batch")
-    given = request.proof, request.checkpoint, request.split_over
-    for flag, value in zip(("--proof", "--checkpoint", "--split"), given, strict=True):
+    hint = "; for one search on a cluster, add --split" if on_cluster and not several else ""
+    if on_cluster and request.proof is not None:
+        raise InputError(f"--proof cannot go with a batch on a cluster{hint}")
+    for flag, value in (("--checkpoint", request.checkpoint), ("--split", request.split_over)):
         if value is not None:
-            may_split = on_cluster and not several
-            hint = "; for one search on a cluster, add --split" if may_split else ""
             raise InputError(f"{flag} is for one run, so it cannot go with a batch{hint}")

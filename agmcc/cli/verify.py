@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json as jsonlib
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -28,12 +29,19 @@ def verify(
     instance_path: options.InstancePath,
     solution_path: Annotated[
         str | None,
-        typer.Argument(metavar="[SOLUTION]", help="A solution file, or a result in JSON."),
+        typer.Argument(
+            metavar="[SOLUTION]", help="A solution file, a result, or a folder of results."
+        ),
     ] = None,
-    proof: Annotated[str | None, typer.Option(metavar="FILE", help="Check this proof.")] = None,
+    proof: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Check this proof; in a study, their folder.")
+    ] = None,
     memory: Annotated[float, typer.Option(metavar="MB", help="Budget for checking it.")] = 2048,
     strict: Annotated[
         bool, typer.Option("--strict", help="Fail a proof that assumes any row.")
+    ] = False,
+    rerun: Annotated[
+        bool, typer.Option("--rerun", help="Repeat each stored run, and compare.")
     ] = False,
     plugin: options.PluginFiles = None,
     enable: options.Enable = None,
@@ -42,7 +50,10 @@ def verify(
     json: options.Json = False,
     **described: Any,
 ) -> None:
-    """Check a solution and name every problem in it, or check a proof."""
+    """Check a solution and name every problem in it, or check a proof.
+
+    With a folder of instances or of results, check a whole study.
+    """
     from agmcc.api import verification
     from agmcc.formats.files.output import check_outputs
     from agmcc.formats.instances.description import Description
@@ -55,6 +66,18 @@ def verify(
     if solution_path is None and proof is None:
         raise InputError("give a SOLUTION to check, or --proof FILE")
     description = Description(**described)
+    if rerun or os.path.isdir(instance_path) or os.path.isdir(solution_path or ""):
+        from agmcc.batch.study import Referee
+        from agmcc.cli.study import check_study
+        from agmcc.hosting.discovery import PluginFile
+
+        if solution_path is None or enable or set_ or plot:
+            raise InputError("a study takes its RESULTS, and no --enable, --set or --plot")
+        with stdout_reserved():
+            referee = Referee(
+                list(map(PluginFile.read, plugin or ())), proof, strict, memory, rerun
+            )
+        raise typer.Exit(check_study(referee, instance_path, solution_path, description, json))
     inputs = description.inputs([instance_path, solution_path, proof, *(plugin or ())])
     check_outputs([plot], inputs)
     instance = read_described(instance_path, description)

@@ -87,6 +87,21 @@ class Result:
         return cls(**fields)
 
 
+def setting(result: Result, key: str) -> dict[str, Any]:
+    """A dictionary or a list of names in `settings`. A file may hold anything there."""
+    value = result.settings.get(key)
+    if isinstance(value, list):
+        return dict.fromkeys(map(str, value))
+    return value if isinstance(value, dict) else {}
+
+
+def problem_of(result: Result) -> str:
+    """Runs with other lazy plugins or options solve another problem."""
+    options = setting(result, "plugins")
+    lazy = {name: options.get(name) for name in setting(result, "lazy")}
+    return json.dumps([result.instance, lazy], sort_keys=True)
+
+
 def is_proved_for_engine(result: Result) -> bool:
     """Whether a part of agmcc closed a run that bears the name of an LP solver."""
     return result.engine != "native" and result.proved_by not in (None, result.engine)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import attrs
 
@@ -15,6 +14,7 @@ from agmcc.model.costs import as_number
 from agmcc.model.reading import Reading
 from agmcc.model.result import Result
 from agmcc.report.configurations import Groups
+from agmcc.report.names import match
 
 _HEADINGS = {
     "instance": ("instance", "name", "instancename", "file", "filename", "problem"),
@@ -34,6 +34,7 @@ _HEADINGS = {
 _INFEASIBLE = {"infeasible", "infeas", "infeas.", "no tree", "unsat"}
 _OPTIMAL = {"optimal", "opt", "optimum", "solved", "closed"}
 _OPEN = {"open", "feasible", "unknown", "unsolved", "time limit", *headings.NOTHING}
+_NOISE = 1e-7  # relative
 
 
 @attrs.frozen
@@ -51,6 +52,15 @@ class Bounds:
         return cls(
             -math.inf if lower is None else lower, math.inf if result.cost is None else result.cost
         )
+
+    def __and__(self, other: Bounds) -> Bounds:
+        return Bounds(max(self.lower, other.lower), min(self.upper, other.upper))
+
+
+def exceeds(first: float, second: float) -> bool:
+    """Whole numbers are compared exactly, and others with the noise that a MIP solver leaves."""
+    is_exact = all(math.isinf(x) or x == int(x) for x in (first, second))
+    return first > second and (is_exact or not math.isclose(first, second, rel_tol=_NOISE))
 
 
 def read(
@@ -82,10 +92,9 @@ def read(
             bounds = Bounds(*[(lower | upper)[line]] * 2)
         elif status not in _OPTIMAL | _OPEN:
             table.warn(line, f"the status {shown(status)} is unknown to us, and is ignored")
-        name = _match(name, names)
-        other = known.get(name, bounds)
-        known[name] = Bounds(max(bounds.lower, other.lower), min(bounds.upper, other.upper))
-        if known[name].lower > known[name].upper:
+        name = match(name, names)
+        known[name] = known.get(name, bounds) & bounds
+        if exceeds(known[name].lower, known[name].upper):
             raise table.error(line, f"the bounds of {shown(name)} contradict each other")
     if missing := [name for name in names if name not in known]:
         more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
@@ -123,15 +132,19 @@ def _is_open(text: str) -> bool:
     }
 
 
-def _match(name: str, names: Collection[str]) -> str:
-    stem = re.sub(r"(?i)^.*[/\\]|(\.(gcc|cms|csv|tsv|txt|xlsx))?(\.gz)?$", "", name)
-    alike = (other for other in names if other.casefold() == stem.casefold())
-    return name if name in names else stem if stem in names else next(alike, name)
-
-
 def comparable(result: Result) -> bool:
     """Limits or a lazy separator change the problem, so bounds from elsewhere do not apply."""
     return not (result.settings.get("lazy") or result.settings.get("limits"))
+
+
+def incomparable(results: Sequence[Result], known: Mapping[str, Bounds]) -> Iterator[str]:
+    """A warning, if some results have known bounds that do not apply to them."""
+    if apart := [r for r in results if r.instance in known and not comparable(r)]:
+        more = f" and {len(apart) - 1} more" if apart[1:] else ""
+        yield (
+            f"a run of {shown(apart[0].instance)}{more} had limits, degrees or a lazy plugin, so "
+            "it is not compared with the known bounds, which may be for another problem"
+        )
 
 
 def contradictions(groups: Groups, known: Mapping[str, Bounds]) -> Iterator[str]:
@@ -143,6 +156,6 @@ def contradictions(groups: Groups, known: Mapping[str, Bounds]) -> Iterator[str]
         sources = ours + ([("the known bounds", known[instance])] if instance in known else [])
         prover, high = max(sources, key=lambda source: source[1].lower)
         finder, low = min(sources, key=lambda source: source[1].upper)
-        if high.lower > low.upper:
+        if exceeds(high.lower, low.upper):
             claim = "no tree exists" if high.lower == math.inf else f"none is under {high.lower}"
             yield f"{instance}: a tree costs {low.upper} ({finder}), but {claim} ({prover})"

@@ -5,21 +5,23 @@ from __future__ import annotations
 import json
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from agmcc.model.result import Result
+from agmcc.model.errors import InputError
+from agmcc.model.result import Result, setting
 from agmcc.model.settings import PRESETS
-from agmcc.report.runs import natural
+from agmcc.report.names import natural
 
 Groups = dict[str, list[Result]]  # by the configuration's name
 
 # The seed makes no configuration, nor do a start and limits, which belong to the instance.
-_HANDLED = ("seed", "start", "label", "engine", "preset", "lazy", "limits")
+_HANDLED = ("seed", "start", "label", "engine", "preset", "lazy", "limits", "time_limit")
 _OF_FILES = ("input_files", "files_read", "read_from")
-_OF_PLUGINS = ("plugins", "sources", "enable", "disable", "options", "plugin_files")
+_OF_PLUGINS = ("plugins", "sources", "enable", "disable", "options", "plugin_files", "isolated")
 
 
 @attrs.frozen
@@ -30,6 +32,10 @@ class _Traits:
     head: str
     switches: tuple[str, ...]
     values: tuple[tuple[str, str], ...]
+    own: tuple[
+        str, ...
+    ]  # the switches of the user's plugins, which are named even if all have them
+    time_limit: str
 
 
 def group(results: list[Result]) -> Groups:
@@ -60,11 +66,28 @@ def by_instance(runs: list[Result]) -> dict[str, list[Result]]:
     return dict(found)
 
 
-def problem_of(result: Result) -> str:
-    """Runs with other lazy plugins or options solve another problem."""
-    options = _part(result.settings, "plugins")
-    lazy = {name: options.get(name) for name in _part(result.settings, "lazy")}
-    return json.dumps([result.instance, lazy], sort_keys=True)
+def take(groups: Groups, wanted: Sequence[str]) -> Groups:
+    """Chooses, orders and renames by texts such as "NAME=TITLE,NAME".
+
+    A name may have commas and equals signs of its own, so the longest one that fits is meant.
+    """
+    chosen: Groups = {}
+    for rest in wanted:
+        while rest := rest.lstrip(", "):
+            fitting = [n for n in groups if re.match(rf"{re.escape(n)}\s*($|[=,])", rest)]
+            name = max(fitting, key=len, default=None)
+            if name is None:
+                raise unknown(rest.partition(",")[0], groups)
+            title, _, rest = rest[len(name) :].partition(",")
+            title = title.strip().removeprefix("=").strip() or name
+            if chosen.setdefault(title, groups[name]) is not groups[name]:
+                raise InputError(f"two configurations would both be called '{title}'")
+    return chosen or groups
+
+
+def unknown(name: str, groups: Groups) -> InputError:
+    known = ", ".join(f"'{other}'" for other in groups)
+    return InputError(f"no configuration is called '{name}': these results have {known}")
 
 
 def _order(traits: _Traits, name: str, result: Result) -> tuple[Any, ...]:
@@ -79,7 +102,11 @@ def _name(traits: _Traits, peers: list[_Traits]) -> str:
     words = [traits.label]
     if not traits.label or any(p.head != traits.head for p in peers):
         words.append(traits.head)
-    words += [word for word in traits.switches if any(word not in p.switches for p in peers)]
+    always = traits.own if len(peers) > 1 or not traits.label else ()
+    words += [w for w in traits.switches if w in always or any(w not in p.switches for p in peers)]
+    # The tables' notes have the time limits, so a name has one only if nothing else differs.
+    if any(p != traits and attrs.evolve(p, time_limit=traits.time_limit) == traits for p in peers):
+        words.append(traits.time_limit)
     others = [dict(peer.values) for peer in peers]
     differing = {k: v for k, v in traits.values if any(one.get(k, v) != v for one in others)}
     # A new version says that the code has changed.
@@ -90,14 +117,14 @@ def _name(traits: _Traits, peers: list[_Traits]) -> str:
 
 def _traits(result: Result, optional: set[str]) -> _Traits:
     settings = result.settings
-    plugins, sources = _part(settings, "plugins"), _part(settings, "sources")
+    plugins, sources = setting(result, "plugins"), setting(result, "sources")
     chosen = {
         *sources,
-        *_part(settings, "enable"),
-        *_part(settings, "lazy"),
+        *setting(result, "enable"),
+        *setting(result, "lazy"),
         *optional & {*plugins},
     }
-    signs = dict.fromkeys(chosen, "+") | dict.fromkeys(_part(settings, "disable"), "-")
+    signs = dict.fromkeys(chosen, "+") | dict.fromkeys(setting(result, "disable"), "-")
     switches = [signs[name] + name for name in sorted(signs)]
     if result.proof is not None:
         switches.append("proof")
@@ -107,22 +134,28 @@ def _traits(result: Result, optional: set[str]) -> _Traits:
         if key not in (*_HANDLED, *_OF_FILES, *_OF_PLUGINS) and value not in (None, [], {})
     ]
     if "sources" not in settings:  # a result of release 0.1.0
-        files = _part(settings, "plugin_files").items()
+        files = setting(result, "plugin_files").items()
         switches += [f"{Path(path).name}@{str(digest)[:6]}" for path, digest in files]
     values = {
         f"{name}.{key}=": _text(value)
         for name in plugins
-        for key, value in _part(plugins, name).items()
+        for key, value in _dict(plugins[name]).items()
     }
     values["agmcc "] = str(result.versions.get("agmcc", ""))
     for name in sources:
-        source = _part(sources, name)
+        source = _dict(sources[name])
         if source.get("version"):
             values[f"{source.get('origin')} "] = str(source["version"])
         values[f"{name}@"] = str(source.get("digest"))[:6]
     head = " ".join(filter(None, (result.engine, str(settings.get("preset") or ""))))
+    limit = settings.get("time_limit")
     return _Traits(
-        str(settings.get("label") or ""), head, tuple(switches), tuple(sorted(values.items()))
+        str(settings.get("label") or ""),
+        head,
+        tuple(switches),
+        tuple(sorted(values.items())),
+        tuple(f"+{name}" for name in sorted(sources)),
+        "" if limit is None else f"time_limit={_text(limit)}",
     )
 
 
@@ -132,16 +165,12 @@ def _optional_plugins(results: list[Result]) -> set[str]:
     for result in results:
         settings = result.settings
         kind = [settings.get("preset"), settings.get("lazy"), result.versions.get("agmcc")]
-        stated = {*_part(settings, "plugins"), *_part(settings, "disable")}
+        stated = {*setting(result, "plugins"), *setting(result, "disable")}
         families[_text([result.engine, result.proof is None, kind])].append(stated)
     return {n for sets in families.values() for n in set.union(*sets) - set.intersection(*sets)}
 
 
-def _part(settings: dict[str, Any], key: str) -> dict[str, Any]:
-    """A dictionary or a list of names, from a file that may hold anything there."""
-    value = settings.get(key)
-    if isinstance(value, list):
-        return dict.fromkeys(map(str, value))
+def _dict(value: object) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 

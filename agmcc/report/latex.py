@@ -1,7 +1,8 @@
 """A report as LaTeX tables that run over pages and fit the width of a plain `article`.
 
-A long table cannot be scaled, so widths are estimated here. A table gets the largest type in which
-it fits, and one that fits in none is dealt out by columns over several.
+A long table cannot be scaled, so widths are estimated here. Its type is of 9 or 8 points, since
+journals take nothing smaller. One that fits in neither is set more narrowly, then turned, and at
+last dealt out by columns over several.
 """
 
 from __future__ import annotations
@@ -17,9 +18,9 @@ from agmcc.report.measures import Cell, Figure
 from agmcc.report.tables import Document, Table
 
 _WIDTH = 345 - 7  # points: the text of an article, less a margin for the estimate
-_EMS = {9: 9.25, 8: 8.5, 7: 7.97, 6: 7.34}  # points, by the size of the type: small type runs wide
-_SPLIT_SIZE = 7
-_PADDING = {9: 4, 8: 3, 7: 2.5, 6: 2}  # points, on each side of a column
+_EMS = {9: 9.25, 8: 8.5}  # points, by the size of the type: small type runs wide
+_SPLIT_SIZE = 8
+_PADDING = {9: 4, 8: 2.5}  # points, on each side of a column
 _LONGEST_CELL, _LONGEST_WORD = 15.0, 6.0  # ems, before a cell or a heading's word is broken
 _CHARACTERS = {  # ems, in Computer Modern and rounded up
     **dict.fromkeys("ijl.,:;!'[]|", 0.31),
@@ -39,7 +40,7 @@ class _Column:
     side: str
     heading: list[str]  # its lines
     cells: list[list[str]]
-    numeric: list[bool]
+    values: list[Cell]
     width: float  # ems
 
 
@@ -50,9 +51,7 @@ def latex(document: Document) -> str:
         for message in document.contradictions
     ]
     labels: set[str] = set()
-    for table in document.tables:
-        columns = [_column(table, place) for place in range(len(table.columns))]
-        size = next((size for size in _EMS if _points(columns, size) <= _WIDTH), None)
+    for table, columns, size in map(_fitted, document.tables):
         pieces = [columns] if size else _deal(columns[: table.keys], columns[table.keys :])
         for number, piece in enumerate(pieces, 1):
             title = table.title + (f", part {number} of {len(pieces)}" if len(pieces) > 1 else "")
@@ -62,6 +61,38 @@ def latex(document: Document) -> str:
             labels.add(label)
             parts.append(_longtable(table, piece, size or _SPLIT_SIZE, title, f"tab:{label}"))
     return "\n\n".join(parts) + "\n"
+
+
+def _fitted(table: Table) -> tuple[Table, list[_Column], int | None]:
+    """The first arrangement that fits, with the size of its type, or else the last with None."""
+    arrangements = [(table, "roomy"), (table, "plain"), (table, "narrow")]
+    if table.kind == "compare":
+        arrangements += [(_turned(table), "plain"), (_numbered(table), "narrow")]
+    for arranged, style in arrangements:
+        columns = [_column(arranged, place, style) for place in range(len(arranged.columns))]
+        for size in _EMS:
+            if _points(columns, size) <= _WIDTH:
+                return arranged, columns, size
+    return arranged, columns, None
+
+
+def _turned(table: Table) -> Table:
+    """A row for each configuration."""
+    keys = table.keys
+    named = [" ".join(str(cell) for cell in row[: max(1, keys - 1)] if cell) for row in table.rows]
+    first = keys - 1 if keys > 1 else keys  # The count of a group's instances becomes a row.
+    places = range(first, len(table.columns))
+    turned = [[table.columns[place], *(row[place] for row in table.rows)] for place in places]
+    corner = ", ".join(table.columns[:first]) + ":"
+    return attrs.evolve(table, columns=(corner, *named), rows=turned, keys=1, footer=False)
+
+
+def _numbered(table: Table) -> Table:
+    """The configurations are headed by numbers, which the caption explains."""
+    names = dict(enumerate(table.columns[table.keys :], 1))
+    key = "; ".join(f"({number}) {name}" for number, name in names.items())
+    columns = (*table.columns[: table.keys], *(f"({number})" for number in names))
+    return attrs.evolve(table, columns=columns, note=f"{key}. {table.note}")
 
 
 def _slug(title: str) -> str:
@@ -74,7 +105,7 @@ def _longtable(table: Table, columns: list[_Column], size: int, title: str, labe
     heading = " & ".join(_stack(column.heading, column.side, "b") for column in columns)
     head = [r"\toprule", rf"{heading} \\", r"\midrule"]
     rows = [
-        " & ".join(_stack(c.cells[i], c.side, "t", c.numeric[i]) for c in columns) + r" \\"
+        " & ".join(_stack(c.cells[i], c.side, "t", c.values[i]) for c in columns) + r" \\"
         for i in range(len(table.rows))
     ]
     if table.footer:
@@ -100,14 +131,20 @@ def _longtable(table: Table, columns: list[_Column], size: int, title: str, labe
     )
 
 
-def _column(table: Table, place: int) -> _Column:
+def _column(table: Table, place: int, style: str) -> _Column:
+    """A roomy one has its heading on one line. A narrow one gives each spread a line."""
     values: list[Cell] = [row[place] for row in table.rows]
-    cells = [_lines("-" if cell is None else str(cell), _LONGEST_CELL) for cell in values]
+    cells = [
+        re.split(r" (?=[±(])", str(cell))
+        if style == "narrow" and isinstance(cell, Figure)
+        else _lines("-" if cell is None else str(cell), _LONGEST_CELL)
+        for cell in values
+    ]
     name = table.columns[place]
     words = (min(_ems(word), _LONGEST_WORD) for word in re.split("(?<=[a-z]-)| ", name))
     width = max([*words, *(_ems(line) for lines in cells for line in lines)])
-    side, numeric = table.alignments[place][0], [isinstance(cell, Figure) for cell in values]
-    return _Column(side, _lines(name, width), cells, numeric, width)
+    width = max(width, _ems(name)) if style == "roomy" else width
+    return _Column(table.alignments[place][0], _lines(name, width), cells, values, width)
 
 
 def _points(columns: list[_Column], size: int) -> float:
@@ -153,10 +190,12 @@ def _flowing(text: str) -> str:
     return re.sub(r"(?<! )\0", r"\\allowbreak{}", "\0".join(bits)).replace("\0", "")
 
 
-def _stack(lines: list[str], side: str, edge: str, numeric: bool = False) -> str:
+def _stack(lines: list[str], side: str, edge: str, value: Cell = None) -> str:
     texts = list(map(escape.latex, lines))
-    if numeric:
+    if isinstance(value, Figure):
         texts = [re.sub("^-", "$-$", text) for text in texts]
+        if value.is_best:  # This series of bold type is as wide as the plain one.
+            texts[0] = rf"{{\fontseries{{b}}\selectfont {texts[0]}}}"
     if len(texts) == 1:
         return texts[0]
     body = r"\\{}".join(texts)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import base64
 import html
 
-from agmcc.formats.pictures.canvas import COLOURS
+from agmcc.formats.pictures.canvas import colour
 from agmcc.model.escape import printable
 from agmcc.report import plots
 from agmcc.report.configurations import Groups
-from agmcc.report.measures import Measures
-from agmcc.report.runs import natural
+from agmcc.report.measures import TIME, Figure
+from agmcc.report.names import natural
 from agmcc.report.tables import Document, Table
 
 _Section = tuple[str, str]  # a title, and its HTML
@@ -56,7 +56,7 @@ def page(document: Document) -> str:
     sections = [_table(t) for kind in first for t in document.tables if t.kind == kind]
     sections.insert(1, _solved(document.groups))
     if len(document.groups) > 1:
-        picture = plots.profile(document.groups, Measures((), {})["time"])
+        picture = plots.profile(document.groups, TIME)
         sections.insert(2, ("Performance profile", _image(picture, "Performance profile")))
     sections += _traces(document.groups)
     sections += [_table(table) for table in document.tables if table.kind not in first]
@@ -86,6 +86,8 @@ def _table(table: Table) -> _Section:
     def shown(tag: str, cell: object) -> str:
         if tag == "th":  # a browser would break a line after the minus of "-annealing"
             return " ".join(f"<span>{_text(word)}</span>" for word in str(cell).split(" "))
+        if isinstance(cell, Figure) and cell.is_best:
+            return f"<b>{_text(cell)}</b>"
         return "&ndash;" if cell is None else _text(cell)
 
     def row(tag: str, cells: list[object]) -> str:
@@ -116,7 +118,7 @@ def _traces(groups: Groups) -> list[_Section]:
     if len(names) > _MAX_TRACES:
         note += f" These are the {_MAX_TRACES} slowest of {len(names)} instances."
     keys = (
-        f'<span class="key" style="border-color: {COLOURS[i % len(COLOURS)]}">{_text(name)}</span>'
+        f'<span class="key" style="border-color: {colour(i)}">{_text(name)}</span>'
         for i, name in enumerate(groups)
     )
     images = (

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import math
-from statistics import fmean
 from typing import Any
 
-from agmcc.formats.pictures.canvas import COLOURS, figure, label, to_bytes
+from agmcc.formats.pictures.canvas import colour, figure, label, to_bytes
 from agmcc.model.errors import InputError
 from agmcc.report.configurations import Groups, by_instance
 from agmcc.report.measures import Measure, solved
 
 _EARLIEST = 0.001  # seconds, where the logarithmic axis may begin
+_SIZE = 5.4, 3.0  # inches, without the legend. At the width of a page, the type keeps its size.
+_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))  # for print in grey
 
 
 def solved_over_time(groups: Groups, kind: str = "svg") -> bytes:
     everything = [max(result.seconds, _EARLIEST) for runs in groups.values() for result in runs]
     start, end = min(everything) / 1.5, max(everything) * 1.5
-    with figure(8, 3.8) as drawing:
+    with figure(*_SIZE) as drawing:
         axes = drawing.subplots()
         for index, (name, runs) in enumerate(groups.items()):
             times = sorted(max(result.seconds, _EARLIEST) for result in runs if solved(result))
@@ -28,49 +29,65 @@ def solved_over_time(groups: Groups, kind: str = "svg") -> bytes:
         axes.xaxis.set_major_formatter("{x:g}")
         axes.xaxis.set_minor_formatter("{x:g}" if end / start < 10 else "")
         axes.yaxis.get_major_locator().set_params(integer=True)
-        axes.grid(alpha=0.25)
-        drawing.legend(loc="outside right upper", frameon=False)
-        return to_bytes(drawing, kind)
+        return _finished(drawing, axes, groups, kind)
 
 
 def performance_ratios(groups: Groups, measure: Measure) -> dict[str, list[float]]:
-    """Each configuration's measure over the best one's, on the instances that they all ran.
+    """How many times worse each configuration is than the best, on the instances that all ran.
 
-    That is infinite unless it solved the instance with every seed (Dolan and Moré, 2002).
+    That is infinite unless every seed has what the measure needs (Dolan and Moré, 2002).
     """
     sides = {name: by_instance(runs) for name, runs in groups.items()}
+    for name, runs in groups.items():
+        if not measure.values(runs):
+            raise InputError(f"{name} has no {measure.heading.lower()}: see --configurations")
     ratios: dict[str, list[float]] = {name: [] for name in groups}
-    least = 1 if measure.form == "" else _EARLIEST  # so that no ratio divides by 0
     for instance in sorted(set.intersection(*map(set, sides.values()))):
-        costs = dict.fromkeys(groups, math.inf)
-        for name, side in sides.items():
-            if not all(map(solved, runs := side[instance])):
-                continue
-            if not (values := measure.values(runs)):
-                raise InputError(f"{name} has no {measure.heading.lower()} for {instance}")
-            costs[name] = max(fmean(values), least)
-        for name, cost in costs.items():
-            ratios[name].append(cost if cost == math.inf else cost / min(costs.values()))
+        if not any(measure.values(side[instance]) for side in sides.values()):
+            continue
+        ranks = {name: measure.rank([side[instance]]) for name, side in sides.items()}
+        whole = {name: rank for name, rank in ranks.items() if rank and rank[0] == 0}
+        values = {name: measure.over([sides[name][instance]]) for name in whole}
+        best = values[min(whole, key=whole.__getitem__)] if whole else 0
+        for name, own in ratios.items():
+            own.append(measure.ratio(values[name], best) if name in values else math.inf)
     return ratios
 
 
 def profile(groups: Groups, measure: Measure, kind: str = "svg") -> bytes:
     ratios = performance_ratios(groups, measure)
     count = len(next(iter(ratios.values())))
-    end = 1.3 * max([2, *(ratio for own in ratios.values() for ratio in own if ratio < math.inf)])
-    with figure(8, 3.8) as drawing:
+    worst = max([1, *(ratio for own in ratios.values() for ratio in own if ratio < math.inf)])
+    end = worst**1.1 if worst > 1 else 2
+    with figure(*_SIZE) as drawing:
         axes = drawing.subplots()
         for index, (name, own) in enumerate(ratios.items()):
             finite = sorted(ratio for ratio in own if ratio < math.inf)
             shares = [100 * k / (count or 1) for k in (*range(len(finite) + 1), len(finite))]
             axes.step([1, *finite, end], shares, where="post", label=label(name), **_pen(index))
-        axes.set_xscale("log", base=2)
-        axes.set(xlim=(0.98, end), ylim=(0, 102), ylabel=f"% of instances solved (of {count})")
-        axes.set_xlabel(f"{label(measure.heading.lower())}, as a multiple of the best")
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.grid(alpha=0.25)
-        drawing.legend(loc="outside right upper", frameon=False)
-        return to_bytes(drawing, kind)
+        if worst > 4:
+            axes.set_xscale("log", base=2)
+        what = "instances solved" if measure.needs is solved else "instances"
+        axes.set(xlim=(end**-0.01, end), ylim=(0, 102), ylabel=f"% of {what} (of {count})")
+        heading = label(measure.heading.lower())
+        apart = "so many points" if measure.unit == "%" else "this factor"
+        axes.set_xlabel(f"{heading}: within {apart} of the best ({measure.better} is better)")
+        axes.xaxis.set_major_formatter(
+            lambda x, _: f"{round(100 * (x - 1), 6) if measure.unit == '%' else x:g}"
+        )
+        return _finished(drawing, axes, groups, kind)
+
+
+def _finished(drawing: Any, axes: Any, groups: Groups, kind: str) -> bytes:
+    axes.grid(alpha=0.25)
+    columns = max(1, min(4, 70 // (8 + max(len(label(name)) for name in groups))))
+    drawing.set_figheight(_SIZE[1] + 0.17 * math.ceil(len(groups) / columns))
+    lines = axes.get_lines()  # A legend of its own choosing would leave out a name such as "_a".
+    names = [line.get_label() for line in lines]
+    drawing.legend(
+        lines, names, loc="outside lower center", ncols=columns, frameon=False, handlelength=3
+    )
+    return to_bytes(drawing, kind)
 
 
 def draw(name: str, groups: Groups, measure: Measure, kind: str) -> bytes:
@@ -79,6 +96,9 @@ def draw(name: str, groups: Groups, measure: Measure, kind: str) -> bytes:
     if name == "profile":
         if not set.intersection(*map(set, instances)):
             raise InputError("a profile needs an instance that every configuration ran")
+        if not any(measure.needs(result) for runs in groups.values() for result in runs):
+            cause = f"a profile of the {measure.heading.lower()} counts only finished runs"
+            raise InputError(f"{cause}, and there is none: try --measure root-bound or gap")
         return profile(groups, measure, kind)
     if name == "solved":
         return solved_over_time(groups, kind)
@@ -97,7 +117,7 @@ def bounds_over_time(
     with figure(6 if legend else 4.2, 3.6 if legend else 2.9) as drawing:
         axes = drawing.subplots()
         for index, (name, runs) in enumerate(groups.items()):
-            axes.plot([], [], label=label(name), **_pen(index))
+            axes.plot([], [], label=label(name), color=colour(index))
             for result in (r for r in runs if r.instance == instance and r.trace):
                 times = [*(moment["seconds"] for moment in result.trace), result.seconds]
                 for key, style in (("cost", "-"), ("bound", "--")):
@@ -113,4 +133,4 @@ def bounds_over_time(
 
 
 def _pen(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % len(COLOURS)], "linewidth": 1.6 / (1 + index // len(COLOURS))}
+    return {"color": colour(index), "linewidth": 1.6, "linestyle": _DASHES[index % len(_DASHES)]}

@@ -70,7 +70,7 @@ class Separation:
     """Calls some of a run's separators.
 
     With `in_full`, "auto" means at every point. Otherwise a separator pauses in the tree for longer
-    after each point at which it finds nothing. `free_in_tree` and `stride` are for its ration there.
+    after each point at which it finds nothing. The last two arguments set its ration there.
     """
 
     def __init__(

@@ -2,14 +2,16 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import attrs
 import pytest
 
 import agmcc
-from helpers import EXAMPLE, run, run_json
+from helpers import EXAMPLE, hard, medium, run, run_json
 
 pytestmark = pytest.mark.usefixtures("folder")
 CODE = EXAMPLE.read_text() + "Reach.engines = ('native',)\n"
@@ -103,3 +105,43 @@ print(result.to_json())
     command = [sys.executable, "-X", "importtime", "-m", "agmcc", "solve", "medium.gcc"]
     imports = subprocess.run([*command, "--engine", "scip"], capture_output=True, check=True).stderr
     assert b"igraph" in imports and b"matplotlib.pyplot" not in imports
+
+
+def test_an_installed_cut_cannot_sit_in_the_baseline_unseen():
+    second = "class Other(Reach):\n    name = 'other'\n"
+    second += "@agmcc.hookimpl\ndef agmcc_plugins():\n    return [Reach(), Other()]\n"
+    install("1.0", CODE + second)
+    site = {"env": os.environ | {"PYTHONPATH": "site"}}
+    assert "'other' is on in every run" in run(*BATCH, "--sweep", "reach", **site).stderr
+    assert configurations() == ["native +other -reach", "native +other +reach"]
+    shutil.rmtree("out")
+    assert "warning" not in run(*BATCH, "--sweep", "reach", "--isolated", **site).stderr
+    assert configurations() == ["native -reach", "native +reach"]
+
+
+@pytest.mark.parametrize("engine", ["gurobi", "scip"])
+def test_an_lp_solver_gets_no_credit_for_our_own_proof(engine):
+    instance = agmcc.generate("t1", vertices=25, edges=75, conflicts=375).instance
+    ours = agmcc.solve(instance, engine=engine, threads=1)
+    assert (ours.status, ours.proved_by, ours.nodes) == ("infeasible", "look-ahead", 0)
+    Path("r.json").write_text(ours.to_json())
+    assert " 0^" in run("report", "r.json", "--measure", "nodes", "--table", "compare").stdout
+    alone = {"parameters": {"look_ahead": False}, "disable": ["sat"]}
+    assert agmcc.solve(instance, engine=engine, threads=1, **alone).proved_by == engine
+
+
+def test_a_result_says_what_proved_it(square):
+    def prover(instance, **settings):
+        return agmcc.solve(instance, **settings).proved_by
+
+    assert prover(medium(), parameters={"arcs": False}) == "search"
+    assert prover(medium(), parameters={"lagrangian": False}) == "arcs"
+    assert prover(attrs.evolve(square, conflicts=[])) == "optfix"
+    assert prover(attrs.evolve(square, forbidden=[0, 1])) == "preprocessing"
+    assert prover(hard(), node_limit=0) is None
+
+
+def test_a_presets_root_on_gurobi_is_not_above_the_lp():
+    instance = agmcc.generate("t1", vertices=25, edges=75, conflicts=225, seed=1).instance
+    roots = [agmcc.solve(instance, engine=e, preset="base", threads=1) for e in ("gurobi", "lp")]
+    assert roots[0].root_bound <= roots[1].root_bound == 784

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import random
 import time
 
 import numpy as np
@@ -45,10 +46,10 @@ def test_when_decides_where_it_is_called(engine, when):
     assert (counts["returned"], counts["cuts"]) == (counts["calls"], 0)
 
 
-def test_a_slow_cut_is_called_less_often_under_auto():
+def test_on_several_threads_a_slow_cut_is_called_less_often_under_auto():
     quick, slow = Watcher(), Watcher(pause=0.2)
     for watcher in (quick, slow):
-        agmcc.solve(branching(), plugins=[watcher], threads=1, node_limit=0)
+        agmcc.solve(branching(), plugins=[watcher], threads=2, node_limit=0)
     assert len(slow.contexts) < len(quick.contexts) / 2
 
 
@@ -56,6 +57,48 @@ def test_a_slow_cut_is_called_less_often_under_auto():
 def test_a_node_limit_of_0_has_the_whole_root(engine):
     result = agmcc.solve(branching(), engine=engine, plugins=[Watcher()], node_limit=0)
     assert result.plugins["watcher"]["calls"] > 1 and result.root_bound > result.first_bound
+
+
+class Sleepy:
+    name, description, lazy = "sleepy", "Cuts triangles, and sleeps at random", False
+
+    def separate(self, instance, point):
+        time.sleep(random.SystemRandom().choice((0, 0, 0, 0.001, 0.02)))
+        for e, f in instance.conflicts[point[instance.conflicts].sum(axis=1) > 2 / 3]:
+            for g in set(instance.rivals(e)) & set(instance.rivals(f)):
+                if point[e] + point[f] + point[g] > 1.01:
+                    yield agmcc.Cut([e, f, g], 1)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_one_thread_repeats_however_long_a_separator_takes(engine):
+    size = {"vertices": 30, "edges": 120} if engine == "native" else {"vertices": 18, "edges": 70}
+    instance, seen = agmcc.generate("ccpr", density=0.12, seed=1, **size).instance, []
+    for _ in range(4):
+        settings = {"threads": 1, "plugins": [Sleepy()], "disable": ["clique", "oddcycle"]}
+        result = agmcc.solve(instance, engine=engine, **settings)
+        seen.append((result.nodes, result.cuts, {k: v["calls"] for k, v in result.plugins.items()}))
+    assert seen.count(seen[0]) == 4 and result.nodes > 20 and result.cuts["sleepy"] > 0
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"parameters": {"lagrangian": False}}, {"engine": "scip"}, {"engine": "gurobi"}],
+    ids=str,
+)
+def test_the_context_has_the_fixings_of_its_node(settings):
+    class Looker:
+        name, description, lazy, when = "looker", "Counts the fixed edges", False, "node"
+
+        def separate(self, instance, point, context):
+            fixed = context.fixings != agmcc.FREE
+            assert np.allclose(point[fixed], context.fixings[fixed], atol=0.01)
+            counts[context.at_root].append(fixed.sum())
+
+    counts = {True: [], False: []}
+    agmcc.solve(branching(), plugins=[Looker()], threads=1, node_limit=6, **settings)
+    is_shown = settings.get("engine") != "gurobi"
+    assert (max(counts[False]) > counts[True][0]) == is_shown
 
 
 def test_a_third_parameter_of_another_name_is_left_alone():

@@ -91,7 +91,7 @@ std::set<Tree> trees_shown(AnySearch search, const Problem& problem, Cost cutoff
                                   const std::lock_guard lock(mutex);
                                   shown.insert(tree);
                               },
-                              [](const std::vector<double>&, bool) {}};
+                              [](const std::vector<double>&, bool, const Fixings&) {}};
     const auto work = [&] {
         while (!search.finished()) search.run(1e-3, callbacks);
     };

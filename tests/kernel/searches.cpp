@@ -31,7 +31,10 @@ Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& 
                                   best = std::min(best, tree_cost(problem, tree));
                                   search.improve(tree_cost(problem, tree), tree);
                               },
-                              [&](const std::vector<double>&, bool) {
+                              [&](const std::vector<double>& point, bool, const Fixings& own) {
+                                  for (int e = 0; e < problem.m; ++e)
+                                      expect(own[e] == Free || point[e] == own[e],
+                                             "a point obeys its fixings");
                                   if (search.totals().nodes > 20) return;
                                   Constraint cut{{}, 1 - problem.n};  // every tree has n - 1 edges
                                   for (int e = 0; e < problem.m; ++e) cut.terms.push_back({e, -1});

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import colorsys
 import contextlib
 import io
 import warnings
@@ -14,16 +15,27 @@ from agmcc.formats.files.text import PathLike
 from agmcc.model.errors import InputError, missing_extra
 from agmcc.model.escape import printable
 
-# The Okabe-Ito colours, which stay apart under colour blindness.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
+# The Okabe-Ito colours, which stay apart under colour blindness, and then some of Paul Tol's.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
+_MORE_COLOURS = ("#882255", "#999933", "#332288", "#888888", "#44AA99")
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a name with dollar signs is not a formula
     "text.usetex": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "font.size": 9,
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
     "svg.hashsalt": "agmcc",
 }
+
+
+def colour(index: int) -> str:
+    """No two are the same. After the listed ones, the hue turns by the golden angle."""
+    listed = (*_COLOURS, *_MORE_COLOURS)
+    if index < len(listed):
+        return listed[index]
+    rgb = colorsys.hsv_to_rgb(0.381966 * index % 1, 0.8, 0.55 + 0.15 * (index % 3))
+    return "#" + "".join(f"{round(255 * part):02X}" for part in rgb)
 
 
 def picture_kind(path: PathLike) -> str:

@@ -244,7 +244,7 @@ def test_the_commands_and_their_exit_codes():
     for flags in (
         ["--proof", "medium.gcc"],
         ["--proof", "p.csv"],
-        ["--proof", "p", "--seed", "1,2"],
+        ["--proof", "p.proof", "--seed", "1,2"],
     ):
         assert run("solve", "medium.gcc", *flags).returncode == 2
 

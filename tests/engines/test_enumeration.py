@@ -31,6 +31,7 @@ from helpers import (
 
 # test_plans.py has these.
 FOR_SOURCES = ("capacity_cuts", "rounded_sums", "load_annealing", "steiner_cuts")
+FOR_SOURCES += ("onward_rows", "trimming", "path_exchanges")
 # What shows in a result that a technique ran.
 SIGNS = {
     "odd_cycles": "native-oddcycle",

@@ -26,10 +26,10 @@ def test_samples_foretell_the_effort_and_change_nothing():
         )
         search.improve(level, [])
         while search.nodes < 12:
-            search.run(1e-6, print, lambda point, at_root: None)
+            search.run(1e-6, print, lambda *point: None)
         estimates, spent = [search.sample(9, seed) for seed in range(samples)], search.spent
         assert search.sample(1e-9, 0) is None
-        search.run(99, print, lambda point, at_root: None)
+        search.run(99, print, lambda *point: None)
         ends.append((search.nodes, totals.cuts))
     assert ends[0] == ends[1] and search.nodes > 100
     assert 0.5 < fmean(estimates) / (search.spent - spent) < 2

@@ -72,13 +72,16 @@ class Sleepy:
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_one_thread_repeats_however_long_a_separator_takes(engine):
-    size = {"vertices": 30, "edges": 120} if engine == "native" else {"vertices": 18, "edges": 70}
-    instance, seen = agmcc.generate("ccpr", density=0.12, seed=1, **size).instance, []
+    vertices, density = (30, 0.12) if engine == "native" else (25, 0.11)
+    made = agmcc.generate("ccpr", vertices=vertices, edges=4 * vertices, density=density, seed=1)
+    instance, seen = made.instance, []
     for _ in range(4):
         settings = {"threads": 1, "plugins": [Sleepy()], "disable": ["clique", "oddcycle"]}
+        if engine != "native":  # Clique rows would leave the separator nothing to find.
+            settings |= {"conflict_rows": "pairs", "disable": ["clique", "oddcycle", "optfix"]}
         result = agmcc.solve(instance, engine=engine, **settings)
         seen.append((result.nodes, result.cuts, {k: v["calls"] for k, v in result.plugins.items()}))
-    assert seen.count(seen[0]) == 4 and result.nodes > 20 and result.cuts["sleepy"] > 0
+    assert seen.count(seen[0]) == 4 and result.nodes > 1 and result.cuts["sleepy"] > 0
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 # The public names. `__init__.py` reads this file, and loads each name when it is first used.
 from . import kernel as kernel, testing as testing
+from .api.connection import connect as connect
 from .api.explaining import explain as explain
 from .api.generation import generate as generate
 from .api.plugins import builtin as builtin

@@ -81,7 +81,8 @@ def test_the_format_samples_fit_together(folder):
 
 
 @pytest.mark.parametrize(
-    "command", ["solve", "verify", "explain", "preprocess", "convert", "generate", "report"]
+    "command",
+    ["solve", "verify", "explain", "preprocess", "convert", "connect", "generate", "report"],
 )
 def test_every_option_is_documented(command):
     page = (ROOT / "docs" / "cli.md").read_text()

@@ -31,7 +31,8 @@ class Saver:
             from agmcc.formats.solutions import trees
 
             self._kind = trees.tree_kind(path)
-            trees.check_names(instance, self._kind)
+            for doubt in trees.check(instance, self._kind):
+                warn(doubt)
         self._next = math.inf if path is None or is_stream(path) or self._kind in PICTURES else 0.0
         self._warned = False
 

@@ -45,6 +45,7 @@ def solve(
     split: bool = False,
     label: str | None = None,
     isolated: bool = False,
+    output: PathLike | None = None,
 ) -> Result:
     """Finds the cheapest conflict-free spanning tree, or proves that there is none.
 
@@ -74,6 +75,7 @@ def solve(
         split: whether to share this one search among that cluster's workers.
         label: a name for these settings, by which `agmcc report` will call them.
         isolated: run an installed plugin that is not built in only if `enable` names it.
+        output: keep the best tree in this file: .sol, .json, .csv, .xlsx, .geojson or .gpkg.
     """
     if bool(cluster) != bool(split):
         raise InputError("to search on a cluster, give both cluster=ADDRESS and split=True")
@@ -100,6 +102,7 @@ def solve(
         with_sources(plugins),
         start=start,
         debug_solution=check_cuts,
+        output=output,
         plot=plot,
         proof=proof,
         checkpoint=checkpoint,

@@ -10,7 +10,17 @@ from agmcc.cli.command import QuickCommand, QuickGroup
 from agmcc.model.version import VERSION
 
 # Each is a function in the module of its name.
-COMMANDS = ("solve", "verify", "explain", "preprocess", "convert", "generate", "report", "plugins")
+COMMANDS = (
+    "solve",
+    "verify",
+    "explain",
+    "preprocess",
+    "convert",
+    "connect",
+    "generate",
+    "report",
+    "plugins",
+)
 
 
 def application(arguments: Sequence[str]) -> typer.Typer:

@@ -7,6 +7,9 @@ from typing import Any
 
 import attrs
 
+Columns = dict[str, list[Any]]  # a value for each edge or vertex, under each heading
+Rows = list[list[object]]
+
 
 @attrs.define
 class Reading:
@@ -14,12 +17,19 @@ class Reading:
 
     Each of `tables` has the keys `table`, `columns` (heading to role) and `ignored`. A matrix
     also has `shape`, and a table of positions may have `left_out`, its sites that no edge reaches.
+
+    What the tables hold beside the problem is kept here too, so that a plan can pass it on.
     """
 
     tables: list[dict[str, Any]] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
     files: list[str] = attrs.Factory(list)  # the paths of all inputs, which no output may replace
     family: str | None = None  # if `generate` made the instance
+    edge_columns: Columns = attrs.Factory(dict)  # the user's own
+    site_columns: Columns = attrs.Factory(dict)
+    geometry: list[str | None] | None = None  # each edge's line, as well-known text
+    crs: str | None = None  # the coordinate reference system of the positions and the lines
+    pages: dict[str, Rows] | None = None  # its tables, if `connect` made the instance
 
     def note(self, table: str, columns: Mapping[str, str], ignored: Iterable[str]) -> None:
         self.tables.append({"table": table, "columns": dict(columns), "ignored": list(ignored)})

@@ -19,6 +19,7 @@ Contents = str | bytes | Iterable[str | bytes]
 
 PICTURES = ("png", "svg", "pdf")
 TABLES = ("csv", "tsv", "xlsx")
+LAYERS = ("geojson", "gpkg")
 # Any other ending promises no more than text.
 _PROMISING = re.compile(
     "png|svg|pdf|csv|tsv|xls[xmb]?|(geo|nd)?jsonl?|gcc|cms|sol|md|tex|html?|xml|ya?ml|toml|od[st]|"

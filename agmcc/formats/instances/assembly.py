@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -18,31 +19,35 @@ from agmcc.formats.instances import (
 )
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document
+from agmcc.formats.tables import headings, own
 from agmcc.formats.tables.sheet import Sheet
-from agmcc.formats.tables.table import sheets_of
+from agmcc.formats.tables.table import Table, cell, sheets_of
 from agmcc.model.arguments import EdgeNumbers, is_frame
 from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance
 from agmcc.model.limits import Limit, degrees_of
+from agmcc.model.reading import Reading
 from agmcc.model.sites import sites_of
 
 
-def complete(own: Instance | InstanceBuilder, document: Document) -> Instance:
-    """`own` is what the document's format made of it."""
+def complete(made: Instance | InstanceBuilder, document: Document) -> Instance:
+    """`made` is what the document's format made of it."""
     given, reading = document.given, document.reading
-    if isinstance(own, Instance):
-        builder, document.name = InstanceBuilder.of(own), own.name
+    if isinstance(made, Instance):
+        builder, document.name = InstanceBuilder.of(made), made.name
     else:
-        builder = own
+        builder = made
     _add_sites(builder, document)
     if document.text is None:
         sheetroles.read_others(document, builder)
     _add_options(builder, document)
     sitetable.add_capacities(given.capacity, builder)
     if builder.table:
+        _keep_own_columns(builder, builder.table, reading)
         builder.table.finish()
         reading.tables.insert(0, reading.tables.pop())
     instance = builder.finish(document.name)
+    _warn_of_unread_tables(document)
     read = [table["table"].casefold() for table in reading.tables]
     for role, titles in given.sheets.items():
         for title in titles:
@@ -53,6 +58,32 @@ def complete(own: Instance | InstanceBuilder, document: Document) -> Instance:
         for doubt in plausibility.doubts(instance):
             builder.table.warn(None, doubt)
     return instance
+
+
+def _warn_of_unread_tables(document: Document) -> None:
+    """We write a network as several CSV files, and each but the first needs its option."""
+    given, label = document.given, document.text.label if document.text else ""
+    stem, ending = os.path.splitext(label)
+    for role in ("sites", "conflicts", "limits") if ending in (".csv", ".tsv") else ():
+        path = f"{stem}-{role}{ending}"
+        if getattr(given, role) in (None, (), []) and os.path.isfile(path):
+            with contextlib.suppress(OSError), open(path, "rb") as file:
+                if file.readline() and file.readline():
+                    cause = f"{path} is beside it, and is not read: give it as --{role}"
+                    document.reading.warn(label, None, cause)
+
+
+def _keep_own_columns(builder: InstanceBuilder, table: Table, reading: Reading) -> None:
+    first_row = {edge: row for row, edge in reversed(list(enumerate(builder.row_edges)))}
+    rows = [first_row[edge] for edge in range(len(builder.costs))]
+    for column in table.unused():
+        texts = [text for _, text in table.filled(column)]
+        is_named = headings.plain(table.heading(column)) in ("geometry", "wkt")
+        if is_named and texts and all(text.upper().startswith("LINESTRING") for text in texts):
+            table.use(column, "geometry")
+            reading.geometry = [str(cell(table.rows[row][1], column)) or None for row in rows]
+            break
+    reading.edge_columns = own.columns(table, rows)
 
 
 def _add_sites(builder: InstanceBuilder, document: Document) -> None:

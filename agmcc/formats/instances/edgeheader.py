@@ -104,8 +104,9 @@ def refuse(document: Document) -> NoReturn:
     """Refuses a table whose columns are not known, with an option that might settle it."""
     sheets = document.sheets
     if found := positions.find_header(sheets):
-        cause = "this is a table of points, and has no edges: list those as from, to and cost"
-        raise found[0].error(found[1][0], f"{cause}, and give this table to --positions")
+        cause = "this is a table of points, and has no edges: make them with 'agmcc connect'"
+        other = "or list them as from, to and cost, and give this table to --positions"
+        raise found[0].error(found[1][0], f"{cause}, {other}")
     sheet, (line, cells) = _widest_row(sheets)
     cause = "found no header with the columns from, to and cost (or source, target and weight)"
     if len(sheet.top) > 2 and has_only_entries(sheet):

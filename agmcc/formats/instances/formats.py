@@ -72,6 +72,7 @@ READ = (
 )
 
 _AS_TABLE = "save its edges as a CSV table with the columns from, to and cost"
+_BY_CONNECT = f"give a layer of sites or streets to 'agmcc connect', or {_AS_TABLE}"
 _BY_NETWORKX = "load it with networkx.{}, and pass that graph to agmcc.from_networkx"
 _BY_IGRAPH = "load it with igraph.Graph.{}, and pass that graph to agmcc.from_igraph"
 _BY_PANDAS = "load it with pandas.{}, and pass that table to agmcc.read"
@@ -89,7 +90,8 @@ _UNREAD = (
         rb"(?m)([A-Z_]+ *:.*\n)*DIMENSION *:",
         "keep its points or its weights alone, and give --input-format points or lower-triangle",
     ),
-    _unread("GeoJSON", rb'(?s)\s*\{.*?"type"\s*:\s*"Feature(Collection)?"', _AS_TABLE),
+    _unread("GeoJSON", rb'(?s)\s*\{.*?"type"\s*:\s*"Feature(Collection)?"', _BY_CONNECT),
+    _unread("a GeoPackage or an SQLite file", rb"SQLite format 3", _BY_CONNECT),
     _unread(
         "node-link JSON",
         rb'(?s)\s*\{(?=.*?"nodes"\s*:\s*\[)(?!.*?"adjacency")',

@@ -9,7 +9,7 @@ import numpy as np
 from agmcc.formats.files.text import shown
 from agmcc.formats.instances import limittable
 from agmcc.formats.instances.builder import InstanceBuilder
-from agmcc.formats.tables import amounts, headings
+from agmcc.formats.tables import amounts, headings, own
 from agmcc.formats.tables.cells import Number
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import Table, cell, no_header
@@ -19,6 +19,10 @@ _AXES = {
     ("longitude", "latitude"): ({"longitude", "lon", "long", "lng"}, {"latitude", "lat"}),
     ("x", "y"): ({"x", "easting", "east"}, {"y", "northing", "north"}),
 }
+
+
+def names_an_axis(heading: str) -> bool:
+    return any(set(headings.words(heading)) & axis for axes in _AXES.values() for axis in axes)
 
 
 def axes_of(header: Sequence[str]) -> dict[str, int] | None:
@@ -40,7 +44,7 @@ def find_header(sheets: Sequence[Sheet]) -> tuple[Sheet, Record, dict[str, int]]
 
 
 def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -> None:
-    sheet, header, axes = find_header(sheets) or _bare(sheets)
+    sheet, header, axes = find_header(sheets) or bare_header(sheets)
     table, names = Table(sheet, *header, reading), builder.names
     for role, column in axes.items():
         table.use(column, role)
@@ -81,17 +85,33 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
         hint = "give this table as --sites, with a column 'kind' that names a source"
         table.warn(None, f"the demands and supplies are ignored: to use them, {hint}")
     builder.positions = places if len(missing) < len(places) else None
+    reading.crs = crs_in(table) or reading.crs
+    row_of = {names.vertex(name): row for row, (_, name) in enumerate(table.needed(named))}
+    reading.site_columns |= own.columns(table, list(map(row_of.get, range(len(places)))))
     table.finish()
     if strangers:
         reading.tables[-1]["left_out"] = list(dict.fromkeys(map(str, strangers)))
 
 
-def _bare(sheets: Sequence[Sheet]) -> tuple[Sheet, Record, dict[str, int]]:
+def bare_header(sheets: Sequence[Sheet]) -> tuple[Sheet, Record, dict[str, int]]:
     for sheet in sheets:
         first = sheet.top[0][1] if sheet.top else []
         if len(first) == 3 and all(map(amounts.looks_numeric, first[1:])):
             return sheet, (0, []), {"x": 1, "y": 2}
     raise no_header(sheets, "name,x,y or name,longitude,latitude")
+
+
+def crs_in(table: Table) -> str | None:
+    """The column `crs` names the coordinate reference system, in one of its cells or in all."""
+    for column in table.unused():
+        if table.heading(column).casefold() == "crs" and (cells := table.filled(column)):
+            table.use(column, "crs")
+            for line, text in cells:
+                if text != cells[0][1]:
+                    cause = f"the CRS {shown(text)} is not {shown(cells[0][1])}, as it is above"
+                    raise table.error(line, cause)
+            return str(cells[0][1])
+    return None
 
 
 def places_in(table: Table, axes: dict[str, int]) -> list[list[float]]:
@@ -104,6 +124,8 @@ def places_in(table: Table, axes: dict[str, int]) -> list[list[float]]:
     limits = [[360], [90]] if "latitude" in axes else [[1e30], [1e30]]
     for axis, row in np.argwhere(np.abs(values) > limits)[:1]:
         cause = f"the {list(axes)[axis]} {values[axis, row]:g} is out of range"
+        if "latitude" in axes and axis == 1 and abs(values[0, row]) <= 90:
+            cause += ": the longitude and the latitude may be swapped"
         raise table.error(table.rows[row][0], cause)
     places: list[list[float]] = values.T.tolist()
     return places

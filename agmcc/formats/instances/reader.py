@@ -13,6 +13,7 @@ from agmcc.formats.instances.document import Document
 from agmcc.model import arguments
 from agmcc.model.arguments import is_frame
 from agmcc.model.instance import Instance, with_reading
+from agmcc.model.reading import Rows
 
 if TYPE_CHECKING:
     from agmcc.formats.tables.sheet import Sheet
@@ -95,6 +96,24 @@ def read_described(path: Any, given: Description) -> Instance:
     document.reading.files = [str(file) for file in inputs if file]
     document.reading.family = _family(document)
     return with_reading(found, document.reading)
+
+
+def read_pages(pages: dict[str, Rows], name: str, capacity: Any, max_degree: Any) -> Instance:
+    """Reads tables that are in memory, as if they were the sheets of a workbook."""
+    from agmcc.formats.instances import assembly
+    from agmcc.formats.tables.sheet import from_values
+
+    sheets = [
+        from_values(f"{name}, sheet '{title}'", list(enumerate(rows, 1)), title=title)
+        for title, rows in pages.items()
+    ]
+    given = Description(
+        cost_column="cost", capacity=capacity, max_degree=max_degree, format="table"
+    )
+    document = Document(None, given, _sheet_of_edges)
+    document.name, document.all_sheets = name, sheets
+    document.reading.pages = pages
+    return with_reading(assembly.complete(formats.read(document), document), document.reading)
 
 
 def _family(document: Document) -> str | None:

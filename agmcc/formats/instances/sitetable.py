@@ -11,7 +11,7 @@ import numpy as np
 from agmcc.formats.files.text import shown
 from agmcc.formats.instances import limittable, positions
 from agmcc.formats.instances.builder import InstanceBuilder
-from agmcc.formats.tables import amounts, headings
+from agmcc.formats.tables import amounts, headings, own
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import Table, cell, no_header
 from agmcc.model.costs import Cost
@@ -20,7 +20,7 @@ from agmcc.model.naming import Names, unfloated
 from agmcc.model.reading import Reading
 from agmcc.model.sites import KINDS, Site, VertexNumber, amount
 
-_AMOUNTS = ("demand", "supply", "prize")
+AMOUNTS = ("demand", "supply", "prize")
 
 
 def _find_header(sheets: Sequence[Sheet]) -> tuple[Sheet, Record] | None:
@@ -45,8 +45,11 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
     table = Table(found[0], *found[1], reading)
     if builder.sites:
         raise table.error(table.line, "there is already a table of sites")
-    columns = {role: c for role in ("kind", *_AMOUNTS) if (c := _column(table, role)) is not None}
-    named = _column(table, "site")
+    kinds = column_for(table, "kind")
+    assert kinds is not None
+    for role in AMOUNTS:
+        column_for(table, role)
+    named = column_for(table, "site")
     for column in table.unused() if named is None else ():
         if named is None and headings.plain(table.heading(column)) in headings.VERTEX:
             named = table.use(column, "site")
@@ -58,18 +61,7 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
     table.drop_comments()
     table.check_widths()
     vertices = _vertices(table, named, builder)
-    stated = {role: _amounts(table, columns[role], role) for role in _AMOUNTS if role in columns}
-    for column in (columns[role] for role in ("demand", "supply") if role in columns):
-        _check_unit(table, column, builder)
-    for vertex, (line, kind) in zip(vertices, table.needed(columns["kind"]), strict=True):
-        own: dict[str, Any] = {role: values.get(line) for role, values in stated.items()}
-        # A spreadsheet may have 0 for "does not apply". A customer's prize of 0 does apply.
-        applying = {"source": "supply", "customer": "prize"}.get(kind.casefold())
-        own = {role: value for role, value in own.items() if value or role in ("demand", applying)}
-        try:
-            builder.sites.append(Site(VertexNumber(vertex), kind=kind.casefold(), **own))
-        except InputError as error:
-            raise table.error(line, str(error)) from None
+    builder.sites += sites_in(table, vertices, [kind for _, kind in table.needed(kinds)], builder)
     if not any(site.kind == "source" for site in builder.sites):
         raise table.error(table.line, "no site here has the kind 'source'")
     for column in table.unused():
@@ -77,14 +69,37 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
             limittable.read_degrees(table, named, table.use(column, "max degree"), builder)
     if axes:
         _read_positions(table, axes, vertices, builder)
+        reading.crs = positions.crs_in(table)
+    reading.site_columns |= own.columns(table, np.argsort(vertices).tolist())
     for column in table.unused():
-        if set(headings.words(table.heading(column))) & {*_AMOUNTS, "capacity", "load"}:
+        if set(headings.words(table.heading(column))) & {*AMOUNTS, "capacity", "load"}:
             cause = "is ignored: the columns of amounts are called demand, supply and prize"
             table.warn(None, f"the column {table.name(column)} {cause}")
     table.finish()
 
 
-def _column(table: Table, role: str) -> int | None:
+def sites_in(
+    table: Table, vertices: Sequence[int], kinds: Sequence[str], builder: InstanceBuilder
+) -> list[Site]:
+    """Takes the vertex and the kind of each row, and reads the columns of amounts."""
+    columns = {role: c for role in AMOUNTS if (c := table.column_of(role)) is not None}
+    stated = {role: _amounts(table, column, role) for role, column in columns.items()}
+    for column in (columns[role] for role in ("demand", "supply") if role in columns):
+        _check_unit(table, column, builder)
+    sites = []
+    for vertex, kind, (line, _) in zip(vertices, map(str.casefold, kinds), table.rows, strict=True):
+        given: dict[str, Any] = {role: values.get(line) for role, values in stated.items()}
+        # A spreadsheet may have 0 for "does not apply". A customer's prize of 0 does apply.
+        applying = {"source": "supply", "customer": "prize"}.get(kind)
+        given = {role: x for role, x in given.items() if x or role in ("demand", applying)}
+        try:
+            sites.append(Site(VertexNumber(vertex), kind=kind, **given))
+        except InputError as error:
+            raise table.error(line, str(error)) from None
+    return sites
+
+
+def column_for(table: Table, role: str) -> int | None:
     """The column whose heading is this word, with at most a unit in brackets."""
     found = [column for column in table.unused() if headings.plain(table.heading(column)) == role]
     if len(found) > 1:
@@ -175,7 +190,10 @@ def add_capacities(usual: Any, builder: InstanceBuilder) -> None:
     if table and cost is not None and headings.plain(table.heading(cost)) == "capacity":
         table.warn(None, f"the column {table.name(cost)} is read as the costs, not as capacities")
     stated: dict[int, Cost | None] = {}
-    if table and (column := _column(table, "capacity") if column is None else column) is not None:
+    if (
+        table
+        and (column := column_for(table, "capacity") if column is None else column) is not None
+    ):
         _check_unit(table, column, builder)
         values = _amounts(table, column, "capacity")
         for edge, (line, _) in zip(builder.row_edges, table.rows, strict=True):
@@ -185,5 +203,5 @@ def add_capacities(usual: Any, builder: InstanceBuilder) -> None:
         if table and {"capacity", "cap", "rating"} & set(headings.words(table.heading(other))):
             hint = f"to use it, add {table.option(capacity=other)}"
             table.warn(None, f"the column {table.name(other)} is ignored: {hint}")
-    own = map(stated.get, range(len(builder.costs)))
-    builder.capacity = [usual if capacity is None else capacity for capacity in own]
+    listed = map(stated.get, range(len(builder.costs)))
+    builder.capacity = [usual if capacity is None else capacity for capacity in listed]

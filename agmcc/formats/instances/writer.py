@@ -12,15 +12,14 @@ import numpy as np
 from agmcc.formats.files.output import TABLES, Contents, kind_of, write_files
 from agmcc.formats.files.text import PathLike
 from agmcc.formats.instances import gcc, mip
-from agmcc.formats.tables import sheet, workbook
+from agmcc.formats.tables import headings, own, sheet, workbook
 from agmcc.formats.tables.cells import tidy
 from agmcc.model import arguments
 from agmcc.model.arguments import EdgeNumbers
 from agmcc.model.errors import InputError
-from agmcc.model.instance import Instance
+from agmcc.model.instance import Instance, reading_of
 from agmcc.model.limits import degree_name, stars
-
-Rows = list[list[object]]
+from agmcc.model.reading import Rows
 
 _NOT_IN_WORKBOOK = re.compile(r"[\ud800-\udfff]")
 _NOT_IN_TEXT = re.compile(r"[\x00-\x08\r\x0e-\x1a\x1c-\x1f\ud800-\udfff\ufeff]|\n(.*\n|# )")
@@ -68,6 +67,22 @@ def instance_files(
     if kind not in TABLES:
         return {path: gcc.render(instance, comments)}
     check_names(instance, kind, exactly=False)
+    return table_files(_as_connected(instance) or _pages(instance), path, comments)
+
+
+def _as_connected(instance: Instance) -> dict[str, Rows] | None:
+    """The tables that `connect` made, with the rules that its keywords added."""
+    if (pages := reading_of(instance).pages) is None:
+        return None
+    header, *rows = pages["edges"]
+    if instance.capacity:
+        kept = [c for c, heading in enumerate(header) if headings.plain(str(heading)) != "capacity"]
+        cells = zip([header, *rows], ["capacity", *instance.capacity], strict=True)
+        pages = pages | {"edges": [[*(row[c] for c in kept), last] for row, last in cells]}
+    return pages | ({"limits": _limits(instance)} if instance.limits else {})
+
+
+def _pages(instance: Instance) -> dict[str, Rows]:
     pages = {"edges": _edges(instance), "conflicts": _conflicts(instance)}
     if instance.limits:
         pages["limits"] = _limits(instance)
@@ -75,10 +90,17 @@ def instance_files(
         pages["sites"] = _sites(instance)
     if instance.positions is not None:
         pages["positions"] = position_rows(instance)
+    return pages
+
+
+def table_files(
+    pages: dict[str, Rows], path: Path, comments: Iterable[str] = ()
+) -> dict[Path, Contents]:
+    """One workbook, or a file for each page. The edges go in the file that `path` names."""
+    kind = kind_of(path, "a network", TABLES, text=False)
     if kind == "xlsx":
-        if notes := [[comment] for comment in comments]:
-            pages["about"] = [list(note) for note in notes]
-        return {path: workbook.render(pages)}
+        notes: Rows = [[comment] for comment in comments]
+        return {path: workbook.render(pages | ({"about": notes} if notes else {}))}
     dot = path.name.lower().rindex(f".{kind}")
     names = {page: f"{path.name[:dot]}-{page}{path.name[dot:]}" for page in pages}
     names["edges"] = path.name
@@ -96,6 +118,9 @@ def position_rows(instance: Instance) -> Rows:
     rows: Rows = [["name", *(("longitude", "latitude") if instance.geographic else ("x", "y"))]]
     for name, place in zip(instance.vertex_names, instance.positions.tolist(), strict=True):
         rows += [] if np.isnan(place).any() else [[str(name), *place]]
+    if crs := reading_of(instance).crs:
+        rows[0].append("crs")
+        rows[1].append(crs)
     return rows
 
 
@@ -111,7 +136,9 @@ def _edges(instance: Instance) -> Rows:
     for rule in ("required", "forbidden"):
         if edges := set(getattr(instance, rule)):
             columns[rule] = ["yes" if edge in edges else "" for edge in range(instance.m)]
-    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+    if geometry := reading_of(instance).geometry:
+        columns["geometry"] = geometry
+    return own.as_rows({heading: list(values) for heading, values in columns.items()})
 
 
 def _sites(instance: Instance) -> Rows:

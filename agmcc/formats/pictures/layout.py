@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from importlib.util import find_spec
 
 import numpy as np
 from numpy.typing import NDArray
 
 from agmcc.kernel.graph import greedy_forest
-from agmcc.model.instance import Instance
+from agmcc.model.instance import Instance, reading_of
 
 _KM_PER_DEGREE = 111.195
 _MAX_EXACT_LAYOUT = 500  # Kamada-Kawai needs memory quadratic in the vertices
@@ -21,14 +22,40 @@ def places(instance: Instance, tree: Sequence[int]) -> Places:
     """In km if the positions are longitude and latitude."""
     if instance.positions is None:
         return _made_up(instance, tree)
-    place = instance.positions.copy()
-    if instance.geographic:
-        longitude, latitude = place.T
-        middle = np.degrees(np.angle(np.nanmean(np.exp(1j * np.radians(longitude)))))
-        east = (longitude - middle + 180) % 360 - 180  # whole across the date line
-        narrowing = np.cos(np.radians((np.nanmin(latitude) + np.nanmax(latitude)) / 2))
-        place = _KM_PER_DEGREE * np.column_stack([east * narrowing, latitude])
-    return _filled_in(instance, place)
+    return _filled_in(instance, _flat(instance, instance.positions))
+
+
+def _flat(instance: Instance, points: Places) -> Places:
+    if not instance.geographic or instance.positions is None:
+        return points.copy()
+    longitude, latitude = instance.positions.T
+    middle = np.degrees(np.angle(np.nanmean(np.exp(1j * np.radians(longitude)))))
+    east = (points[:, 0] - middle + 180) % 360 - 180  # whole across the date line
+    narrowing = np.cos(np.radians((np.nanmin(latitude) + np.nanmax(latitude)) / 2))
+    return _KM_PER_DEGREE * np.column_stack([east * narrowing, points[:, 1]])
+
+
+def courses(instance: Instance, place: Places) -> NDArray[np.object_]:
+    """Each edge's points: its own line, or else its ends and middle. Parallel edges bend apart."""
+    ends = np.sort(instance.edges, axis=1)
+    start, end = place[ends[:, 0]], place[ends[:, 1]]
+    earlier: dict[tuple[int, int], int] = {}
+    bend = np.zeros((instance.m, 1))
+    for edge, (u, v) in enumerate(ends.tolist()):
+        count = earlier[u, v] = earlier.get((u, v), 0) + 1
+        bend[edge] = 0.1 * (count // 2) * (-1) ** count
+    middle = (start + end) / 2 + bend * (end - start)[:, ::-1] * (1, -1)
+    found = np.fromiter(np.stack([start, middle, end], axis=1), dtype=object, count=instance.m)
+    geometry = reading_of(instance).geometry
+    if geometry and instance.positions is not None and find_spec("shapely"):
+        import shapely
+
+        lines = shapely.from_wkt(np.array(geometry, dtype=object), on_invalid="ignore")
+        points, edge_of = shapely.get_coordinates(lines, return_index=True)
+        edges, starts = np.unique(edge_of, return_index=True)
+        for own, line in zip(edges, np.split(_flat(instance, points), starts)[1:], strict=True):
+            found[own] = line
+    return found
 
 
 def _filled_in(instance: Instance, place: Places) -> Places:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from agmcc.formats.files.output import write_files
 from agmcc.formats.files.text import PathLike
 from agmcc.formats.pictures import layout
-from agmcc.formats.pictures.canvas import figure, label, picture_kind, to_bytes
+from agmcc.formats.pictures.canvas import colour, figure, label, picture_kind, to_bytes
 from agmcc.formats.pictures.layout import Places
 from agmcc.formats.pictures.scenes import Scene
 from agmcc.model.instance import Instance
@@ -27,10 +28,12 @@ _PENS = {  # colour, width, dashes
     "tree edge": (_BLUE, 2, "-"),
     "in conflict": (_RED, 3, "-"),
     "overloaded": (_RED, 5, "-"),
+    "named as the reason": (_RED, 3, "-"),
     "kept out by a conflict": (_RED, 1.6, (0, (4, 2))),
 }
 _MAX_NAMED = 150  # vertices in view; past that, only those in focus get a name
-_CROWDED = 0.25  # Below this zoom, at about 2,700 vertices in view, their markers are left out.
+_CROWDED = 0.25  # This zoom has about 2,700 vertices in view.
+_CELLS = 24  # across a view: the sites in one cell are near each other
 _MAX_TIES = 300
 _CLOSE_UP = 0.25  # a focus smaller than this share of the map gets a panel of its own
 _SPOTS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
@@ -58,6 +61,7 @@ def render(instance: Instance, scene: Scene, kind: str) -> bytes:
             seen = ((place >= low) & (place <= high)).all(axis=1)
             zoom = min(1, 13 / math.sqrt(1 + seen.sum()))
             _draw_network(axes, instance, scene, place, zoom)
+            _draw_sites(axes, instance, scene, place, (high - low).max())
             axes.set(
                 xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xticks=[], yticks=[]
             )
@@ -68,7 +72,8 @@ def render(instance: Instance, scene: Scene, kind: str) -> bytes:
             panels[0].indicate_inset(
                 [*views[1][0], *(views[1][1] - views[1][0])], edgecolor=_INK, alpha=1, label=""
             )
-        drawing.suptitle(f"{label(instance.name)}: {scene.title}", fontsize=12)
+        title = f"{label(instance.name)}: {label(scene.title, 200)}"
+        drawing.suptitle(textwrap.fill(title, 80), fontsize=12)
         handles, names = panels[0].get_legend_handles_labels()
         if handles:
             legend = drawing.legend(
@@ -96,43 +101,56 @@ def _draw_network(axes: Any, instance: Instance, scene: Scene, place: Places, zo
     def lines(chosen: Any, name: str, colour: str, width: float, style: Any) -> None:
         if len(chosen):
             pen: dict[str, Any] = {"colors": colour, "linewidths": width, "linestyles": [style]}
-            axes.add_collection(LineCollection(chosen, label=name, zorder=1, **pen))
+            axes.add_collection(LineCollection(list(chosen), label=name, zorder=1, **pen))
 
-    segments = _segments(instance, place)
-    marked = [edge for edges in scene.layers.values() for edge in edges]
-    unused = np.delete(segments, marked, axis=0)
-    lines(unused, "unused edge" if scene.tree else "edge", "#C4C9CE", 0.9 * zoom, "-")
+    courses = layout.courses(instance, place)
+    marked = [edge for edges in (*scene.layers.values(), *scene.feeders) for edge in edges]
+    unused, width = np.delete(courses, marked), 0.9 * min(zoom, 0.7 if scene.feeders else 1)
+    lines(unused, "unused edge" if scene.tree else "edge", "#C4C9CE", width, "-")
     weight = min(max(zoom, 0.55), 2.5 * zoom)  # Lines thin out later than markers shrink.
-    is_crowded = zoom < _CROWDED
     layers = list(scene.layers.items())
-    if is_crowded and not scene.focus:  # The tree is the subject, so it goes on top.
+    if zoom < _CROWDED and not scene.focus:  # The tree is the subject, so it goes on top.
         layers.sort(key=lambda layer: layer[0] == "tree edge")
     for name, edges in layers:
-        colour, width, style = _PENS[name]
-        lines(segments[sorted(set(edges))], name, colour, width * weight, style)
-    ties = segments[:, 1][np.array(scene.pairs[:_MAX_TIES], dtype=int).reshape(-1, 2)]
+        ink, width, style = _PENS[name]
+        lines(courses[sorted(set(edges))], name, ink, width * weight, style)
+    for number, edges in enumerate(scene.feeders):
+        name = "_" if number else "plan, in a colour for each feeder"  # A legend passes over _.
+        lines(courses[list(edges)], name, colour(number), 2 * max(weight, 0.5), "-")
+    pairs = scene.pairs[:_MAX_TIES]
+    ties = np.reshape([_middle(courses[edge]) for pair in pairs for edge in pair], (-1, 2, 2))
     lines(ties, "conflicting pair", _RED, 1.1 * weight, ":")
     axes.scatter(*ties.reshape(-1, 2).T, s=14 * zoom**2, color=_RED, linewidths=0, zorder=2)
-    if not is_crowded:
-        sites = {"facecolors": "white", "edgecolors": _INK, "linewidths": zoom, "zorder": 3}
-        axes.scatter(*place.T, s=34 * zoom**2, **sites)
+
+
+def _middle(course: Places) -> Places:
+    return np.asarray((course[len(course) // 2] + course[(len(course) - 1) // 2]) / 2)
+
+
+def _of_kind(instance: Instance, kind: str) -> list[int]:
+    if not instance.sites:
+        return list(range(instance.n)) if kind == "customer" else []
+    return [vertex for vertex, site in enumerate(instance.sites) if site.kind == kind]
+
+
+def _draw_sites(axes: Any, instance: Instance, scene: Scene, place: Places, width: float) -> None:
+    """Junctions get no marker. `width` is that of the view, in the units of the places."""
+    customers = place[_of_kind(instance, "customer")]
+    # A marker shrinks with the number of others near it, so that it never hides the tree.
+    cells = np.floor(customers / (width / _CELLS))
+    _, cell, counts = np.unique(cells, axis=0, return_inverse=True, return_counts=True)
+    size = 1 / counts[cell.ravel()].clip(min=1) ** 0.6
+    is_dot = size < 0.45
+    rings = {"facecolors": "white", "edgecolors": _INK, "linewidths": size[~is_dot], "zorder": 3}
+    axes.scatter(*customers[~is_dot].T, s=34 * size[~is_dot] ** 2, **rings)
+    dots = 34 * size[is_dot] ** 2
+    axes.scatter(*customers[is_dot].T, s=dots, color=_INK, linewidths=0, zorder=0.5)
     if len(scene.left_out):
         pen = {"facecolors": "#F6C9CC", "edgecolors": _RED, "label": "left out", "zorder": 3}
-        axes.scatter(*place[list(scene.left_out)].T, s=60 * max(zoom, 0.35), **pen)
-
-
-def _segments(instance: Instance, place: Places) -> Any:
-    """Each edge as its ends and its middle. Parallel edges bend apart."""
-    ends = np.sort(instance.edges, axis=1)
-    start, end = place[ends[:, 0]], place[ends[:, 1]]
-    earlier: dict[tuple[int, int], int] = {}
-    bend = np.zeros((instance.m, 1))
-    for edge, (u, v) in enumerate(ends.tolist()):
-        count = earlier[u, v] = earlier.get((u, v), 0) + 1
-        bend[edge] = 0.1 * (count // 2) * (-1) ** count
-    return np.stack(
-        [start, (start + end) / 2 + bend * (end - start)[:, ::-1] * (1, -1), end], axis=1
-    )
+        axes.scatter(*place[list(scene.left_out)].T, s=40, **pen)
+    if sources := _of_kind(instance, "source"):
+        pen = {"facecolors": _INK, "edgecolors": "white", "label": "source", "zorder": 4}
+        axes.scatter(*place[sources].T, s=70, marker="s", **pen)
 
 
 def _draw_scale(axes: Any, width: float, unit: str) -> None:
@@ -150,8 +168,10 @@ def _draw_names(axes: Any, instance: Instance, place: Places, first: list[int]) 
     """Each name takes the free spot around its vertex that is furthest from its edges."""
     points = axes.transData.transform(place)
     frame = axes.get_window_extent()
-    seen = [v for v, point in enumerate(points) if frame.contains(*point)]
-    wanted = dict.fromkeys([*first[:_MAX_NAMED], *(seen if len(seen) <= _MAX_NAMED else ())])
+    sources = [v for v in _of_kind(instance, "source") if frame.contains(*points[v])]
+    seen = [v for v in _of_kind(instance, "customer") if frame.contains(*points[v])]
+    first = [*sources, *first][:_MAX_NAMED]
+    wanted = dict.fromkeys([*first, *(seen if len(seen) <= _MAX_NAMED else ())])
     boxes = [(x - 2, y - 2, x + 2, y + 2) for x, y in points[list(wanted)]]
     arcs = np.concatenate([instance.edges, instance.edges[:, ::-1]])
     for vertex in wanted:

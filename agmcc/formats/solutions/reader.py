@@ -9,9 +9,11 @@ from typing import Any
 
 import attrs
 
+from agmcc.formats import layers
 from agmcc.formats.files.text import Source, load, path_of, shown
 from agmcc.formats.instances import gcc
 from agmcc.formats.solutions import choices
+from agmcc.formats.solutions.plans import FLOW_HEADINGS
 from agmcc.formats.solutions.values import from_solver
 from agmcc.formats.tables import amounts, costcolumn, headings
 from agmcc.formats.tables.cells import of_value
@@ -36,6 +38,8 @@ def read_solution(path: Any, *, encoding: str | None = None) -> Solution:
 
 
 def _read(path: Any, encoding: str | None) -> Solution:
+    if layers.is_layer(path):
+        return _from_layer(layers.read(path, "LineString"))
     source = path if is_frame(path) else load(path, encoding)
     text = source if isinstance(source, Source) and not source.is_workbook else None
     if text and (text.is_json or re.match(rb"\s*\[\s*\{\s*\"", text.data)):
@@ -52,6 +56,14 @@ def _read(path: Any, encoding: str | None) -> Solution:
         raise unknown_layout(sheets[0].label, 1, "there is no header from,to")
     links = (_link(line, cells, " ".join(cells)) for line, cells in rows)
     return Solution(tuple(links), source=sheets[0].label)
+
+
+def _from_layer(layer: layers.Layer) -> Solution:
+    sheet = layer.as_sheet({})
+    line, header = next(sheet.rows())
+    if not (pairs := headings.end_pairs(header)):
+        raise sheet.error(None, "this layer has no attributes 'from' and 'to'")
+    return _read_table(sheet, line, header, pairs[0])
 
 
 def _has_choices(sheet: Sheet) -> bool:
@@ -117,6 +129,10 @@ def _from_table(sheets: Sequence[Sheet]) -> Solution | None:
 def _read_table(sheet: Sheet, line: int, header: list[str], ends: tuple[int, int]) -> Solution:
     reading = Reading()
     table = Table(sheet, line, header, reading)
+    for start in (3, 4):  # In a plan that we wrote, the user's own columns follow these.
+        if header[:3] == ["from", "to", "cost"] and header[start : start + 5] == [*FLOW_HEADINGS]:
+            table.header = header = header[:start]
+            table.rows = [(at, cells[:start]) for at, cells in table.rows]
     u, v = (table.use(table.alone(column), "end") for column in ends)
     named = headings.id_column(header)
     if named is not None:

@@ -6,15 +6,18 @@ import json
 import re
 
 from agmcc.checking.loads import costs_of_plan
-from agmcc.formats.files.output import PICTURES, TABLES, kind_of
+from agmcc.formats import layers
+from agmcc.formats.files.output import LAYERS, PICTURES, TABLES, kind_of
 from agmcc.formats.files.text import PathLike
 from agmcc.formats.instances import writer
 from agmcc.formats.pictures import canvas
+from agmcc.formats.solutions import plans
 from agmcc.formats.solutions.reader import NO_TREE
 from agmcc.formats.tables import workbook
 from agmcc.model.costs import total
 from agmcc.model.escape import printable
 from agmcc.model.instance import Instance
+from agmcc.model.reading import Rows
 from agmcc.model.result import Result
 
 _BARE = re.compile(r"[^\s#\"{,;|]+")  # a name that needs no quotes
@@ -22,18 +25,21 @@ _BARE = re.compile(r"[^\s#\"{,;|]+")  # a name that needs no quotes
 
 def tree_kind(path: PathLike) -> str:
     """Raises now if the name will not do, or its library is missing."""
-    kind = kind_of(path, "a tree", ("sol", "json", *TABLES, *PICTURES))
+    kind = kind_of(path, "a tree", ("sol", "json", *TABLES, *LAYERS, *PICTURES))
     if kind == "xlsx":
         workbook.library()
+    if kind in LAYERS:
+        layers.require_extra("a GIS layer")
     if kind in PICTURES:
         canvas.picture_kind(path)
     return kind
 
 
-def check_names(instance: Instance, kind: str) -> None:
-    """Raises now if a tree of this instance would not read back from a file of this kind."""
+def check(instance: Instance, kind: str) -> list[str]:
+    """Raises now if a file of this kind cannot hold a tree of this instance. Returns warnings."""
     if kind in TABLES:
         writer.check_names(instance, kind)
+    return plans.check_layers(instance, kind) if kind in LAYERS else []
 
 
 def render(instance: Instance, result: Result, path: PathLike) -> str | bytes:
@@ -47,20 +53,14 @@ def render(instance: Instance, result: Result, path: PathLike) -> str | bytes:
     facts = {"status": result.status, "cost": result.cost, "bound": result.bound}
     known = {key: value for key, value in facts.items() if value is not None}
     if kind == "xlsx":
-        summary: writer.Rows = [[k, v] for k, v in ({"instance": instance.name} | known).items()]
-        return workbook.render({"tree": _rows(instance, result.edges or []), "summary": summary})
+        summary: Rows = [[k, v] for k, v in ({"instance": instance.name} | known).items()]
+        return workbook.render(plans.tables(instance, result.edges or []) | {"summary": summary})
     if kind in TABLES:
-        return writer.table(_rows(instance, result.edges or []), kind, "tree")
+        return writer.table(plans.tables(instance, result.edges or [])["tree"], kind, "tree")
+    if kind in LAYERS:
+        return plans.as_layers(instance, result.edges or [], kind)
     notes = [f"{key}: {value}" for key, value in known.items() if key != "cost"]
     return render_lines(instance, result.edges, notes)
-
-
-def _rows(instance: Instance, edges: list[int]) -> writer.Rows:
-    ids = instance.edge_ids
-    rows: writer.Rows = [["from", "to", "cost", *(["id"] if ids else [])]]
-    for e, (u, v) in zip(edges, instance.named(edges), strict=True):
-        rows.append([str(u), str(v), instance.costs[e], *([ids[e]] if ids else [])])
-    return rows
 
 
 def render_lines(instance: Instance, edges: list[int] | None, notes: list[str]) -> str:

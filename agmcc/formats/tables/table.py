@@ -62,6 +62,10 @@ class Table:
         self._roles[column] = role
         return column
 
+    def pass_on(self, column: int) -> None:
+        """Notes that a column is copied to another table, whatever its cells hold."""
+        self._roles[column] = "your own"
+
     def _check_cells(self, column: int) -> None:
         if column in self.sheet.hidden:
             self.warn(None, f"the column {self.name(column)} is hidden, and is read all the same")

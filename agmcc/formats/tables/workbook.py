@@ -97,25 +97,33 @@ def _doubts(page: xlsx.Page) -> Iterator[str]:
 def render(pages: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
     """Each page's first row is its header. Every string stays text."""
     openpyxl = library()
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in pages.items():
-        if len(rows) > _MAX_ROWS:
-            raise InputError(f"a workbook cannot hold {len(rows):,} rows of {title}: write a .csv")
+    book = openpyxl.Workbook(write_only=True)
+    stored = {title: _stored_rows(title, rows) for title, rows in pages.items()}
+    for title, rows in stored.items():
         page = book.create_sheet(title)
-        for number, row in enumerate(rows, 1):
-            for column, value in enumerate(map(_stored, row), 1):
-                cell = page.cell(number, column, value)
-                if isinstance(value, str):
-                    cell.data_type = "s"
-        for place, cell in enumerate(page[1]):
-            cell.font = openpyxl.styles.Font(bold=True)
-            width = max(len(str(row[place])) for row in rows[:200] if place < len(row))
-            page.column_dimensions[cell.column_letter].width = min(width + 3, 60)
         page.freeze_panes = "A2"
+        for place in range(len(rows[0])):
+            width = max(len(str(row[place])) for row in rows[:200] if place < len(row))
+            letter = openpyxl.utils.get_column_letter(place + 1)
+            page.column_dimensions[letter].width = min(width + 3, 60)
+        for number, row in enumerate(rows):
+            for place, value in enumerate(row):
+                # openpyxl takes these beginnings for a formula and for an error value.
+                if isinstance(value, str) and (number == 0 or value[0] in "=#"):
+                    cell = row[place] = openpyxl.cell.WriteOnlyCell(page, value)
+                    cell.data_type = "s"
+                    if number == 0:
+                        cell.font = openpyxl.styles.Font(bold=True)
+            page.append(row)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _stored_rows(title: str, rows: Sequence[Sequence[object]]) -> list[list[object]]:
+    if len(rows) > _MAX_ROWS:
+        raise InputError(f"a workbook cannot hold {len(rows):,} rows of {title}: write a .csv")
+    return [list(map(_stored, row)) for row in rows]
 
 
 def _stored(value: object) -> object:

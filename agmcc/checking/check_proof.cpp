@@ -1063,6 +1063,7 @@ class Checker {
         Node node = first_node(arcs);
         vector<int> thin;
         for (int a = 0; a < arcs.n; ++a) {
+            // The root needs no entering arc, so its count starts too high ever to fall to 1.
             node.left.push_back(int(arcs.entering[a].size()) + 2 * (a == arcs.root));
             if (node.left[a] <= 1) thin.push_back(a);
         }

@@ -20,6 +20,9 @@ HEAD_START = 0.03  # for the first activity, so that easy instances end before a
 MOST = 8.0  # the greatest weight that gains can earn, against the usual 1
 _IDLE = 0.07  # an activity's weight as it stops gaining
 _LEAST = 0.01
+# The idle weight is scaled by the share of an activity's effort that came before its last gain.
+_GRACE = 0.15  # effort that counts as such from the start
+_MOST_PATIENCE = 3
 
 
 @attrs.define
@@ -68,6 +71,8 @@ class Activity(Protocol):
 
 @attrs.define(eq=False)
 class _Entry:
+    """An activity's place in the schedule."""
+
     activity: Activity
     clock: float
     account: Account = attrs.Factory(Account)
@@ -104,20 +109,20 @@ class Schedule:
         self._clock = 0.0
         self.spent = 0.0
 
-    def step(self, longest: float = LONGEST_SLICE) -> bool:
+    def step(self, at_most: float | None = None) -> bool:
         """Runs one slice on the calling thread. False if there is nothing to run."""
         with self._lock:
             if not (ready := self._ready()):
                 return False
             entry = min(ready, key=lambda e: e.clock)
-            effort = min(max(self.spent / 10, FIRST_SLICE), longest)
+            weight = self._weight(entry, ready)
+            effort = self._effort(weight, at_most)
             # An activity that had to wait does not get that time back.
             self._clock = max(self._clock, entry.clock)
             start = max(entry.clock, self._clock - LONGEST_SLICE)
-            weight = self._weight(entry, ready)
-            if effort > FIRST_SLICE or longest == LONGEST_SLICE:
-                effort = max(self._shortest, effort * min(1, 2 * weight))
-            entry.clock = start + effort / weight
+            # The slice is charged now, so that the other threads choose with it in mind.
+            charged = effort / weight
+            entry.clock = start + charged
             entry.account.running += 1
         began = time.thread_time()
         spent = entry.activity.run(effort)
@@ -127,11 +132,19 @@ class Schedule:
             name, account, before = entry.activity.name, entry.account, entry.account.gained
             account.running -= 1
             account.record(spent, self._gains.get(name, 0.0), self._gap())
-            weight_now = self._weight(entry, self._ready())
-            entry.clock += max(spent, effort / 4) / weight_now - effort / weight
+            # What it did spend replaces that charge. A slice that ends at once is not free.
+            due = max(spent, effort / 4) / self._weight(entry, self._ready())
+            entry.clock += due - charged
             self.spent += spent
             self._after_slice(name, spent, account.gained - before)
         return True
+
+    def _effort(self, weight: float, at_most: float | None) -> float:
+        """Slices grow with the run, and are shorter for an activity of little weight."""
+        effort = min(max(self.spent / 10, FIRST_SLICE), at_most or LONGEST_SLICE)
+        if at_most is not None and effort <= FIRST_SLICE:
+            return effort  # The caller has so little to spare that the slice is left as it is.
+        return max(self._shortest, effort * min(1, 2 * weight))
 
     def _ready(self) -> list[_Entry]:
         elapsed = max(self.spent, time.monotonic() - self._began if self._timed else 0)
@@ -151,5 +164,6 @@ class Schedule:
         best = max(e.account.rate for e in active)
         claiming = [e.account.rate for e in active if e.activity.weight(e.account) is not None]
         usual = max(*claiming, best / MOST) if claiming else best
-        least = max(_LEAST, _IDLE * min(3, (own.spent_at_gain + 0.15) / (own.spent + 0.01)))
+        patience = (own.spent_at_gain + _GRACE) / (own.spent + FIRST_SLICE)
+        least = max(_LEAST, _IDLE * min(_MOST_PATIENCE, patience))
         return max(least, own.rate / (usual or 1e-300))

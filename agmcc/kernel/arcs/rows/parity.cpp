@@ -13,7 +13,6 @@ namespace {
 constexpr int kMostColumns = 256, kMostLines = 512;
 constexpr int kLargestPremise = 64;  // coefficient
 constexpr int kSeedsPerTask = 40;
-constexpr int kTaken = 1 << 20;
 
 // The rest were tuned on networks, as docs/architecture.md says under "Tuned constants".
 
@@ -38,9 +37,13 @@ constexpr float kNormPerIntegralTerm = 0.048f;
 constexpr float kLeastScore = 0.0034f;
 constexpr int kCrowded = 2;  // cuts on one arc
 
-bool by_score(const ParitySystem::Choice& a, const ParitySystem::Choice& b) {
-    return a.score > b.score;
-}
+// A set of lines, with the depth of the cut that it promises.
+struct LineSet {
+    float score;
+    std::vector<int> lines;
+};
+
+bool by_score(const LineSet& a, const LineSet& b) { return a.score > b.score; }
 
 }  // namespace
 
@@ -99,11 +102,12 @@ class ParitySystem::Elimination {
           random_(seed),
           column_(system.point_.size(), -1),
           sum_(system.point_.size()),
-          missing_(system.lines_.size()) {
+          missing_(system.lines_.size()),
+          is_near_(system.lines_.size()) {
         for (size_t l = 0; l < missing_.size(); ++l) missing_[l] = odd_terms(int(l)).size();
     }
 
-    void search_around(int seed, int ball, std::vector<Choice>& found) {
+    void search_around(int seed, int ball, std::vector<LineSet>& found) {
         grow_ball(seed, int(ball * (kSmallestBall + (1 - kSmallestBall) * random_.uniform())));
         eliminate();
         keep_best(found);
@@ -111,7 +115,7 @@ class ParitySystem::Elimination {
             column_[arc] = -1;
             for (int l : system_.lines_of_[arc]) ++missing_[l];
         }
-        for (const auto& [order, l] : near_) missing_[l] -= kTaken;
+        for (const auto& [order, l] : near_) is_near_[l] = false;
     }
 
     int64_t work = 0;
@@ -151,11 +155,12 @@ class ParitySystem::Elimination {
         take_arc(seed);
         for (size_t i = 0; i < arcs_.size() && near_.size() < kMostLines; ++i)
             for (int l : system_.lines_of_[arcs_[i]]) {
-                if (missing_[l] > std::min(kMostNewArcs, size - int(arcs_.size()))) continue;
+                const int room = std::min(kMostNewArcs, size - int(arcs_.size()));
+                if (missing_[l] > room || is_near_[l]) continue;
                 const Line& line = system_.lines_[l];
                 if ((missing_[l] > 0 && line.slack > kNearlyTight) || near_.size() == kMostLines)
                     continue;
-                missing_[l] += kTaken;
+                is_near_[l] = true;
                 // Tight and short lines come first, in an order that varies.
                 near_.emplace_back(
                     line.slack + kSlackPerTerm * float(line.length + random_.below(kLengthNoise)),
@@ -191,7 +196,7 @@ class ParitySystem::Elimination {
         work += 20 * int64_t(near_.size());
     }
 
-    void keep_best(std::vector<Choice>& found) {
+    void keep_best(std::vector<LineSet>& found) {
         const size_t count = std::min<size_t>(promising_.size(), kMeasuredPerBall);
         std::partial_sort(promising_.begin(), promising_.begin() + count, promising_.end(),
                           [](const Promise& a, const Promise& b) { return a.score > b.score; });
@@ -217,11 +222,11 @@ class ParitySystem::Elimination {
     }
 
     // The score is about the distance from the point to the cut.
-    Choice measure(const Promise& promise) {
-        Choice choice{0, {}};
+    LineSet measure(const Promise& promise) {
+        LineSet choice{0, {}};
         float norm = 0;
         promise.lines.each([&](int i) {
-            choice.rows.push_back(near_[i].second);
+            choice.lines.push_back(near_[i].second);
             const Line& line = system_.lines_[near_[i].second];
             for (int t = line.begin; t < line.end; ++t)
                 sum_[system_.terms_[t].arc] += system_.terms_[t].coefficient;
@@ -229,7 +234,7 @@ class ParitySystem::Elimination {
             work += line.end - line.begin;
             return true;
         });
-        for (int l : choice.rows)
+        for (int l : choice.lines)
             for (int t = system_.lines_[l].begin; t < system_.lines_[l].end; ++t) {
                 const float half = float(std::exchange(sum_[system_.terms_[t].arc], 0)) / 2;
                 norm += half * half;
@@ -241,8 +246,8 @@ class ParitySystem::Elimination {
     const ParitySystem& system_;
     Random random_;
     std::vector<int> column_, sum_;  // by arc
-    // By line: its odd arcs outside the ball, plus kTaken once the ball has the line.
-    std::vector<int> missing_;
+    std::vector<int> missing_;       // by line: how many of its odd arcs are outside the ball
+    std::vector<char> is_near_;      // by line: whether the ball has it
     std::vector<int> arcs_;
     std::vector<std::pair<float, int>> near_, columns_;
     std::vector<Sum> pivots_;
@@ -265,7 +270,7 @@ std::vector<ParitySystem::Choice> ParitySystem::search(int ball, uint64_t seed,
         std::remove_if(seeds.begin(), seeds.end(), [&](int) { return random.uniform() > share; }),
         seeds.end());
     std::vector<int64_t> works(tasks_for(seeds.size(), kSeedsPerTask));
-    std::vector<std::vector<Choice>> shares(works.size());
+    std::vector<std::vector<LineSet>> shares(works.size());
     parallel_for("parity", int(works.size()), [&](int task) {
         Elimination elimination(*this, Random(seed + task + 1).next());
         const size_t end = seeds.size() * (task + 1) / works.size();
@@ -274,7 +279,7 @@ std::vector<ParitySystem::Choice> ParitySystem::search(int ball, uint64_t seed,
         works[task] = elimination.work;
     });
     for (int64_t done : works) work += done;
-    std::vector<Choice> found;
+    std::vector<LineSet> found;
     for (auto& some : shares) std::move(some.begin(), some.end(), std::back_inserter(found));
     std::stable_sort(found.begin(), found.end(), by_score);
     std::vector<Choice> chosen;
@@ -282,17 +287,18 @@ std::vector<ParitySystem::Choice> ParitySystem::search(int ball, uint64_t seed,
     for (int i = 0; i < int(found.size()) && found[i].score > kLeastScore; ++i) {
         own.clear();
         int crowded = 0;
-        for (int& row : found[i].rows) {
-            for (int t = lines_[row].begin; t < lines_[row].end; ++t)
+        Choice choice{found[i].score, {}};
+        for (int l : found[i].lines) {
+            for (int t = lines_[l].begin; t < lines_[l].end; ++t)
                 if (const int arc = terms_[t].arc; std::exchange(last_use[arc], i) != i) {
                     own.push_back(arc);
                     crowded += uses[arc] >= kCrowded;
                 }
-            row = lines_[row].number;
+            choice.rows.push_back(lines_[l].number);
         }
         if (2 * crowded > int(own.size())) continue;
         for (int arc : own) ++uses[arc];
-        chosen.push_back(std::move(found[i]));
+        chosen.push_back(std::move(choice));
     }
     return chosen;
 }

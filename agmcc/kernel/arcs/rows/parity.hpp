@@ -10,7 +10,7 @@ namespace agmcc::arcs {
 // Rows as a point sees them: their terms on its fractional arcs, and their slack.
 class ParitySystem {
   public:
-    // A set of rows, with the depth of the cut that it promises.
+    // A set of rows, by the caller's numbers, with the depth of the cut that it promises.
     struct Choice {
         float score;
         std::vector<int> rows;
@@ -30,7 +30,7 @@ class ParitySystem {
   private:
     class Elimination;
 
-    // A row that takes part in the elimination, with its terms on the fractional arcs alone.
+    // A line is a row that takes part in the elimination, with only its terms on fractional arcs.
     struct Line {
         int number;
         int begin, odd_end, end;  // in `terms_`, where the odd coefficients come first

@@ -93,38 +93,54 @@ bool ArcSearch::bound_node(ThreadState& state, Node& node) {
         return false;
     }
     ++rounds_;
-    if (!is_pruned && !is_leaf) {
-        if (const auto tree = node.is_root ? best_tree_within(state) : std::nullopt)
-            offer(state, *tree);
-        if (const auto tree = rounded(lp)) offer(state, *tree);
-        if (auto tree = joined_by_paths(lp)) {
-            if (shared_.options.is_on("path_exchanges"))
-                bounder.work += exchange_paths(lp, *tree, cutoff);
-            offer(state, *tree);
-        }
-    }
+    if (!is_pruned && !is_leaf) seek_trees(state, node, cutoff);
     cutoff = cutoff_of(*state.part);
     if (certifier.bound() >= cutoff || is_leaf) {
         logger.span(lp, certifier);
         logger.close(certifier.bound());
         return false;
     }
+    return tighten(state, node, cutoff);
+}
 
+void ArcSearch::seek_trees(ThreadState& state, const Node& node, Cost cutoff) {
+    const Relaxation& lp = state.bounder.lp;
+    if (const auto tree = node.is_root ? best_tree_within(state) : std::nullopt)
+        offer(state, *tree);
+    if (const auto tree = rounded(lp)) offer(state, *tree);
+    if (auto tree = joined_by_paths(lp)) {
+        if (shared_.options.is_on("path_exchanges"))
+            state.bounder.work += exchange_paths(lp, *tree, cutoff);
+        offer(state, *tree);
+    }
+}
+
+// Records the bound of a node that stays open, adds cuts and removes arcs. Returns false if that
+// leaves the node no tree.
+bool ArcSearch::tighten(ThreadState& state, Node& node, Cost cutoff) {
+    ArcBounder& bounder = state.bounder;
+    ArcLogger& logger = state.logger;
+    const Relaxation& lp = bounder.lp;
+    const ArcCertifier& certifier = bounder.certifier;
+    // The incumbent's own arcs are kept, since `best_tree_within` takes a part's tree from them.
+    const Cost too_dear = cutoff + 1;
     const bool removing = shared_.options.fixing &&
-                          bounder.count_excluded(cutoff + 1) > kWorthRemoving * lp.columns.count();
+                          bounder.count_excluded(too_dear) > kWorthRemoving * lp.columns.count();
+    // A proof gets a step whenever arcs go, and otherwise ever more rarely.
     const bool is_due =
         !logger.holding() || node.rounds >= node.next_record || shared_.deadline.expired();
     if (removing || (is_due && certifier.bound() > node.bound)) {
-        logger.span(lp, certifier, removing ? cutoff + 1 : kNoBound);
+        logger.span(lp, certifier, removing ? too_dear : kNoBound);
         node.bound = std::max(node.bound, certifier.bound());
         node.next_record = node.is_root ? node.rounds + node.rounds / 16 : node.next_review + 1;
     }
+    const bool is_whole = lp.n == shared_.problem.n - 1;
     if (node.is_root) publish(state);
     if (is_whole && (node.is_root || shared_.options.every_point) && state.callbacks->point)
         state.callbacks->point(point_over_edges(lp), node.is_root, fixings_of(lp));
     if (!shared_.deadline.expired()) bounder.separate();
     if (!removing) return true;
-    bounder.remove_excluded(cutoff + 1);
+    bounder.remove_excluded(too_dear);
     if (bounder.open(node)) return true;
     logger.refute();
     return false;

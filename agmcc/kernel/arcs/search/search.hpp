@@ -98,6 +98,8 @@ class ArcSearch {
     Cost cutoff_of(const Part& part);
     Outcome process(ThreadState& state, Node& node);
     bool bound_node(ThreadState& state, Node& node);
+    void seek_trees(ThreadState& state, const Node& node, Cost cutoff);
+    bool tighten(ThreadState& state, Node& node, Cost cutoff);
     void offer(ThreadState& state, const std::vector<Place>& chosen);
     std::optional<std::vector<Place>> best_tree_within(ThreadState& state);
     void publish(ThreadState& state);

@@ -37,6 +37,7 @@ from .model.errors import (
     AgmccError as AgmccError,
     EngineError as EngineError,
     InputError as InputError,
+    InputWarning as InputWarning,
     PluginError as PluginError,
 )
 from .model.instance import Instance as Instance

@@ -15,7 +15,7 @@ from agmcc.formats.files.text import PathLike, path_of
 from agmcc.formats.instances.reader import read_pages
 from agmcc.model import arguments
 from agmcc.model.errors import InputError
-from agmcc.model.instance import Instance, reading_of
+from agmcc.model.instance import Instance, announced, reading_of
 from agmcc.model.reading import Reading, Rows
 
 NEIGHBOURS = 6
@@ -89,7 +89,7 @@ def connect(
     reading = reading_of(instance)
     reading.files = made.reading.files
     reading.warnings[:0] = made.reading.warnings
-    return instance
+    return announced(instance)
 
 
 def network_of(

@@ -19,6 +19,7 @@ from agmcc.hosting.catalogue import Entry, packages, sources
 from agmcc.hosting.discovery import discover
 from agmcc.hosting.record import Record
 from agmcc.hosting.rows import incidence
+from agmcc.model.instance import Instance
 from agmcc.model.machine import cores
 from agmcc.model.result import Result
 from agmcc.model.spanning import spanning_of, whole_tree
@@ -47,6 +48,7 @@ class Observer:
     stop: threading.Event | None = None
     warn: Callable[[str], None] = lambda warning: None  # about the file of the best tree
     running: Callable[[], contextlib.AbstractContextManager[object]] = contextlib.nullcontext
+    on_read: Callable[[Instance], object] = lambda instance: None
 
 
 def execute(request: Request, observer: Observer, search: Search = engines.search) -> Outcome:
@@ -54,6 +56,7 @@ def execute(request: Request, observer: Observer, search: Search = engines.searc
     clock = Clock(request.settings.time_limit)
     request.check()
     request = request.read()
+    observer.on_read(request.instance)
     clock.keep_back(_WINDING_UP * request.instance.m)
     with contextlib.ExitStack() as stack:
         with observer.running():

@@ -21,7 +21,7 @@ from agmcc.hosting.discovery import discover, with_sources
 from agmcc.hosting.selection import choose
 from agmcc.kernel import Deadline
 from agmcc.model.explanation import Explanation, in_names
-from agmcc.model.instance import Instance
+from agmcc.model.instance import Instance, announced
 from agmcc.model.settings import Settings
 from agmcc.model.spanning import spanning_of
 from agmcc.running import reasons
@@ -50,7 +50,7 @@ def explain(
     sources, settings = with_sources(plugins), Settings(enable=enable, options=options)
     check_plot(plot, files_behind(instance, *sources))
     lazy = [entry.name for entry in choose(discover(sources), settings) if entry.lazy]
-    instance = as_instance(instance)
+    instance = announced(as_instance(instance))
     limit = Settings(time_limit=time_limit).time_limit
     end = _Until(math.inf if limit is None else limit, stop or threading.Event())
     kind = PlanIisFinder if instance.sites else IisFinder

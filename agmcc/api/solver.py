@@ -10,8 +10,8 @@ from agmcc.api.execution import Observer, execute
 from agmcc.api.request import Request
 from agmcc.formats.files.text import PathLike
 from agmcc.hosting.discovery import with_sources
-from agmcc.model.errors import InputError
-from agmcc.model.instance import Instance
+from agmcc.model.errors import InputError, warn_caller
+from agmcc.model.instance import Instance, announced
 from agmcc.model.result import Result
 from agmcc.model.settings import DEFAULT_MEMORY, Settings, engine_for
 from agmcc.running.preprocessing import Reduction, reduction_of
@@ -108,7 +108,7 @@ def solve(
         checkpoint=checkpoint,
         split_over=cluster,
     )
-    return execute(request, Observer(progress, stop)).checked()
+    return execute(request, Observer(progress, stop, warn_caller, on_read=announced)).checked()
 
 
 def preprocess(
@@ -123,7 +123,7 @@ def preprocess(
     """Runs only the preprocessors. The arguments are those of `solve`."""
     settings = Settings(time_limit=time_limit, enable=enable, disable=disable, options=options)
     request = Request(instance, settings, with_sources(plugins))
-    outcome = execute(request, Observer(), search=lambda run: None)
+    outcome = execute(request, Observer(on_read=announced), search=lambda run: None)
     if outcome.checked().stopped == "interrupted":
         raise KeyboardInterrupt
     return reduction_of(outcome.run)

@@ -22,7 +22,7 @@ from agmcc.hosting.rows import Row, incidence
 from agmcc.hosting.selection import choose
 from agmcc.kernel.graph import greedy_forest
 from agmcc.model.errors import InputError
-from agmcc.model.instance import Instance, names_of
+from agmcc.model.instance import Instance, announced, names_of
 from agmcc.model.settings import CHECKING_MEMORY, Settings
 from agmcc.model.spanning import own_edges, spanning_of, whole_tree
 
@@ -55,7 +55,7 @@ def verify(
     """
     sources, settings = with_sources(plugins), Settings(enable=enable, options=options)
     check_plot(plot, files_behind(instance, solution, proof, *sources))
-    instance = as_instance(instance)
+    instance = announced(as_instance(instance))
     if point is not None and solution is not None:
         raise InputError("give either a solution or a point")
     if point is not None:

@@ -7,9 +7,10 @@ import io
 import os
 import signal
 import sys
+import warnings
 
 from agmcc.cli.console import INTERRUPTED, complain, drop_output
-from agmcc.model.errors import AgmccError
+from agmcc.model.errors import AgmccError, InputWarning
 from agmcc.model.signals import stop_signals
 
 _signals: list[int] = []  # those that have arrived
@@ -46,6 +47,7 @@ def main() -> None:
 
 def run() -> int:
     """The one place where errors become messages and exit codes."""
+    warnings.simplefilter("ignore", InputWarning)  # The commands print these themselves.
     try:
         try:
             from agmcc.cli.app import application

@@ -35,7 +35,7 @@ def convert(
     instance = read_described(path, description)
     for line in reading_of(instance).lines():
         tell(f"read {printable(line)}")
-    for warning in doubts(instance):
+    for warning in (*doubts(instance), *writer.doubts_about(instance, output)):
         warn(warning)
     files = writer.instance_files(instance, output)
     check_outputs(files, inputs)

@@ -76,7 +76,10 @@ def search(run: Run) -> None:
     try:
         adapter = import_module(f"agmcc.engines.lp.{run.settings.engine}")
     except ImportError as error:
-        raise EngineError(f"{_PACKAGES[run.settings.engine][1]} ({error})") from error
+        package, cause = _PACKAGES[run.settings.engine]
+        if package == "highspy" and "ortools" in sys.modules:
+            cause = "highspy clashes with OR-Tools, which has its own HiGHS: use separate processes"
+        raise EngineError(f"{cause} ({error})") from error
     if run.settings.engine == "lp":
         adapter.relax(run)
     else:

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import os
+import sys
+import warnings
 from typing import Any
+
+from agmcc.model.escape import printable
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -27,6 +31,18 @@ class EngineError(AgmccError):
 
 class PluginError(AgmccError):
     """A plugin raised, returned something malformed, or was caught in a false claim."""
+
+
+class InputWarning(UserWarning):
+    """An input that is valid, but may not mean what its author meant."""
+
+
+def warn_caller(doubt: str) -> None:
+    """Warns in the name of the first caller that is outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(printable(doubt), InputWarning, stacklevel=level)
 
 
 def located(source: str, line: int | None, cause: str) -> InputError:

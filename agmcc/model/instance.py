@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from agmcc.model import arguments
 from agmcc.model.arguments import EdgeNumbers, Pairs
 from agmcc.model.costs import Cost, Scale, scale_costs, total
-from agmcc.model.errors import InputError
+from agmcc.model.errors import InputError, warn_caller
 from agmcc.model.limits import Limit, LimitArrays, limits_of
 from agmcc.model.naming import Names, unfloated
 from agmcc.model.reading import Reading
@@ -304,6 +304,15 @@ def doubts(instance: Instance) -> Iterator[str]:
             plain = _PUNCTUATION.sub("", plain.casefold())
         if (other := spellings.setdefault(plain, name)) != name:
             yield f"the vertices '{other}' and '{name}' look alike, but count as two"
+
+
+def announced(instance: Instance) -> Instance:
+    """The same instance. Its doubts go to Python's `warnings`, if they have not done so yet."""
+    if not (reading := reading_of(instance)).is_announced:
+        reading.is_announced = True
+        for doubt in doubts(instance):
+            warn_caller(doubt)
+    return instance
 
 
 def _vertex_names(given: Iterable[Hashable] | None) -> Sequence[Hashable] | None:

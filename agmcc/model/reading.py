@@ -25,6 +25,7 @@ class Reading:
     warnings: list[str] = attrs.Factory(list)
     files: list[str] = attrs.Factory(list)  # the paths of all inputs, which no output may replace
     family: str | None = None  # if `generate` made the instance
+    is_announced: bool = False  # whether the warnings have gone to Python's `warnings`
     edge_columns: Columns = attrs.Factory(dict)  # the user's own
     site_columns: Columns = attrs.Factory(dict)
     geometry: list[str | None] | None = None  # each edge's line, as well-known text

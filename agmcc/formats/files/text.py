@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import bz2
 import codecs
-import gzip
+import importlib
 import io
-import lzma
 import os
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -35,11 +33,12 @@ _GARBLED = re.compile(
     r"|[^\W\d][¡-©«-¬®-¯±³µ¶\xb8¹¼-¿][^\W\d]|[£¥¦¯³¹¼¾][a-zÀ-ÿ]|[a-z]{2}[¹³¿]"
 )
 _CONTROL = bytes([*range(9), *range(14, 27), *range(28, 32)])
-_PACKED: dict[str, tuple[re.Pattern[bytes], Any]] = {
-    "gzip": (re.compile(rb"\x1f\x8b"), gzip.open),
-    "bzip2": (re.compile(rb"BZh[1-9]1AY&SY"), bz2.open),
-    "xz": (re.compile(rb"\xfd7zXZ\0"), lzma.open),
+_PACKED = {
+    "gzip": re.compile(rb"\x1f\x8b"),
+    "bzip2": re.compile(rb"BZh[1-9]1AY&SY"),
+    "xz": re.compile(rb"\xfd7zXZ\0"),
 }
+_PIECE = 1 << 24  # bytes
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
 
 
@@ -122,11 +121,8 @@ def path_of(given: Any) -> str | None:
 def from_bytes(
     data: bytes, label: str, stem: str | None = None, encoding: str | None = None
 ) -> Source:
-    for name, (mark, unpack) in _PACKED.items():
-        try:
-            data = _drain(unpack(io.BytesIO(data)), label) if mark.match(data) else data
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-            raise located(label, None, f"the {name} data is damaged: {error}") from None
+    for name, mark in _PACKED.items():
+        data = _unpacked(data, name, label) if mark.match(data) else data
     if data.startswith(b"PK\x03\x04"):
         return Source(label, stem, data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -147,9 +143,40 @@ def from_bytes(
     return Source(label, stem, data, doubt)
 
 
+def _unpacked(data: bytes, name: str, label: str) -> bytes:
+    module = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}[name]
+    try:
+        library = importlib.import_module(module)  # A Python may have been built without it.
+    except ImportError:
+        raise located(label, None, f"this Python lacks the module {module}: unpack it") from None
+    try:
+        if name == "gzip":
+            return _drain(library.open(io.BytesIO(data)), label)
+        start = library.BZ2Decompressor if name == "bzip2" else library.LZMADecompressor
+        return _joined(_streams(data, start), label)
+    except (OSError, EOFError, zlib.error, getattr(library, "LZMAError", OSError)) as error:
+        raise located(label, None, f"the {name} data is damaged: {error}") from None
+
+
+def _streams(data: bytes, start: Callable[[], Any]) -> Iterator[bytes]:
+    """bz2.open and lzma.open stop without a word at a later stream that is damaged or padded."""
+    while data:
+        stream = start()
+        while not stream.eof:
+            if stream.needs_input and not data:
+                raise EOFError("it ends within a stream")
+            yield stream.decompress(data, _PIECE)
+            data = b""
+        data = stream.unused_data.lstrip(b"\0")
+
+
 def _drain(stream: BinaryIO, label: str) -> bytes:
+    return _joined(iter(lambda: stream.read(_PIECE), b""), label)
+
+
+def _joined(given: Iterator[bytes], label: str) -> bytes:
     pieces, size = [], 0
-    while piece := stream.read(1 << 24):
+    for piece in given:
         pieces.append(piece)
         size += len(piece)
         if size > MAX_BYTES:

@@ -30,7 +30,8 @@ from agmcc.model.result import parse_json
 
 Data = dict[str, Any]
 Columns = dict[str, list[Any]]  # attributes, each with a value or None for every edge or vertex
-_NAMING = ("name", "id", "label")
+OWN_ID = "#id"  # a node's id in GraphML, which an attribute called id does not replace
+_NAMING = ("name", "id", "label", OWN_ID)
 _TELLING = headings.REQUIRED | headings.FORBIDDEN | headings.RIVAL - {"with"}
 _TELLING |= {"limit", "limits", "degree", "degrees"}
 

@@ -212,82 +212,81 @@ def _read_ends(
 
 
 def _read_names(table: Table, resolver: EdgeResolver, builder: InstanceBuilder) -> None:
-    columns, loose = _edge_columns(table, resolver)
+    """Reads rows in which each cell is an edge or a list of edges."""
+    free = [column for column in table.unused() if not _is_aside(table, column)]
+    columns = _edge_columns(table, free, resolver)
     if any("row" in headings.words(table.heading(column)) for column in columns):
         raise table.error(table.line, "rows of a spreadsheet can move: give the edges ids")
-    resolver.allow_indexes(
-        columns + [c for c in loose if all(is_whole(t) for _, t in table.filled(c))]
-    )
-    naming = [c for c in loose if any(resolver.within(text) for _, text in table.filled(c))]
-    _refuse_blocks(table, sorted(columns + naming))
+    # A further column with no heading may hold edges or notes, so each of its cells is judged.
+    unheaded = [column for column in free if not table.heading(column) and column not in columns]
+    whole = [c for c in unheaded if all(is_whole(text) for _, text in table.filled(c))]
+    resolver.allow_indexes(columns + whole)
+    with_edges = [c for c in unheaded if any(resolver.within(text) for _, text in table.filled(c))]
+    _refuse_blocks(table, sorted(columns + with_edges))
     subject = _subject(table, columns)
     for column in columns:
         table.use(column, "edge" if subject in (None, column) else "rivals")
     for line, cells in table.rows:
         lists = [resolver.listed(line, cell(cells, column)) for column in columns]
-        for column in loose:
-            text = cell(cells, column)
-            if (
-                resolver.within(text)
-                or resolver.resembles(text)
-                or (resolver.first is not None and is_whole(text))
-            ):
-                lists.append(resolver.listed(line, text))
+        for column in unheaded:
+            if _is_meant_as_edges(cell(cells, column), resolver):
+                lists.append(resolver.listed(line, cell(cells, column)))
                 table.use(column, "edge" if subject is None else "rivals")
-        if subject is not None:
-            edges = lists.pop(columns.index(subject))
-            if not edges:
-                raise table.error(line, f"the column {table.name(subject)} is empty")
+        if subject is None:
+            builder.conflicts += _of_equals(table, columns, lists, line, resolver)
+        elif edges := lists.pop(columns.index(subject)):
             builder.conflicts += resolver.against(edges, [e for one in lists for e in one], line)
-            continue
-        lists = list(filter(None, lists))
-        edges = [edge for one in lists for edge in one]
-        if len(edges) < 2:
-            raise table.error(line, "a conflict needs two edges, and this row has fewer")
-        if len(edges) > len(lists) == 2 and len(lists[0]) == 1:
-            builder.conflicts += resolver.against(lists[0], lists[1], line)
-        elif len(lists) in (1, len(edges)) and (len(edges) == 2 or _is_group(table, columns)):
-            builder.conflicts += resolver.among(edges, line)
         else:
-            raise table.error(
-                line,
-                "this could mean at most one of these edges, or the first against the others: "
-                "head the columns edge1,edge2,edge3 or edge,conflicts with",
-            )
+            raise table.error(line, f"the column {table.name(subject)} is empty")
 
 
-def _edge_columns(table: Table, resolver: EdgeResolver) -> tuple[list[int], list[int]]:
-    """The columns that must hold edges, and those with no heading that hold edges or notes."""
+def _is_meant_as_edges(text: str, resolver: EdgeResolver) -> bool:
+    is_index = resolver.first is not None and is_whole(text)
+    return bool(resolver.within(text)) or resolver.resembles(text) or is_index
 
-    def naming(column: int) -> bool:
+
+def _of_equals(
+    table: Table, columns: list[int], lists: list[list[int]], line: int, resolver: EdgeResolver
+) -> list[Sequence[int]]:
+    """The pairs of a row if no heading singles out one edge. `lists` has each cell's edges."""
+    lists = list(filter(None, lists))
+    edges = [edge for one in lists for edge in one]
+    if len(edges) < 2:
+        raise table.error(line, "a conflict needs two edges, and this row has fewer")
+    if len(edges) > len(lists) == 2 and len(lists[0]) == 1:
+        return resolver.against(lists[0], lists[1], line)
+    if len(lists) in (1, len(edges)) and (len(edges) == 2 or _is_group(table, columns)):
+        return resolver.among(edges, line)
+    raise table.error(
+        line,
+        "this could mean at most one of these edges, or the first against the others: "
+        "head the columns edge1,edge2,edge3 or edge,conflicts with",
+    )
+
+
+def _edge_columns(table: Table, free: list[int], resolver: EdgeResolver) -> list[int]:
+    """Those of the free columns that must hold edges."""
+
+    def has_edges(column: int) -> bool:
         texts = [text for _, text in table.filled(column)[:200]]
         return any(resolver.within(text) or is_whole(text) for text in texts)
 
-    free = [column for column in table.unused() if not _is_aside(table, column)]
+    def has_slips(column: int) -> bool:
+        return any(resolver.resembles(text) for _, text in table.filled(column))
+
+    if not table.header:  # The second column may be a note, if the first has lists.
+        has_lists = any(len(resolver.within(cells[0])) > 1 for _, cells in table.rows)
+        return [column for column in free[:2] if column == 0 or has_edges(column) or not has_lists]
     headed = [column for column in free if table.heading(column)]
-    columns = [column for column in headed if _names_edge(table.heading(column))]
-    if sum(map(naming, columns)) >= 2:
-        # A heading such as "Conflict" over words alone is a note.
-        columns = [
-            c
-            for c in columns
-            if naming(c) or any(resolver.resembles(t) for _, t in table.filled(c))
-        ]
-        for column in sorted(set(headed) - set(columns)):
-            if any(resolver.within(t) for _, t in table.filled(column)):
-                table.warn(None, f"the column {table.name(column)} names edges, but is ignored")
-    elif table.header:
-        columns = sorted({*columns, *filter(naming, headed)}) or headed[:2]
-    else:
-        columns = [
-            column
-            for column in free[:2]
-            if column == 0
-            or naming(column)
-            or not any(len(resolver.within(cells[0])) > 1 for _, cells in table.rows)
-        ]
-    loose = [column for column in free if not table.heading(column) and column not in columns]
-    return columns, loose
+    by_heading = [column for column in headed if _names_edge(table.heading(column))]
+    if sum(map(has_edges, by_heading)) < 2:
+        return sorted({*by_heading, *filter(has_edges, headed)}) or headed[:2]
+    # A heading such as "Conflict" over words alone is a note.
+    columns = [column for column in by_heading if has_edges(column) or has_slips(column)]
+    for column in sorted(set(headed) - set(columns)):
+        if any(resolver.within(text) for _, text in table.filled(column)):
+            table.warn(None, f"the column {table.name(column)} names edges, but is ignored")
+    return columns
 
 
 def _subject(table: Table, columns: list[int]) -> int | None:

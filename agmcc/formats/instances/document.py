@@ -43,6 +43,7 @@ class Document:
         is_file = isinstance(content, Source)
         self.name: str = (content.stem or "stdin") if is_file else "table"
         self.text: Source | None = content if is_file and not content.is_workbook else None
+        self.hint: str | None = None  # for an error in a table or option that names its vertices
         self._known: dict[object, Any] = {}
 
     @property

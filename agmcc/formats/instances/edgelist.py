@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from agmcc.formats.instances.builder import InstanceBuilder
 
 _DATA = re.compile(r"([\s,;|])(\{('.*)?\})$")  # with the separator before it
+_NUMPY = re.compile(r"np\.\w+\(([^()]*)\)|\bnp\.(True|False)_")  # how it prints its scalars
 
 
 def fit(document: Document) -> Fit:
@@ -89,7 +90,7 @@ def _with_data(document: Document) -> InstanceBuilder:
 def _parsed(literal: str) -> dict[Any, Any] | None:
     try:
         with warnings.catch_warnings(action="ignore"):
-            data = ast.literal_eval(re.sub(r"np\.\w+\(([^()]*)\)", r"\1", literal))
+            data = ast.literal_eval(_NUMPY.sub(r"\1\2", literal))
     except (ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
         return None
     return data if isinstance(data, dict) else None

@@ -77,8 +77,10 @@ def fit(document: Document) -> Fit:
 
 
 def _has_counts(lines: list[list[str]]) -> bool:
-    """Whether the lines begin with a whole number, and are not all of one length as in a table."""
-    return is_count(lines[0][0]) and (len(lines) == 1 or len(set(map(len, lines))) > 1)
+    """Whether the lines begin with a count, after any name, and are ragged as no table is."""
+    after_name = any(len(words) == 1 and is_count(words[0]) for words in lines[1:2])
+    is_ragged = len(lines) == 1 or len(set(map(len, lines))) > 1
+    return (is_count(lines[0][0]) or after_name) and is_ragged
 
 
 def read(document: Document) -> Instance:
@@ -170,12 +172,15 @@ def _header(source: Source) -> _Header:
         )
     if 2 in shape[:2] and 3 not in shape and shape.count(1) < 2:
         raise source.error(lines[0].number, "this looks like a solution, not an instance")
-    named = shape[1:4] == [1, 1, 1] or (shape[0] != 3 and shape[:3] != [1, 1, 1] and shape[0] != 1)
-    named = named or shape[:2] == [1, 3]
-    body = lines[named:][: 1 if shape[named:][:1] == [3] else 3]
+    # The three sizes are on one line, or on a line each. A name comes first, and may be a number.
+    sizes_follow = shape[1:4] == [1, 1, 1] or shape[:2] == [1, 3]
+    named = sizes_follow or shape[0] not in (1, 3)
+    first = 1 if named else 0
+    is_one_line = shape[first : first + 1] == [3]
+    body = lines[first : first + 1] if is_one_line else lines[first : first + 3]
     sizes: list[int] = []
-    for line in body:
-        if shape[lines.index(line)] != (3 if len(body) == 1 and len(line.words) == 3 else 1):
+    for place, line in enumerate(body, first):
+        if not is_one_line and shape[place] != 1:
             hint = " (a CSV table needs a header such as from,to,cost)"
             raise source.error(
                 line.number,

@@ -11,10 +11,13 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import attrs
+
 from agmcc.formats.files.text import Source, shown
 from agmcc.formats.instances import attributes
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document
+from agmcc.formats.tables import costcolumn
 from agmcc.formats.tables.cells import of_value
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"|\n')
@@ -51,10 +54,17 @@ def read(document: Document) -> InstanceBuilder:
         if u not in nodes or v not in nodes:
             raise source.error(block.line, "this edge's source or target is the id of no node")
         edges.append((u, v, data))
+    keys = {key for *_, data in edges for key in data}
+    if "value" in keys and "cost" not in document.given.named and not any(map(_is_cost, keys)):
+        document.given = attrs.evolve(document.given, cost_column="value")  # GML's own word for it
     own = _plain(graph)
     own.pop("multigraph", None)
     is_directed = bool(own.pop("directed", False))
     return attributes.read_graph(document, own, nodes, edges, ("label", "name", "id"), is_directed)
+
+
+def _is_cost(key: str) -> bool:
+    return costcolumn.kind(key) is not None
 
 
 def _tokens(source: Source) -> Iterator[tuple[int, str]]:
@@ -81,6 +91,9 @@ def _block(source: Source, tokens: Iterator[tuple[int, str]], start: int, depth:
         try:
             block.setdefault(key, []).append(_value(text))
         except ValueError:
+            if key in ("id", "source", "target"):  # Gephi puts no quotes around these.
+                block[key].append(text)
+                continue
             cause = f"the value {shown(text)} of {shown(key)} is no number, and is not in quotes"
             raise source.error(line, cause) from None
     if depth:

@@ -35,30 +35,45 @@ def read(document: Document) -> InstanceBuilder:
         raise _error(source, other, f"a {other.tag} is not read")
     keys = _Keys(source, root)
     nodes: dict[str, dict[str, Any]] = {}
+    defined: set[str] = set()
+    first_use: dict[str, Element] = {}
     edges, ids = [], []
     for element in graph:
         if element.tag == "node":
-            name = element.get("id", "")
-            if "id" in nodes.setdefault(name, {}):
+            if (name := element.get("id", "")) in defined:
                 raise _error(source, element, f"the node {shown(name)} is defined twice")
-            nodes[name] = {"id": name} | keys.data(element)
+            defined.add(name)
+            nodes[name] = keys.data(element)
         elif element.tag == "edge":
             u, v = element.get("source", ""), element.get("target", "")
-            nodes |= {end: {} for end in (u, v) if end not in nodes}
+            for end in (u, v):
+                nodes.setdefault(end, dict(keys.defaults["node"]))
+                first_use.setdefault(end, element)
             edges.append((u, v, keys.data(element)))
             ids.append(element.get("id"))
+    for name in [name for name in nodes if name not in defined][:3]:
+        cause = (
+            f"this edge names the node {shown(name)}, which is not defined, so it is a new vertex"
+        )
+        document.reading.warn(source.label, int(first_use[name].attrib[_LINE]), cause)
     if any(ids) and not any("id" in data for *_, data in edges):
         for (u, v, data), own in zip(edges, ids, strict=True):
             data["id"] = own or f"{u}-{v}"
-    nodes = {name: data or {"id": name} | keys.defaults["node"] for name, data in nodes.items()}
-    # igraph numbers the ids of the nodes that it writes, and keeps their names in an attribute.
-    is_numbered = all(data["id"] == f"n{place}" for place, data in enumerate(nodes.values()))
+    # igraph numbers the nodes that it writes, and keeps their names in the attribute id or name.
+    is_numbered = all(name == f"n{place}" for place, name in enumerate(nodes))
+    for name, data in nodes.items():
+        data[attributes.OWN_ID] = name
+    if graph.find("node/data//NodeLabel") is not None:
+        document.hint = (
+            f"yEd's labels are not read: name a node by its id, such as {shown(min(nodes))}"
+        )
+        document.reading.warn(source.label, None, document.hint)
     return attributes.read_graph(
         document,
         keys.data(root) | keys.data(graph),
         nodes,
         edges,
-        naming=("name", "id") if is_numbered else ("id",),
+        naming=("id", "name", attributes.OWN_ID) if is_numbered else (attributes.OWN_ID,),
         is_directed=graph.get("edgedefault", "directed") == "directed",
     )
 
@@ -94,14 +109,18 @@ def _parse(source: Source) -> Element:
 
 
 class _Keys:
-    """The declared attributes. Several keys may have one name, with a type each."""
+    """The declared attributes. Several keys may have one name, with a type each.
+
+    Cytoscape gives one id to a key for nodes and to another for edges.
+    """
 
     def __init__(self, source: Source, root: Element) -> None:
         self._source = source
-        self._keys: dict[str | None, Element] = {}
+        self._keys: dict[str | None, dict[str, Element]] = {}  # by id, and by what it is for
         self.defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
         for key in root.findall("key"):
-            if self._keys.setdefault(key.get("id"), key) is not key:
+            twins = self._keys.setdefault(key.get("id"), {})
+            if twins.setdefault(key.get("for", "all"), key) is not key:
                 raise _error(source, key, "this key has the id of another")
             for default in key.findall("default"):
                 for tag in self.defaults:
@@ -111,9 +130,10 @@ class _Keys:
     def data(self, element: Element) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for datum in element.findall("data"):
-            if (key := self._keys.get(datum.get("key"))) is None:
+            if not (twins := self._keys.get(datum.get("key"))):
                 cause = f"the key {shown(datum.get('key', ''))} is not declared"
                 raise _error(self._source, datum, cause)
+            key = twins.get(element.tag, twins.get("all", next(iter(twins.values()))))
             for name, value in self._entry(key, datum).items():
                 if name in found and found[name] != value:
                     raise _error(self._source, datum, f"{shown(name)} is given twice here")

@@ -20,7 +20,7 @@ from agmcc.model import arguments
 from agmcc.model.arguments import is_graph
 from agmcc.model.costs import as_number
 from agmcc.model.errors import InputError
-from agmcc.model.instance import Instance, reading_of, with_reading
+from agmcc.model.instance import Instance, announced, reading_of, with_reading
 from agmcc.model.limits import Limit
 from agmcc.model.naming import Names
 from agmcc.model.reading import Reading
@@ -272,4 +272,4 @@ def _build(
     attributes.add(builder, {**own, "conflicts": conflicts}, places, name, reading)
     instance = builder.finish(name)
     reading.warnings += reading_of(instance).warnings
-    return with_reading(instance, reading)
+    return announced(with_reading(instance, reading))

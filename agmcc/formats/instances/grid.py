@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import Literal
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from agmcc.formats.files.text import shown
 from agmcc.formats.instances.matrix import Coder, Numbers, is_blank
@@ -127,35 +129,43 @@ def _square(grid: Grid, size: int | None) -> Shape | None:
     return Shape("square", cells, lines, is_evident, doubts=doubts)
 
 
+def _steps(k: int, side: str) -> NDArray[np.intp]:
+    """The lengths of the rows of a triangle."""
+    return np.arange(1, k + 1) if side == "lower" else np.arange(k, 0, -1)
+
+
 def _staircase(grid: Grid, side: str) -> tuple[Numbers, Numbers] | None:
     """The rows of a triangle as a square that has their outermost cells on its diagonal."""
-    cells, lines, k = grid.cells, grid.lines, len(grid.cells)
-    steps = np.arange(1, k + 1)[:: 1 if side == "lower" else -1]
-    if not np.array_equal(grid.widths, steps):
-        # The rows are padded, so their empty cells must show the shape.
-        is_filled = cells.any(axis=1)
-        cells, lines, widths = cells[is_filled], lines[is_filled], grid.widths[is_filled]
-        if side == "upper" and len(cells) and not cells[:, 0].any():
-            cells, widths = cells[:, 1:], widths - 1
-        k, ends = len(cells), _ends(cells)
-        steps = np.arange(1, k + 1)[:: 1 if side == "lower" else -1]
-        if not k or ends.max() > k:
-            return None
-        if not np.array_equal(ends, steps):
-            square = np.pad(cells[:, :k], ((0, 0), (0, max(0, k - cells.shape[1]))))
-            outside = np.triu(square, 1) if side == "lower" else np.tril(square, -1)
-            # A row that is missing would move all the others.
-            has_gap = lines[-1] - lines[0] >= k and not square.diagonal().all()
-            is_short = (widths < (steps if side == "lower" else k)).any()
-            is_marked = 2 * np.count_nonzero(square.diagonal()) > k
-            return (
-                None if outside.any() or has_gap or is_short or not is_marked else (square, lines)
-            )
-    square = np.zeros((k, k), np.int32)
-    for row, length in enumerate(steps):
+    if len(grid.cells) and np.array_equal(grid.widths, _steps(len(grid.cells), side)):
+        return _aligned(grid.cells, side), grid.lines
+    # The rows are padded, so their empty cells must show the shape.
+    is_filled = grid.cells.any(axis=1)
+    cells, lines, widths = grid.cells[is_filled], grid.lines[is_filled], grid.widths[is_filled]
+    if side == "upper" and len(cells) and not cells[:, 0].any():
+        cells, widths = cells[:, 1:], widths - 1
+    k, ends = len(cells), _ends(cells)
+    if not k or ends.max() > k:
+        return None
+    if np.array_equal(ends, _steps(k, side)):
+        return _aligned(cells, side), lines
+    square = np.pad(cells[:, :k], ((0, 0), (0, max(0, k - cells.shape[1]))))
+    outside = np.triu(square, 1) if side == "lower" else np.tril(square, -1)
+    # A row that is missing would move all the others.
+    has_gap = lines[-1] - lines[0] >= k and not square.diagonal().all()
+    is_short = (widths < (_steps(k, side) if side == "lower" else k)).any()
+    is_marked = 2 * np.count_nonzero(square.diagonal()) > k
+    if outside.any() or has_gap or is_short or not is_marked:
+        return None
+    return square, lines
+
+
+def _aligned(cells: Numbers, side: str) -> Numbers:
+    """Puts rows that all begin in the first column in their places in a square."""
+    square = np.zeros((len(cells), len(cells)), np.int32)
+    for row, length in enumerate(_steps(len(cells), side)):
         start = 0 if side == "lower" else row
         square[row, start : start + length] = cells[row, :length]
-    return (square, lines) if k else None
+    return square
 
 
 def _triangle(grid: Grid, side: str, size: int | None) -> Shape | None:
@@ -164,9 +174,12 @@ def _triangle(grid: Grid, side: str, size: int | None) -> Shape | None:
     cells, lines = found
     if size not in (None, len(cells), len(cells) + 1):
         return None
-    has_diagonal = _is_diagonal(cells, grid.texts) if size is None else size == len(cells)
-    if has_diagonal is not False:
-        alternative = None if has_diagonal else f"{side}-triangle"
+    if size is None:
+        outermost = _outermost(cells, grid.texts)
+    else:
+        outermost = "diagonal" if size == len(cells) else "costs"
+    if outermost != "costs":
+        alternative = f"{side}-triangle" if outermost == "either" else None
         return Shape(f"{side} triangle, with a diagonal,", cells, lines, alternative=alternative)
     doubts = []
     if size is None and len(cells) > 2 and len({grid.texts[c] for c in cells.diagonal()}) == 1:
@@ -182,19 +195,23 @@ def triangle_without_diagonal(grid: Grid, side: str) -> Shape | None:
     return found and _triangle(grid, side, len(found[0]) + 1)
 
 
-def _is_diagonal(cells: Numbers, texts: Sequence[str]) -> bool | None:
-    """Whether the outermost cells of a triangle are its diagonal. It is None if they may be."""
+def _outermost(cells: Numbers, texts: Sequence[str]) -> Literal["diagonal", "costs", "either"]:
+    """What the outermost cells of a triangle are. A diagonal has one mark that is no usual cost."""
     edge = {texts[code] for code in cells.diagonal()}
     if all(map(is_blank, edge)):
-        return True
+        return "diagonal"
     if len(edge) > 1:
-        return False
+        return "costs"
     [text] = edge
     if (mark := parse_cost(text.replace(",", "."))) is None:
-        return not any(map(str.isdigit, text))
+        return "costs" if any(map(str.isdigit, text)) else "diagonal"
     values = (parse_cost(texts[code].replace(",", ".")) for code in np.unique(cells))
     others = [value for value in values if value is not None and value != mark]
-    if not others or 0 < mark < max(others) or min(others) < 0 > mark:
-        return False
+    if not others:
+        return "costs"
+    if mark < 0:
+        return "costs" if min(others) < 0 else "diagonal"
+    if 0 < mark < max(others):
+        return "costs"
     is_prohibitive = mark >= 10 * max(others) or re.fullmatch("999+", str(mark))
-    return True if mark < 0 or is_prohibitive else None
+    return "diagonal" if is_prohibitive else "either"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -18,7 +19,7 @@ from agmcc.formats.tables import amounts, headings
 from agmcc.formats.tables.cells import Faulty
 from agmcc.formats.tables.sheet import Sheet
 from agmcc.formats.tables.table import Table
-from agmcc.model.costs import ParsedCosts
+from agmcc.model.costs import Cost, ParsedCosts
 from agmcc.model.errors import InputError
 from agmcc.model.instance import pair_keys
 from agmcc.model.naming import Names
@@ -183,8 +184,9 @@ def _merged(matrix: Matrix, costs: NDArray[np.object_], halves: _Halves) -> Numb
             return half
     unlike = np.flatnonzero(matrix.codes[above] != matrix.codes[below])
     for pair in unlike[costs[matrix.codes[above[unlike]]] != costs[matrix.codes[below[unlike]]]]:
-        both = " and ".join(str(costs[matrix.codes[e]]) for e in (above[pair], below[pair]))
-        raise _asymmetry(matrix, below[pair], both)
+        first, second = (costs[matrix.codes[e]] for e in (above[pair], below[pair]))
+        if not _differ_by_rounding(first, second):
+            raise _asymmetry(matrix, below[pair], f"{first} and {second}")
     if len(below) == len(upper) == len(lower):
         return upper
     if not matrix.is_sparse:
@@ -192,6 +194,13 @@ def _merged(matrix: Matrix, costs: NDArray[np.object_], halves: _Halves) -> Numb
         raise _asymmetry(matrix, entry, f"{costs[matrix.codes[entry]]} and no edge")
     entries = np.append(upper, np.setdiff1d(lower, below))
     return entries[np.argsort(pair_keys(matrix.places[entries]))]
+
+
+def _differ_by_rounding(first: Cost, second: Cost) -> bool:
+    """A distance that was computed twice in floating point may differ in its 16th digit."""
+    return (
+        first != int(first) and second != int(second) and math.isclose(first, second, rel_tol=1e-14)
+    )
 
 
 def _asymmetry(matrix: Matrix, entry: int, both: str) -> InputError:

@@ -26,6 +26,7 @@ _BANNER = re.compile(
     r"%%matrixmarket\s+matrix\s+(coordinate|array)\s+(?:real|double|(?:unsigned-)?integer)\s+"
     r"(general|symmetric)"
 )
+_COARSE = 0.05  # the share by which rounding may change the shortest distances with no warning
 _PIECE = re.compile(rb"(?s:.{1,1000000}).*\n?")  # about a megabyte of whole lines
 
 
@@ -108,7 +109,8 @@ def offer(document: Document) -> str | None:
         return None
     offers = []
     if count > 2 and _side(count):
-        offers.append("a triangle with line breaks anywhere, give --input-format lower-triangle")
+        both = "--input-format lower-triangle, or upper-triangle for SciPy's condensed form"
+        offers.append(f"a triangle with line breaks anywhere, give {both}")
     if count > 5 and count % 2 == 0:
         offers.append("points 'x y', give --input-format points")
     return "If these numbers are " + "; if ".join(offers) if offers else None
@@ -154,12 +156,22 @@ def points(document: Document) -> InstanceBuilder:
     cells: Sequence[tuple[int, str]] = [(line, text) for line, row in table.rows for text in row]
     values = np.array(amounts.read(table, cells, "coordinate", money=False), dtype=float)
     n = len(values) // 2
-    if not n or len(values) % 2 or all(len(row) == 3 for _, row in table.rows):
+    if len(table.rows) > 1 and all(len(row) == 3 for _, row in table.rows[1:]):
+        cause = "expected two numbers for each point: take out any count, and the points' ids"
+        raise sheet.error(table.rows[1][0], cause)
+    if not n or len(values) % 2:
         raise sheet.error(cells[-1][0] if cells else 1, "expected two numbers for each point")
     if n * (n - 1) // 2 > MAX_EDGES or np.abs(values).max() > 1e15:
         raise sheet.error(None, f"the limits are {MAX_EDGES:,} edges, and coordinates of 1e15")
     points, (u, v) = values.reshape(-1, 2), np.triu_indices(n, 1)
-    costs = np.floor(np.linalg.norm(points[u] - points[v], axis=1) + 0.5).astype(np.int64)
+    distances = np.linalg.norm(points[u] - points[v], axis=1)
+    costs = np.floor(distances + 0.5).astype(np.int64)
+    shortest = np.argpartition(distances, n - 2)[: n - 1] if n > 1 else u
+    if np.abs(costs - distances)[shortest].sum() > _COARSE * distances[shortest].sum():
+        hint = "multiply the coordinates, or use 'agmcc connect'"
+        table.warn(None, f"the distances are rounded to whole numbers, which is coarse: {hint}")
+    if len({len(row) for _, row in table.rows if len(row) % 2}) > 1:
+        table.warn(None, "some lines have an odd count of numbers, so a point spans two lines")
     ends = np.column_stack([u, v]).astype(np.int32)
     builder = InstanceBuilder(Names(range(n), ends, None), costs.tolist())
     builder.positions = points

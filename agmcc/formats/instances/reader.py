@@ -12,7 +12,8 @@ from agmcc.formats.instances.description import Description
 from agmcc.formats.instances.document import Document
 from agmcc.model import arguments
 from agmcc.model.arguments import is_frame
-from agmcc.model.instance import Instance, with_reading
+from agmcc.model.errors import InputError
+from agmcc.model.instance import Instance, announced, with_reading
 from agmcc.model.reading import Rows
 
 if TYPE_CHECKING:
@@ -77,7 +78,7 @@ def read(
         list(arguments.one_or_many(sources, "the sources")),
         capacity,
     )
-    return read_described(path, description)
+    return announced(read_described(path, description))
 
 
 def read_described(path: Any, given: Description) -> Instance:
@@ -92,7 +93,12 @@ def read_described(path: Any, given: Description) -> Instance:
     if not isinstance(found, Instance) or given.adds_rules:
         from agmcc.formats.instances import assembly  # A plain .gcc file does not need it.
 
-        found = assembly.complete(found, document)
+        try:
+            found = assembly.complete(found, document)
+        except InputError as error:
+            if document.hint:
+                error.args = (f"{error}. {document.hint}",)
+            raise
     document.reading.files = [str(file) for file in inputs if file]
     document.reading.family = _family(document)
     return with_reading(found, document.reading)

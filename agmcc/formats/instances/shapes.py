@@ -91,6 +91,8 @@ def _find(document: Document) -> _Layout | None:
         grid = has_rows and is_wide and all(map(is_entry, inner)) and Grid.of(sheet)
         if grid and (found := _choose(sheet, list(_unlabelled(sheet, grid, least)))):
             return found
+        if grid and (found := _mislabelled(sheet, grid)):
+            return found
     return None
 
 
@@ -198,42 +200,67 @@ def _is_run(names: Sequence[Hashable]) -> bool:
     return any(set(names) == set(map(str, range(first, first + len(names)))) for first in (0, 1))
 
 
-def _unlabelled(sheet: Sheet, grid: Grid, least: int) -> Iterator[_Layout]:
-    """The ways to read rows that have labels on one side at most, or a line with their size."""
+class _Framing(NamedTuple):
+    """The cells that would be costs, and the labels or the size that the others would give."""
+
+    body: Grid
+    names: Sequence[str] | None = None
+    size: int | None = None
+
+
+def _framings(sheet: Sheet, grid: Grid) -> Iterator[_Framing]:
+    """The rows as they are, under a size or a row of labels, and beside a column of labels."""
     first, column = sheet.top[0][1], [row[0] for _, row in sheet.top]
-    top = int(np.searchsorted(grid.lines, sheet.top[0][0]))
-    framings: list[tuple[Grid, Sequence[str] | int | None]] = []
+    below = grid.part(int(np.searchsorted(grid.lines, sheet.top[0][0])) + 1, 0)
     if all(map(is_entry, column[1:])):
         if all(map(is_entry, first[:_SAMPLE])):
-            framings.append((grid, None))
+            yield _Framing(grid)
         if len(first) == 1 and re.fullmatch("[0-9]{1,7}", first[0]):
-            framings.append((grid.part(top + 1, 0), int(first[0])))
+            yield _Framing(below, size=int(first[0]))
         elif not sheet.is_headless:
-            framings.append((grid.part(top + 1, 0), first))
+            yield _Framing(below, first, len(first))
     if all(map(is_entry, first[1:_SAMPLE])) and all(column):
-        framings.append((grid.part(0, 1), [grid.texts[code] for code in grid.cells[:, 0] if code]))
+        names = [grid.texts[code] for code in grid.cells[:, 0] if code]
+        yield _Framing(grid.part(0, 1), names, len(names))
+
+
+def _unlabelled(sheet: Sheet, grid: Grid, least: int) -> Iterator[_Layout]:
+    """The ways to read rows that have labels on one side at most, or a line with their size."""
     is_read = False
-    for body, given in framings:
+    for framing in _framings(sheet, grid):
+        body, names, size = framing
         is_exact = sheet.title is None and (body.widths == len(body.cells)).all()
         if is_read and not is_exact:
             continue  # Without its first row or column, a triangle is still a triangle.
-        names = None if isinstance(given, int | None) else given
         if names is not None and len(set(names) - {""}) < len(names):
             continue
-        shape = shape_of(body, given if isinstance(given, int | None) else len(given))
+        shape = shape_of(body, size)
         if shape is None or len(shape.cells) < least:
             continue
         is_read = True
-        # A table of edges may be square by chance, and its first row or column pass for labels.
-        if shape.alternative:
-            fit = Fit.LIKELY
-        elif shape.is_evident or (given is None and len(shape.cells) > 3):
-            fit = Fit.CERTAIN
-        elif names is None or not all(map(is_entry, names)):
-            fit = Fit.POSSIBLE
-        else:
-            continue
-        yield _Layout(as_matrix(sheet, grid, shape, names), fit, shape.alternative)
+        if fit := _fit_of(shape, framing):
+            yield _Layout(as_matrix(sheet, grid, shape, names), fit, shape.alternative)
+
+
+def _fit_of(shape: Shape, framing: _Framing) -> Fit:
+    """A table of edges may be square by chance, and its first row or column pass for labels."""
+    if shape.alternative:
+        return Fit.LIKELY
+    if shape.is_evident or (framing.size is None and len(shape.cells) > 3):
+        return Fit.CERTAIN
+    has_numbers_as_labels = framing.names is not None and all(map(is_entry, framing.names))
+    return Fit.NONE if has_numbers_as_labels else Fit.POSSIBLE
+
+
+def _mislabelled(sheet: Sheet, grid: Grid) -> _Layout | None:
+    """R writes a symmetric matrix with the columns V1, V2 and so on, and with numbered rows."""
+    line, (corner, *names) = sheet.top[0]
+    shape = None if corner or len(names) < 3 else shape_of(grid.part(1, 1), len(names))
+    if shape is None or shape.kind != "square" or not shape.is_evident:
+        return None
+    labels = f"the first column is {shown(names[0])}, and the first row {shown(sheet.top[1][1][0])}"
+    cause = f"the rows and the columns of this matrix have different labels: {labels}"
+    return _Layout(sheet.error(line, cause), Fit.CERTAIN)
 
 
 def as_matrix(sheet: Sheet, grid: Grid, shape: Shape, names: Sequence[str] | None) -> Matrix:

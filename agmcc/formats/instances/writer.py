@@ -16,7 +16,7 @@ from agmcc.formats.tables import headings, own, sheet, workbook
 from agmcc.formats.tables.cells import tidy
 from agmcc.model import arguments
 from agmcc.model.arguments import EdgeNumbers
-from agmcc.model.errors import InputError
+from agmcc.model.errors import InputError, warn_caller
 from agmcc.model.instance import Instance, reading_of
 from agmcc.model.limits import degree_name, stars
 from agmcc.model.reading import Rows
@@ -36,6 +36,13 @@ def write(instance: Instance, path: PathLike, comments: Iterable[str] = ()) -> N
             f"write takes an Instance and a path, not {instance!r:.40} and {path!r:.40}"
         )
     write_files(instance_files(instance, path, arguments.one_or_many(comments, "the comments")))
+    for doubt in doubts_about(instance, path):
+        warn_caller(doubt)
+
+
+def doubts_about(instance: Instance, path: PathLike) -> list[str]:
+    """Warnings about what another program will make of this file."""
+    return list(mip.doubts(instance)) if instance_kind(path) in ("lp", "mps") else []
 
 
 def instance_kind(path: PathLike) -> str:

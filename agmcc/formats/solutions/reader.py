@@ -72,9 +72,8 @@ def _has_choices(sheet: Sheet) -> bool:
 
 
 def unknown_layout(source: str, line: int | None, cause: str) -> InputError:
-    return located(
-        source, line, f"{cause}: we don't know this layout, so write a line 'u v' an edge"
-    )
+    hint = "write a line 'u v' an edge, or a table with the headings from,to"
+    return located(source, line, f"{cause}: we don't know this layout, so {hint}")
 
 
 def _from_json(source: Source) -> Solution:

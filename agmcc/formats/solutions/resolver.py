@@ -17,7 +17,7 @@ from agmcc.checking.verifier import candidates, same_cost
 from agmcc.formats.files.text import shown
 from agmcc.formats.instances import graphs
 from agmcc.formats.solutions.reader import read_solution, unknown_layout
-from agmcc.formats.solutions.values import chosen_edges
+from agmcc.formats.solutions.values import chosen_edges, is_objective
 from agmcc.formats.tables import headings
 from agmcc.model.arguments import is_frame, is_graph
 from agmcc.model.costs import Cost, parse_claim, parse_cost
@@ -43,7 +43,8 @@ def resolve_solution(instance: Instance, given: Any) -> Solution:
     if isinstance(given, Solution) and given.values is not None:
         chosen, problems = chosen_edges(instance, given.values, given.source)
         links = tuple(_link_of(names_of(instance), edge, None) for edge in chosen)
-        return Solution(links, problems=problems)
+        is_borne_out = given.cost is None or is_objective(given.cost, instance, given.values)
+        return Solution(links, None if is_borne_out or problems else given.cost, problems=problems)
     if isinstance(given, Solution):
         return _resolve_lines(instance, given) if given.source and given.links else given
     if is_graph(given):

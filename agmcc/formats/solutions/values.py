@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from agmcc.checking.loads import costs_of_plan
 from agmcc.formats.files.text import Source, shown
+from agmcc.model.costs import Cost, parse_claim
 from agmcc.model.errors import InputError, located
 from agmcc.model.instance import Instance, names_of
 from agmcc.model.solution import Solution
@@ -17,12 +19,13 @@ from agmcc.model.solution import Solution
 TOLERANCE = 1e-5
 
 _VARIABLE = re.compile(r"x(\d+)|[yfg]\d+[ab]|s\d+|zero")  # see formats/instances/mip.py
-_GUROBI = re.compile(rb"(#.*\n)*# Objective value = .*\n(#.*\n)*(x0|zero) ")
+_GUROBI = re.compile(rb"(#.*\n)*# (Objective value = |MIP start).*\n(#.*\n)*(x0|zero) ")
 _SCIP = re.compile(
     rb"solution status:|no solution available|objective value: +\S+\s+\w+ +\S+\s+\(obj:"
 )
 _HIGHS = re.compile(rb"Model status\r?\n")
 _HIGHS_TABLE = re.compile(rb"Columns\r?\n +Index +Status")
+_OBJECTIVE = re.compile(rb"(?m)^(?:# Objective value =|[oO]bjective value:|Objective) +(\S+)$")
 
 Lines = Iterator[tuple[int, list[str]]]
 
@@ -37,9 +40,13 @@ def from_solver(source: Source) -> Solution | None:
     elif _HIGHS.match(source.data):
         entries = _between(lines, ["#", "Columns"], "#")
     elif _HIGHS_TABLE.match(source.data):
-        # A row ends in the value, perhaps the dual value, the type and the name.
+        # A row has the index, perhaps a status, two bounds, and the value. Its name is last.
         rows = _between(lines, ["Index"], "Rows")
-        entries = ((at, [words[-1], words[3]]) for at, words in rows if len(words) > 4)
+        entries = (
+            (at, [words[-1], words[4 if words[1].isupper() else 3]])
+            for at, words in rows
+            if len(words) > 4
+        )
     else:
         return None
     values: dict[int, float] = {}
@@ -55,7 +62,11 @@ def from_solver(source: Source) -> Solution | None:
             raise source.error(number, f"the value {shown(words[1])} is no number") from None
         if name[1] and values.setdefault(int(name[1]), value) != value and not math.isnan(value):
             raise source.error(number, f"{words[0]} has another value above")
-    return Solution(None) if is_empty else Solution((), source=source.label, values=values)
+    if is_empty:
+        return Solution(None)
+    stated = _OBJECTIVE.search(source.data)
+    claim = parse_claim(stated[1].decode()) if stated else None
+    return Solution((), claim, source.label, values=values)
 
 
 def _between(lines: Lines, first: list[str], last: str) -> Lines:
@@ -79,6 +90,17 @@ def from_vector(instance: Instance, point: Any) -> Solution:
 
 def is_binary(value: float) -> bool:
     return abs(value) <= TOLERANCE or abs(value - 1) <= TOLERANCE
+
+
+def is_objective(claim: Cost, instance: Instance, values: Mapping[int, float]) -> bool:
+    """Whether a solver could have this objective for these values, within its tolerances."""
+    chosen = [edge for edge, value in values.items() if value > 0.5]
+    costs = list(map(float, costs_of_plan(instance, chosen)))
+    stray = sum(
+        abs(float(instance.costs[edge])) * min(abs(value), abs(value - 1))
+        for edge, value in values.items()
+    )
+    return abs(float(claim) - sum(costs)) <= stray + TOLERANCE * sum(map(abs, costs)) + 1e-9
 
 
 def chosen_edges(

@@ -76,12 +76,16 @@ def choose(table: Table) -> int:
             f"the cost could be {names}{rate}: choose with --cost-column or "
             + table.option(cost=column),
         )
-    if kinds[column] <= WEIGHT:
+    is_constant = len({text for _, text in table.filled(column)}) == 1 < len(table.rows)
+    if is_constant:  # A program may have filled it in, as Gephi does with a weight of 1.
+        others_ = [c for c in kinds if c != column]
+    elif kinds[column] <= WEIGHT:
         others_ = [c for c, found in kinds.items() if c != column and found in (COST, PERHAPS)]
     else:
         others_ = [c for c in numeric if c != column and not _is_coordinate(table.heading(c))]
     if others_ or kinds[column] in (RATE, PERHAPS):
         beside = f", not {' or '.join(map(table.name, others_))}" if others_ else ""
+        beside += ", though it is the same for every edge" if is_constant else ""
         table.warn(None, f"{table.name(column)} is minimised{beside}; --cost-column changes that")
     return column
 

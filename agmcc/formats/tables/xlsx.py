@@ -7,6 +7,7 @@ for formulas, each several times slower than this, and shows no merged cells.
 
 from __future__ import annotations
 
+import bisect
 import datetime
 import io
 import posixpath
@@ -52,6 +53,7 @@ class Page:
     commented: list[Place] = attrs.Factory(list)
     zeros: list[Place] = attrs.Factory(list)  # the formulas whose saved value is 0
     calculated: set[int] = attrs.Factory(set)  # the columns with a formula of any other value
+    arrays: list[tuple[Place, Place]] = attrs.Factory(list)  # the ranges of array formulas
 
 
 def place_of(address: str) -> Place:
@@ -112,6 +114,16 @@ class _Text:
         return text
 
 
+def _refuse_array_zeros(page: Page) -> None:
+    """A library can save a value only for the first cell of an array formula, and 0 elsewhere."""
+    lines = sorted(page.rows)
+    for (top, left), (bottom, right) in page.arrays:
+        for line in lines[bisect.bisect_left(lines, top) : bisect.bisect_right(lines, bottom)]:
+            for column, text in page.rows[line].items():
+                if left <= column <= right and text == "0":
+                    page.rows[line][column] = cells.faulty("0", _NOT_CALCULATED)
+
+
 class Archive:
     """An open workbook, transitional or Strict. A damaged one may raise nearly any exception."""
 
@@ -155,6 +167,8 @@ class Archive:
                     page.rows[row][column] = cells.faulty("0", _NOT_CALCULATED)
                 elif self._stale or not is_calculated:
                     page.rows[row][column] = cells.Suspect("0")
+            if self._stale:
+                _refuse_array_zeros(page)
         return pages
 
     def _parse(
@@ -262,6 +276,9 @@ class Archive:
                     page.hidden_rows.add(row)
             elif tag == "f":
                 formula = True
+                if attributes.get("t") == "array" and ":" in attributes.get("ref", ""):
+                    first, last = attributes["ref"].split(":")
+                    page.arrays.append((place_of(first), place_of(last)))
             elif tag == "mergeCell":
                 first, _, last = attributes["ref"].partition(":")
                 page.merged.append((place_of(first), place_of(last or first)))

@@ -6,7 +6,7 @@ from .api.generation import generate as generate
 from .api.plugins import builtin as builtin
 from .api.solver import preprocess as preprocess, solve as solve
 from .api.verification import verify as verify
-from .formats.instances.graphs import (
+from .formats.instances.graphs.libraries import (
     from_igraph as from_igraph,
     from_networkx as from_networkx,
     to_igraph as to_igraph,

@@ -24,9 +24,11 @@ def as_instance(given: Any, description: Description | None = None) -> Instance:
     if isinstance(given, Instance):
         return given
     if is_graph(given):
-        from agmcc.formats.instances import graphs
+        from agmcc.formats.instances.graphs import libraries
 
-        convert = graphs.from_networkx if hasattr(given, "is_multigraph") else graphs.from_igraph
+        convert = (
+            libraries.from_networkx if hasattr(given, "is_multigraph") else libraries.from_igraph
+        )
         return convert(given)
     if isinstance(given, str | os.PathLike) or hasattr(given, "read") or is_frame(given):
         return read_described(given, description or Description())

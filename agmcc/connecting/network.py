@@ -13,7 +13,7 @@ import shapely
 from agmcc.connecting.candidates import Candidates
 from agmcc.connecting.plane import Numbers, Places
 from agmcc.connecting.sites import Sites
-from agmcc.formats.instances import positions, sitetable
+from agmcc.formats.instances.tables import positions, sitetable
 from agmcc.formats.tables import headings, own
 from agmcc.model.reading import Columns, Rows
 

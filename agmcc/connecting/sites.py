@@ -12,8 +12,8 @@ import shapely
 from agmcc.connecting.plane import Places
 from agmcc.formats import layers
 from agmcc.formats.files.text import shown
-from agmcc.formats.instances import positions, sitetable
 from agmcc.formats.instances.builder import InstanceBuilder
+from agmcc.formats.instances.tables import positions, sitetable
 from agmcc.formats.tables import headings, own
 from agmcc.formats.tables.sheet import Sheet
 from agmcc.formats.tables.table import Table, sheets_of

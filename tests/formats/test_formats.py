@@ -12,7 +12,8 @@ import pytest
 
 import agmcc
 from agmcc import InputError
-from agmcc.formats.instances import formats, matrix
+from agmcc.formats.instances import formats
+from agmcc.formats.instances.matrices import matrix
 from helpers import SHARED, needs_shared, outcome, run, run_json
 
 pytestmark = pytest.mark.usefixtures("folder")

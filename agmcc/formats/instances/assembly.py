@@ -9,16 +9,16 @@ from typing import Any
 
 import attrs
 
-from agmcc.formats.instances import (
+from agmcc.formats.instances import plausibility
+from agmcc.formats.instances.builder import InstanceBuilder
+from agmcc.formats.instances.document import Document
+from agmcc.formats.instances.tables import (
     conflicttable,
     limittable,
-    plausibility,
     positions,
     sheetroles,
     sitetable,
 )
-from agmcc.formats.instances.builder import InstanceBuilder
-from agmcc.formats.instances.document import Document
 from agmcc.formats.tables import headings, own
 from agmcc.formats.tables.sheet import Sheet
 from agmcc.formats.tables.table import Table, cell, sheets_of

@@ -42,7 +42,7 @@ def read(document: Document) -> Instance | InstanceBuilder:
         if named:
             raise source.error(None, "--cost-column and --columns need a table with a header")
         return document.once(_counted) or gcc.parse(source, is_counted_list=True)
-    from agmcc.formats.instances import edgeheader, edgetable
+    from agmcc.formats.instances.tables import edgeheader, edgetable
 
     if (sheet := edgeheader.find_bare(document.sheets)) is None:
         first = next(gcc.significant(source), None)
@@ -67,7 +67,7 @@ def _ends_and_data(text: str) -> tuple[list[str], str] | None:
 
 
 def _with_data(document: Document) -> InstanceBuilder:
-    from agmcc.formats.instances import attributes
+    from agmcc.formats.instances.graphs import attributes
 
     source = document.source
     rows = {line: (text.strip(), _ends_and_data(text.strip())) for line, text, _ in source.lines()}

@@ -1,24 +1,25 @@
 """The list of input formats, and the choice among them.
 
 Each format's test says how well a document fits it. The best fit is read, and a tie is refused, so
-the order of the list decides nothing. A format's module is imported only when it is needed.
+the order of the list decides nothing.
 """
 
 from __future__ import annotations
 
-import importlib
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import NoReturn
 
 import attrs
 
+from agmcc.formats.instances import edgelist, gcc
+from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document, Fit
+from agmcc.formats.instances.graphs import gml, graphml
+from agmcc.formats.instances.matrices import numberlists, shapes
+from agmcc.formats.instances.tables import edgeheader, edgetable
 from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance
-
-if TYPE_CHECKING:
-    from agmcc.formats.instances.builder import InstanceBuilder
 
 _HEAD = 1 << 16  # bytes in which a signature is sought
 
@@ -31,11 +32,6 @@ class Format:
     fit: Callable[[Document], Fit]
     read: Callable[[Document], Instance | InstanceBuilder]
     at_best: Fit = Fit.SIGNED
-
-
-def _lazy(path: str) -> Callable[[Document], Any]:
-    module, function = f"{__package__}.{path}".rsplit(".", 1)
-    return lambda document: getattr(importlib.import_module(module), function)(document)
 
 
 def _signature(pattern: bytes, fit: Fit = Fit.SIGNED) -> Callable[[Document], Fit]:
@@ -58,17 +54,17 @@ def _never(document: Document) -> Fit:
 
 
 READ = (
-    Format("gcc", _lazy("gcc.fit"), _lazy("gcc.read"), Fit.WHOLE),
-    Format("edgelist", _lazy("edgelist.fit"), _lazy("edgelist.read"), Fit.WHOLE),
-    Format("graphml", _signature(rb"(?s)\s*(<.*?)?<(\w+:)?graphml\b"), _lazy("graphml.read")),
-    Format("gml", _signature(rb"(?ms).*?^[ \t]*graph\s*\[\s*(#|\w+[\s\[])"), _lazy("gml.read")),
-    Format("matrix-market", _signature(rb"(?i)%%matrixmarket"), _lazy("numberlists.market")),
-    Format("matrix", _lazy("shapes.fit"), _lazy("shapes.read"), Fit.CERTAIN),
-    Format("square", _lazy("shapes.fit_square"), _lazy("shapes.read_square"), Fit.LIKELY),
-    Format("lower-triangle", _lazy("shapes.fit_lower"), _lazy("numberlists.lower"), Fit.LIKELY),
-    Format("upper-triangle", _lazy("shapes.fit_upper"), _lazy("numberlists.upper"), Fit.LIKELY),
-    Format("table", _lazy("edgeheader.fit"), _lazy("edgetable.read"), Fit.LIKELY),
-    Format("points", _never, _lazy("numberlists.points"), Fit.NONE),
+    Format("gcc", gcc.fit, gcc.read, Fit.WHOLE),
+    Format("edgelist", edgelist.fit, edgelist.read, Fit.WHOLE),
+    Format("graphml", _signature(rb"(?s)\s*(<.*?)?<(\w+:)?graphml\b"), graphml.read),
+    Format("gml", _signature(rb"(?ms).*?^[ \t]*graph\s*\[\s*(#|\w+[\s\[])"), gml.read),
+    Format("matrix-market", _signature(rb"(?i)%%matrixmarket"), numberlists.market),
+    Format("matrix", shapes.fit, shapes.read, Fit.CERTAIN),
+    Format("square", shapes.fit_square, shapes.read_square, Fit.LIKELY),
+    Format("lower-triangle", shapes.fit_lower, numberlists.lower, Fit.LIKELY),
+    Format("upper-triangle", shapes.fit_upper, numberlists.upper, Fit.LIKELY),
+    Format("table", edgeheader.fit, edgetable.read, Fit.LIKELY),
+    Format("points", _never, numberlists.points, Fit.NONE),
 )
 
 _AS_TABLE = "save its edges as a CSV table with the columns from, to and cost"
@@ -134,10 +130,10 @@ def read(document: Document) -> Instance | InstanceBuilder:
         label = document.text.label if document.text else document.sheets[0].label
         raise InputError(f"{label}: this fits more than one format. {readings}")
     try:
-        reader = fitting[0].read if fitting else _lazy("edgeheader.refuse")
+        reader = fitting[0].read if fitting else edgeheader.refuse
         return reader(document)
     except InputError as error:
-        hint = best < Fit.SIGNED and _lazy("numberlists.offer")(document)
+        hint = best < Fit.SIGNED and numberlists.offer(document)
         if not hint:
             raise
         raise InputError(f"{error}. {hint}") from None

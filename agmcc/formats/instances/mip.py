@@ -83,15 +83,15 @@ def _costs(instance: Instance) -> dict[str, str]:
 
 def doubts(instance: Instance) -> Iterator[str]:
     """Solvers work in floating point, with fixed tolerances."""
-    sizes = [abs(cost) for cost in spanning_of(instance).costs if cost]
+    sizes = [abs(float(cost)) for cost in spanning_of(instance).costs if cost]
     if sizes and max(sizes) >= 1e15:
         cause = "is more than MIP solvers can take: delete that edge, or scale the costs"
-        yield f"the cost {float(max(sizes)):g} {cause}"
+        yield f"the cost {max(sizes):g} {cause}"
     if sizes and min(sizes) < 1e-5:
         cause = (
             "is within the tolerances of MIP solvers, whose optimum may be wrong: scale the costs"
         )
-        yield f"the cost {float(min(sizes)):g} {cause}"
+        yield f"the cost {min(sizes):g} {cause}"
 
 
 def render_lp(instance: Instance) -> Iterator[str]:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from agmcc.formats.files.text import BinaryFile, load
-from agmcc.formats.instances import formats
+from agmcc.formats.instances import gcc
 from agmcc.formats.instances.description import Description
-from agmcc.formats.instances.document import Document
+from agmcc.formats.instances.document import Document, Fit
 from agmcc.model import arguments
 from agmcc.model.arguments import is_frame
 from agmcc.model.errors import InputError
@@ -86,40 +86,49 @@ def read_described(path: Any, given: Description) -> Instance:
     try:
         content = path if is_frame(path) else load(path, given.encoding)
     except BinaryFile as error:
+        from agmcc.formats.instances import formats
+
         formats.refuse_unread(Document(error.source, given, _sheet_of_edges))
         raise
     document = Document(content, given, _sheet_of_edges)
-    found = formats.read(document)
-    if not isinstance(found, Instance) or given.adds_rules:
-        from agmcc.formats.instances import assembly  # A plain .gcc file does not need it.
-
-        try:
-            found = assembly.complete(found, document)
-        except InputError as error:
-            if document.hint:
-                error.args = (f"{error}. {document.hint}",)
-            raise
     document.reading.files = [str(file) for file in inputs if file]
+    instance = _read(document)
     document.reading.family = _family(document)
-    return with_reading(found, document.reading)
+    return instance
 
 
 def read_pages(pages: dict[str, Rows], name: str, capacity: Any, max_degree: Any) -> Instance:
     """Reads tables that are in memory, as if they were the sheets of a workbook."""
-    from agmcc.formats.instances import assembly
     from agmcc.formats.tables.sheet import from_values
 
-    sheets = [
+    given = Description(
+        cost_column="cost", format="table", capacity=capacity, max_degree=max_degree
+    )
+    document = Document(None, given, _sheet_of_edges)
+    document.name, document.reading.pages = name, pages
+    document.all_sheets = [
         from_values(f"{name}, sheet '{title}'", list(enumerate(rows, 1)), title=title)
         for title, rows in pages.items()
     ]
-    given = Description(
-        cost_column="cost", capacity=capacity, max_degree=max_degree, format="table"
-    )
-    document = Document(None, given, _sheet_of_edges)
-    document.name, document.all_sheets = name, sheets
-    document.reading.pages = pages
-    return with_reading(assembly.complete(formats.read(document), document), document.reading)
+    return _read(document)
+
+
+def _read(document: Document) -> Instance:
+    given = document.given
+    # No other format fits a whole .gcc file, so it need not wait for their modules to load.
+    if given.format is None and not given.adds_rules and gcc.fit(document) == Fit.WHOLE:
+        return with_reading(gcc.read(document), document.reading)
+    from agmcc.formats.instances import assembly, formats
+
+    found = formats.read(document)
+    try:
+        if not isinstance(found, Instance) or given.adds_rules:
+            found = assembly.complete(found, document)
+    except InputError as error:
+        if document.hint:
+            error.args = (f"{error}. {document.hint}",)
+        raise
+    return with_reading(found, document.reading)
 
 
 def _family(document: Document) -> str | None:
@@ -134,7 +143,7 @@ def _family(document: Document) -> str | None:
 
 
 def _sheet_of_edges(sheets: Sequence[Sheet], given: Description) -> Sheet:
-    from agmcc.formats.instances import sheetroles
+    from agmcc.formats.instances.tables import sheetroles
 
     return sheetroles.sheet_of_edges(sheets, given)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from agmcc.checking.loads import Flows
 from agmcc.formats import layers
-from agmcc.formats.instances import positions
+from agmcc.formats.instances.tables import positions
 from agmcc.formats.tables import own
 from agmcc.model.costs import Cost, total
 from agmcc.model.errors import InputError

@@ -15,7 +15,7 @@ import attrs
 
 from agmcc.checking.verifier import candidates, same_cost
 from agmcc.formats.files.text import shown
-from agmcc.formats.instances import graphs
+from agmcc.formats.instances.graphs import libraries
 from agmcc.formats.solutions.reader import read_solution, unknown_layout
 from agmcc.formats.solutions.values import chosen_edges, is_objective
 from agmcc.formats.tables import headings
@@ -48,7 +48,7 @@ def resolve_solution(instance: Instance, given: Any) -> Solution:
     if isinstance(given, Solution):
         return _resolve_lines(instance, given) if given.source and given.links else given
     if is_graph(given):
-        given = graphs.edges_of(given)
+        given = libraries.edges_of(given)
     if not isinstance(given, Iterable):
         raise InputError(f"a tree is a Result or a list of edges, not {given!r:.60}")
     if isinstance(given, Mapping):

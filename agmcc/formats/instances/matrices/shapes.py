@@ -11,12 +11,12 @@ import attrs
 import numpy as np
 
 from agmcc.formats.files.text import shown
-from agmcc.formats.instances import matrix
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document, Fit
 from agmcc.formats.instances.gcc import is_count
-from agmcc.formats.instances.grid import Grid, Shape, shape_of
-from agmcc.formats.instances.matrix import Coder, Matrix, is_entry
+from agmcc.formats.instances.matrices import matrix
+from agmcc.formats.instances.matrices.grid import Grid, Shape, shape_of
+from agmcc.formats.instances.matrices.matrix import Coder, Matrix, is_entry
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.model.errors import InputError
 

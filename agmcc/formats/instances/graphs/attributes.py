@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from agmcc.formats.instances import edgetable, limittable, positions
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document
+from agmcc.formats.instances.tables import edgetable, limittable, positions
 from agmcc.formats.tables import headings
 from agmcc.formats.tables.cells import of_value
 from agmcc.formats.tables.sheet import Sheet, from_values

@@ -9,9 +9,10 @@ from typing import Any
 
 import attrs
 
-from agmcc.formats.instances import attributes, rulecolumns
-from agmcc.formats.instances.attributes import Columns, columns_of
 from agmcc.formats.instances.builder import InstanceBuilder
+from agmcc.formats.instances.graphs import attributes
+from agmcc.formats.instances.graphs.attributes import Columns, columns_of
+from agmcc.formats.instances.tables import rulecolumns
 from agmcc.formats.tables import headings
 from agmcc.formats.tables.cells import of_value
 from agmcc.formats.tables.sheet import Sheet

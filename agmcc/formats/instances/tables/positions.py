@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from agmcc.formats.files.text import shown
-from agmcc.formats.instances import limittable
 from agmcc.formats.instances.builder import InstanceBuilder
+from agmcc.formats.instances.tables import limittable
 from agmcc.formats.tables import amounts, headings, own
 from agmcc.formats.tables.cells import Number
 from agmcc.formats.tables.sheet import Record, Sheet

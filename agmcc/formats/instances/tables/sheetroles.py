@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 
-from agmcc.formats.instances import (
+from agmcc.formats.instances.builder import InstanceBuilder
+from agmcc.formats.instances.description import Description
+from agmcc.formats.instances.document import Document
+from agmcc.formats.instances.matrices import shapes
+from agmcc.formats.instances.tables import (
     conflicttable,
     edgeheader,
     limittable,
     positions,
-    shapes,
     sitetable,
 )
-from agmcc.formats.instances.builder import InstanceBuilder
-from agmcc.formats.instances.description import Description
-from agmcc.formats.instances.document import Document
 from agmcc.formats.tables import headings
 from agmcc.formats.tables.sheet import Sheet
 from agmcc.formats.tables.table import is_whole, quoted

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agmcc.formats.files.text import shown
-from agmcc.formats.instances.matrix import Coder, Numbers, is_blank
+from agmcc.formats.instances.matrices.matrix import Coder, Numbers, is_blank
 from agmcc.formats.tables.sheet import Sheet
 from agmcc.model.costs import parse_cost
 

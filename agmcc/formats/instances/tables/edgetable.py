@@ -9,10 +9,10 @@ from math import isclose
 from typing import NamedTuple
 
 from agmcc.formats.files.text import shown
-from agmcc.formats.instances import edgeheader, rulecolumns
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document
-from agmcc.formats.instances.edgeheader import Named
+from agmcc.formats.instances.tables import edgeheader, rulecolumns
+from agmcc.formats.instances.tables.edgeheader import Named
 from agmcc.formats.tables import amounts, costcolumn, headings
 from agmcc.formats.tables.cells import Faulty, Formatted
 from agmcc.formats.tables.sheet import Record, Sheet

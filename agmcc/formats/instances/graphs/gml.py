@@ -14,9 +14,9 @@ from typing import Any
 import attrs
 
 from agmcc.formats.files.text import Source, shown
-from agmcc.formats.instances import attributes
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document
+from agmcc.formats.instances.graphs import attributes
 from agmcc.formats.tables import costcolumn
 from agmcc.formats.tables.cells import of_value
 

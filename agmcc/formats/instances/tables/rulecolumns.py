@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterable, Mapping
 
 from agmcc.formats.instances.builder import InstanceBuilder
-from agmcc.formats.instances.resolver import EdgeResolver
+from agmcc.formats.instances.tables.resolver import EdgeResolver
 from agmcc.formats.tables import amounts, headings
 from agmcc.formats.tables.table import Table, cell, is_whole
 from agmcc.model.naming import Names

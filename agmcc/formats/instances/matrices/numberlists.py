@@ -9,12 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from agmcc.formats.files.text import Source
-from agmcc.formats.instances import matrix, shapes
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document
 from agmcc.formats.instances.gcc import is_count
-from agmcc.formats.instances.grid import Grid, triangle_without_diagonal
-from agmcc.formats.instances.matrix import Coder, Matrix, Numbers
+from agmcc.formats.instances.matrices import matrix, shapes
+from agmcc.formats.instances.matrices.grid import Grid, triangle_without_diagonal
+from agmcc.formats.instances.matrices.matrix import Coder, Matrix, Numbers
 from agmcc.formats.tables import amounts
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import Table

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from agmcc.formats.files.text import shown
 from agmcc.formats.instances.builder import InstanceBuilder
-from agmcc.formats.instances.resolver import EdgeResolver
+from agmcc.formats.instances.tables.resolver import EdgeResolver
 from agmcc.formats.tables import amounts, costcolumn, headings
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import Table, cell, is_comment, is_whole, no_header

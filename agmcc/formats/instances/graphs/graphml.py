@@ -12,9 +12,9 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from agmcc.formats.files.text import Source, shown
-from agmcc.formats.instances import attributes
 from agmcc.formats.instances.builder import InstanceBuilder
 from agmcc.formats.instances.document import Document
+from agmcc.formats.instances.graphs import attributes
 from agmcc.model.errors import InputError
 
 _LINE = "#line"  # No attribute in XML can have this name.

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from agmcc.formats.files.text import shown
-from agmcc.formats.instances import limittable, positions
 from agmcc.formats.instances.builder import InstanceBuilder
+from agmcc.formats.instances.tables import limittable, positions
 from agmcc.formats.tables import amounts, headings, own
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import Table, cell, no_header

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NoReturn
 
-from agmcc.formats.instances import gcc, positions
+from agmcc.formats.instances import gcc
 from agmcc.formats.instances.document import Document, Fit
-from agmcc.formats.instances.matrix import has_only_entries
+from agmcc.formats.instances.matrices.matrix import has_only_entries
+from agmcc.formats.instances.tables import positions
 from agmcc.formats.tables import amounts, costcolumn, headings
 from agmcc.formats.tables.sheet import Record, Sheet
 from agmcc.formats.tables.table import cell, columns_option, is_whole

@@ -1,0 +1,1 @@
+"""Matrices of costs, and lists of numbers."""

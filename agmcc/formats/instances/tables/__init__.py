@@ -1,0 +1,1 @@
+"""Tables of edges, sites, conflicts, limits and positions."""

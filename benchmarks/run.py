@@ -12,6 +12,7 @@ import farms
 import first_trees
 import long_runs
 import networks
+import planning
 import proofs
 import public
 import publish
@@ -35,6 +36,8 @@ SUITES = {
     "farm-peer": farms.farm_peer,
     "streets": farms.streets,
     "plan-proofs": farms.plan_proofs,
+    "from-sites": planning.from_sites,
+    "connect": planning.connect,
     "proofs": proofs.proofs,
     "hard-proofs": proofs.hard_proofs,
     "long-proofs": proofs.long_proofs,
@@ -58,6 +61,7 @@ SUITES = {
     "first-trees": first_trees.first_trees,
     "families": families.families,
     "files": tooling.files,
+    "study": tooling.study,
     "matrices": tooling.matrices,
     "tiny": tooling.tiny,
     "large": tooling.large,

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import itertools
+import json
+import shutil
 import signal
 import statistics
 import subprocess
@@ -43,6 +45,35 @@ def files(bench: Bench) -> None:
     bench.target("as many edges fixed as in the 2018 paper", enough == len(runs), enough)
     slowest = max(one.seconds for one in runs)
     bench.target("each preprocessed in 1 s", slowest <= 1, f"{slowest:.2f} s")
+
+
+def study(bench: Bench) -> None:
+    """`verify` on a study of 400 runs, in which four things have been changed."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        plugin, instances, runs = folder / "mine.py", folder / "set", folder / "runs"
+        shutil.copy(Path(__file__).parents[1] / "plugins/example/agmcc_example.py", plugin)
+        sizes = "--vertices", "15,20", "--edges", 60, "--density", "0.02,0.04", "--count", 50
+        bench.run("generate", [*AGMCC, "generate", "ccpr", *sizes, "-o", instances])
+        batch = "--plugin", plugin, "--sweep", "reach", "--threads", 1, "--jobs", 2, "--quiet"
+        bench.run("solve", [*AGMCC, "solve", instances, *batch, "--results", runs])
+        command = [*AGMCC, "verify", instances, runs, "--json"]
+        sound = bench.run("verify", command)
+        met = sound["valid"] and sound["runs"] == 400 and sound.seconds < 10
+        bench.target("400 runs are checked in 10 s", met, f"{sound.seconds:.1f} s")
+
+        first, *_, second = sorted(runs.iterdir())
+        for path, key in ((first, "cost"), (second, "tree")):
+            result = json.loads(path.read_text())
+            result[key] = result[key] - 1 if key == "cost" else result[key][:1] * len(result[key])
+            path.write_text(json.dumps(result))
+        (missing := sorted(instances.glob("*.gcc"))[100]).unlink()
+        plugin.write_text(plugin.read_text() + "\nCHANGED = True\n")
+        altered = bench.run("verify", command)
+        signs = first.name, second.name, missing.stem, plugin.name
+        found = [sign for sign in signs if any(sign in problem for problem in altered["problems"])]
+        met = len(found) == 4 and altered.seconds < 10
+        bench.target("all four changes are found", met, f"{len(found)} in {altered.seconds:.1f} s")
 
 
 def matrices(bench: Bench) -> None:

@@ -1,1 +1,1 @@
-"""Checks answers. It shares no logic with anything that solves."""
+"""Checks answers. Of what solves, it shares only the model of the instance."""

@@ -32,8 +32,11 @@ class Reading:
     crs: str | None = None  # the coordinate reference system of the positions and the lines
     pages: dict[str, Rows] | None = None  # its tables, if `connect` made the instance
 
-    def note(self, table: str, columns: Mapping[str, str], ignored: Iterable[str]) -> None:
-        self.tables.append({"table": table, "columns": dict(columns), "ignored": list(ignored)})
+    def note(
+        self, table: str, columns: Mapping[str, str], ignored: Iterable[str], **more: Any
+    ) -> None:
+        noted = {"table": table, "columns": dict(columns), "ignored": list(ignored)}
+        self.tables.append(noted | {key: value for key, value in more.items() if value})
 
     def warn(self, table: str, line: int | None, cause: str) -> None:
         warning = f"{table}, line {line}: {cause}" if line else f"{table}: {cause}"

@@ -82,7 +82,7 @@ def choose(table: Table) -> int:
     elif kinds[column] <= WEIGHT:
         others_ = [c for c, found in kinds.items() if c != column and found in (COST, PERHAPS)]
     else:
-        others_ = [c for c in numeric if c != column and not _is_coordinate(table.heading(c))]
+        others_ = [c for c in numeric if c != column and not _is_no_cost(table.heading(c))]
     if others_ or kinds[column] in (RATE, PERHAPS):
         beside = f", not {' or '.join(map(table.name, others_))}" if others_ else ""
         beside += ", though it is the same for every edge" if is_constant else ""
@@ -94,10 +94,9 @@ def _any_number(table: Table, column: int) -> bool:
     return any(amounts.looks_numeric(text) for _, text in table.filled(column))
 
 
-def _is_coordinate(heading: str) -> bool:
-    return not heading or bool(
-        {"x", "y", "lat", "lon", "id", "osmid", "no"} & set(headings.words(heading))
-    )
+def _is_no_cost(heading: str) -> bool:
+    known = {"x", "y", "lat", "lon", "id", "osmid", "no", "capacity"}
+    return not heading or bool(known & set(headings.words(heading)))
 
 
 def _best(table: Table, kinds: dict[int, int]) -> list[int]:

@@ -177,7 +177,7 @@ class Table:
         yield from (row for row in self.sheet.top if row[0] < self.line)
         yield from (row for row in self.sheet.comments if row[0] != self.line)
 
-    def finish(self) -> None:
+    def finish(self, **more: Any) -> None:
         """Reports the columns, with a warning for each ignored one that seems to matter."""
         for doubt in self.sheet.doubts:
             self.warn(None, doubt)
@@ -194,7 +194,7 @@ class Table:
         ]
         label = [f"{h} (column {c + 1})" if label.count(h) > 1 else h for c, h in enumerate(label)]
         used = {label[column]: role for column, role in sorted(self._roles.items())}
-        self._reading.note(self.sheet.label, used, (label[column] for column in ignored))
+        self._reading.note(self.sheet.label, used, (label[column] for column in ignored), **more)
 
     def _telling(self, column: int) -> str | None:
         """Why an ignored column looks like a rule or a unit, or "." if only its heading does."""

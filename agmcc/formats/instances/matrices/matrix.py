@@ -125,8 +125,7 @@ def read(matrix: Matrix, reading: Reading) -> InstanceBuilder:
     _check_stand_ins(matrix, entries, chosen, table)
     for doubt in (*sheet.doubts, *matrix.doubts):
         table.warn(None, doubt)
-    reading.note(sheet.label, {"the matrix": "costs"}, [])
-    reading.tables[-1]["shape"] = matrix.shape
+    reading.note(sheet.label, {"the matrix": "costs"}, [], shape=matrix.shape)
     ends = np.sort(matrix.places[entries], axis=1)
     return InstanceBuilder(Names(matrix.names, ends, None), chosen)
 

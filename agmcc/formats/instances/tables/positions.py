@@ -88,9 +88,7 @@ def parse(sheets: Sequence[Sheet], builder: InstanceBuilder, reading: Reading) -
     reading.crs = crs_in(table) or reading.crs
     row_of = {names.vertex(name): row for row, (_, name) in enumerate(table.needed(named))}
     reading.site_columns |= own.columns(table, list(map(row_of.get, range(len(places)))))
-    table.finish()
-    if strangers:
-        reading.tables[-1]["left_out"] = list(dict.fromkeys(map(str, strangers)))
+    table.finish(left_out=list(dict.fromkeys(map(str, strangers))))
 
 
 def bare_header(sheets: Sequence[Sheet]) -> tuple[Sheet, Record, dict[str, int]]:

@@ -8,11 +8,12 @@ import pytest
 
 import agmcc
 from agmcc.formats import checkpoints
+from agmcc.model.instance import reading_of
 from helpers import BARE, ROOT, run
 
 STORED = ROOT / "tests" / "stored"
-FIRST, SECOND, THIRD, FOURTH = (STORED / f"0.{minor}.0" for minor in (1, 2, 3, 4))
-TINY = {FIRST: 228, SECOND: 126, THIRD: 126, FOURTH: 126}  # the optimum
+FIRST, SECOND, THIRD, FOURTH, FIFTH = (STORED / f"0.{minor}.0" for minor in range(1, 6))
+TINY = {FIRST: 228, SECOND: 126, THIRD: 126, FOURTH: 126, FIFTH: 126}  # the optimum
 each_release = pytest.mark.parametrize("release", sorted(STORED.iterdir()), ids=lambda p: p.name)
 
 
@@ -125,3 +126,31 @@ def test_both_searches_go_on_from_a_checkpoint_of_format_3(folder):
 def test_a_result_of_the_relaxation_keeps_its_point():
     result = agmcc.Result.from_json((FOURTH / "relaxation.json").read_text())
     assert result.statistics["converged"] and sum(result.point) == pytest.approx(7)
+
+
+def test_a_connected_network_and_its_plans():
+    tables = {role: FIFTH / f"village-{role}.csv" for role in ("sites", "conflicts")}
+    book = agmcc.read(FIFTH / "village.xlsx", capacity=600)
+    assert book == agmcc.read(FIFTH / "village.csv", capacity=600, **tables)
+    assert reading_of(book).crs == "EPSG:25832" and len(reading_of(book).geometry) == book.m
+    found = [agmcc.verify(book, path) for path in FIFTH.glob("village-plan.*")]
+    assert len(found) == 4 and {(one.valid, one.cost) for one in found} == {(True, 2153.93)}
+
+
+def test_a_proof_of_format_3_checks():
+    assert (FIFTH / "farm.proof").read_bytes().startswith(b"agmcc proof 3")
+    found = agmcc.verify(FIFTH / "farm.xlsx", proof=FIFTH / "farm.proof", strict=True)
+    assert (found.valid, found.status, found.cost) == (True, "optimal", 31768)
+
+
+def test_a_checkpoint_of_format_4_is_replayed(folder):
+    shutil.copy(FIFTH / "replayed.checkpoint", "c")
+    shutil.copy(FIFTH / "degree.py.txt", "degree.py")
+    plugin = {"plugins": ["degree.py"], "options": {"degree.limit": 3}}
+    result = agmcc.solve(FIFTH / "lazy.gcc", checkpoint="c", **plugin)
+    assert (result.status, result.cost, result.warnings) == ("optimal", 477, [])
+    assert result.statistics["earlier_nodes"] == 8
+
+
+def test_a_manifest_still_lists_its_instances():
+    assert "2 runs: 2 optimal" in run("solve", FIFTH / "set").stdout

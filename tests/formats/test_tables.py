@@ -55,7 +55,7 @@ def triangle(header, *rows):
         ("Cost centre,constructionCost", False),
         ("length,weight", False),
         ("Old cost,Cost", True),
-        ("Capacity,Length", True),
+        ("Width,Length", True),
     ],
 )
 def test_the_second_column_is_the_cost(header, warned):

@@ -66,7 +66,7 @@ def _warn_of_unread_tables(document: Document) -> None:
     stem, ending = os.path.splitext(label)
     for role in ("sites", "conflicts", "limits") if ending in (".csv", ".tsv") else ():
         path = f"{stem}-{role}{ending}"
-        if getattr(given, role) in (None, (), []) and os.path.isfile(path):
+        if not given.has_table(role) and os.path.isfile(path):
             with contextlib.suppress(OSError), open(path, "rb") as file:
                 if file.readline() and file.readline():
                     cause = f"{path} is beside it, and is not read: give it as --{role}"

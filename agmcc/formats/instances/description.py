@@ -84,6 +84,11 @@ class Description:
         singles = self.positions, self.max_degree, self.sites, self.capacity
         return any([*lists, self.sources]) or any(one is not None for one in singles)
 
+    def has_table(self, role: str) -> bool:
+        """Whether an option gives the sites, conflicts, limits or positions."""
+        given = getattr(self, role)
+        return len(given) > 0 if isinstance(given, list | tuple) else given is not None
+
     def inputs(self, others: Iterable[Any]) -> list[PathLike | None]:
         """A command's input files: `others`, and then the tables that these options name."""
         given = (*others, *(self.conflicts or ()), *(self.limits or ()), self.positions, self.sites)

@@ -49,7 +49,7 @@ def _stated_roles(sheets: Sequence[Sheet], given: Description) -> dict[Sheet, st
 
 def sheet_of_edges(sheets: Sequence[Sheet], given: Description) -> Sheet:
     for role, titles in given.sheets.items():
-        is_elsewhere = role in (*_READERS, "sites") and getattr(given, role) not in (None, (), [])
+        is_elsewhere = role in (*_READERS, "sites") and given.has_table(role)
         if len(titled(sheets, given, role)) < len(set(titles)) and not is_elsewhere:
             known = ", ".join(f"'{sheet.title}'" for sheet in sheets)
             cause = f"--sheet {role}={titles[-1]} is none of the sheets {known}"

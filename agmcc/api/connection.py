@@ -18,7 +18,6 @@ from agmcc.model.errors import InputError
 from agmcc.model.instance import Instance, announced, reading_of
 from agmcc.model.reading import Reading, Rows
 
-NEIGHBOURS = 6
 REACH = 500.0
 
 
@@ -37,7 +36,7 @@ class Network:
 def connect(
     sites: Any,
     *,
-    neighbours: int | None = None,
+    neighbours: int = 0,
     no_crossings: bool = False,
     min_angle: float = 0,
     along: PathLike | None = None,
@@ -56,7 +55,7 @@ def connect(
 
     Args:
         sites: a table with a name and coordinates for each site, or a layer of points.
-        neighbours: link each site to so many of its nearest, 6 by default. The Delaunay edges and
+        neighbours: link each site to so many of its nearest. The Delaunay edges and
             the edges from each source to each customer are always candidates.
         no_crossings: whether links that cross are in conflict.
         min_angle: links that meet at fewer degrees than this are in conflict.
@@ -94,7 +93,7 @@ def connect(
 
 def network_of(
     given: Any,
-    neighbours: int | None,
+    neighbours: int,
     no_crossings: bool,
     min_angle: float,
     along: PathLike | None,
@@ -108,11 +107,11 @@ def network_of(
     layers.require_extra("connect")
     from agmcc.connecting import conflicts, links, network, sites as site_tables, streets
 
-    _check_number("--neighbours", neighbours or 0, numbers.Integral, 1000)
+    _check_number("--neighbours", neighbours, numbers.Integral, 1000)
     _check_number("--min-angle", min_angle, numbers.Real, 180)
     _check_number("--reach", reach, numbers.Real, math.inf)
     _check_number("--clearance", clearance, numbers.Real, math.inf)
-    if along is not None and (neighbours is not None or clearance):
+    if along is not None and (neighbours or clearance):
         raise InputError("--neighbours and --clearance are for straight links, and not for --along")
     if along is None and layer is not None:
         raise InputError("--layer names a layer of the file that --along gives")
@@ -126,9 +125,7 @@ def network_of(
     named = list(map(str, arguments.one_or_many(sources, "the sources")))
     sites = site_tables.read(given, named, crs, encoding, along is not None, reading)
     if along is None:
-        candidates = links.between(
-            sites, NEIGHBOURS if neighbours is None else neighbours, clearance
-        )
+        candidates = links.between(sites, neighbours, clearance)
     else:
         candidates = streets.along(sites, layers.read(along, "LineString", layer), reach, reading)
     pairs = {}

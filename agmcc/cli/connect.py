@@ -18,8 +18,8 @@ def connect(
         str, Option("-o", "--output", metavar="NETWORK", help="A workbook .xlsx, or tables .csv.")
     ],
     neighbours: Annotated[
-        int | None, Option(metavar="K", help="Link each site to its K nearest. Default: 6.")
-    ] = None,
+        int, Option(metavar="K", help="Also link each site to its K nearest.")
+    ] = 0,
     no_crossings: Annotated[
         bool, Option("--no-crossings", help="Links that cross are in conflict.")
     ] = False,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import tempfile
 import warnings
@@ -86,9 +87,8 @@ def read(path: PathLike, shape: str, name: str | None = None) -> Layer:
     label += f", layer {shown(name)}" if len(listed) > 1 else ""
     if shapes is None or not len(shapes):
         raise located(label, None, f"it has no {what}")
-    # GDAL gives a column of whole numbers that has an empty cell as floats.
     columns = {
-        str(heading): [None if x != x else int(x) if "int" in kind and x else x for x in values]
+        str(heading): [_value(value, kind) for value in values]
         for heading, kind, values in zip(
             meta["fields"], meta["dtypes"], (field.tolist() for field in fields), strict=True
         )
@@ -97,6 +97,17 @@ def read(path: PathLike, shape: str, name: str | None = None) -> Layer:
     shapes = shapely.from_wkb(shapes, on_invalid="ignore")
     numbers += max(0, 1 - numbers.min())  # Some formats count from 0.
     return Layer(label, shapes, numbers.tolist(), columns, meta["crs"] if is_placed else None)
+
+
+def _value(value: Any, kind: str) -> Any:
+    """A number, a text or None, as a table's cell can hold it."""
+    if isinstance(value, np.ndarray | list):
+        return ", ".join(map(str, value))
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if isinstance(value, float) and "int" in kind:  # Such a column has floats if a cell is empty.
+        return int(value)
+    return value if isinstance(value, int | float | None) else str(value)
 
 
 @contextlib.contextmanager

@@ -188,3 +188,33 @@ def test_the_map_of_a_plan_has_its_source_and_feeders():
     feeders = scenes.of_result(farm, result).feeders
     assert len(feeders) == len({flow["feeder"] for flow in result.flows}) > 1
     assert "<!-- source -->" in Path("farm.svg").read_text()
+
+
+def test_attributes_that_are_lists_or_empty():
+    save_sites()
+    given = [{"lanes": 2, "use": ["car", "bus"]}, {"lanes": None, "use": ["foot"]}, {}]
+    lines = [shapely.transform(shapely.LineString(line), lambda p: p + ORIGIN) for line in STREETS]
+    listed = [
+        {"type": "Feature", "properties": own, "geometry": line.__geo_interface__}
+        for own, line in zip(given, lines, strict=True)
+    ]
+    crs = {"type": "name", "properties": {"name": CRS}}
+    layer = {"type": "FeatureCollection", "crs": crs, "features": listed}
+    Path("streets.geojson").write_text(json.dumps(layer))
+    assert run("connect", "sites.csv", "--along", "streets.geojson", "-o", "n.csv").returncode == 0
+    assert ',2,"car, bus",' in Path("n.csv").read_text()
+
+
+def test_lines_in_other_coordinates_than_the_positions_are_not_used():
+    Path("e.csv").write_text('from,to,cost,WKT\na,b,1,"LINESTRING (5e5 6e6, 5e5 7e6)"\n')
+    Path("p.csv").write_text("site,lon,lat\na,9,54\nb,9,63\n")
+    run_json("solve", "e.csv", "--positions", "p.csv", "-o", "tree.gpkg")
+    assert list(features("tree.gpkg")[1][0].coords) == [(9, 54), (9, 63)]
+
+
+def test_a_plan_with_no_edge():
+    sites = [agmcc.Site(0, "source"), agmcc.Site(1, prize=1)]
+    instance = agmcc.Instance(2, [(0, 1)], [5], sites=sites, positions=[(0, 0), (1, 1)])
+    for ending in ("csv", "xlsx", "gpkg", "geojson", "svg"):
+        assert agmcc.solve(instance, output=f"plan.{ending}").cost == 1
+    assert [row["connected"] for row in features("plan.gpkg", "sites")[2]] == ["yes", "no"]

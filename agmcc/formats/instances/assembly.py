@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from agmcc.formats.instances import plausibility
 from agmcc.formats.instances.builder import InstanceBuilder
@@ -28,6 +30,9 @@ from agmcc.model.instance import Instance
 from agmcc.model.limits import Limit, degrees_of
 from agmcc.model.reading import Reading
 from agmcc.model.sites import sites_of
+
+_COORDINATE = r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)"
+_LINE_START = re.compile(rf"LINESTRING\s*Z?\s*\(\s*{_COORDINATE}\s+{_COORDINATE}", re.I)
 
 
 def complete(made: Instance | InstanceBuilder, document: Document) -> Instance:
@@ -74,16 +79,30 @@ def _warn_of_unread_tables(document: Document) -> None:
 
 
 def _keep_own_columns(builder: InstanceBuilder, table: Table, reading: Reading) -> None:
+    if not table.unused():
+        return
     first_row = {edge: row for row, edge in reversed(list(enumerate(builder.row_edges)))}
     rows = [first_row[edge] for edge in range(len(builder.costs))]
     for column in table.unused():
-        texts = [text for _, text in table.filled(column)]
-        is_named = headings.plain(table.heading(column)) in ("geometry", "wkt")
-        if is_named and texts and all(text.upper().startswith("LINESTRING") for text in texts):
-            table.use(column, "geometry")
-            reading.geometry = [str(cell(table.rows[row][1], column)) or None for row in rows]
-            break
+        if headings.plain(table.heading(column)) in ("geometry", "wkt") and not reading.geometry:
+            lines = [str(cell(table.rows[row][1], column)) or None for row in rows]
+            if any(lines) and _are_lines(lines, builder):
+                table.use(column, "geometry")
+                reading.geometry = lines
     reading.edge_columns = own.columns(table, rows)
+
+
+def _are_lines(texts: Sequence[str | None], builder: InstanceBuilder) -> bool:
+    """Whether they are lines that begin among the positions, and so are in the same CRS."""
+    starts = [_LINE_START.match(text) for text in texts if text]
+    if builder.positions is None or not all(starts):
+        return False
+    low, high = np.nanmin(builder.positions, axis=0), np.nanmax(builder.positions, axis=0)
+    places, margin = (
+        np.array([start.groups() for start in starts if start], float),
+        (high - low).max(),
+    )
+    return bool(((low - margin <= places) & (places <= high + margin)).all())
 
 
 def _add_sites(builder: InstanceBuilder, document: Document) -> None:

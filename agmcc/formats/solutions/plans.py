@@ -138,7 +138,9 @@ def check_layers(instance: Instance, kind: str) -> list[str]:
         raise InputError(f"{instance.name}: a .{kind} file needs a position for {names}")
     own_lines(instance, range(instance.m))
     if crs := _crs(instance):
-        layers.crs_of(crs, f"{instance.name}, column 'crs'")
+        where = f"{instance.name}, column 'crs'"
+        if not layers.crs_of(crs, where).is_geographic and instance.geographic:
+            raise InputError(f"{where}: this CRS has no longitudes and latitudes")
         return []
     hint = "name it in a column 'crs' beside x and y, or with 'agmcc connect --crs'"
     return [f"the positions have no CRS, so a GIS cannot put the plan on a map: {hint}"]

@@ -21,7 +21,16 @@ def connect(bench: Bench) -> None:
         rows = (f"P{site},{x:.7f},{y:.7f}\n" for site, (x, y) in enumerate(places.tolist()))
         path.write_text("site,longitude,latitude\n" + "".join(rows), encoding="utf-8")
         for case in (source, [*crossings, "--min-angle", "30"], crossings + source):
-            command = [*AGMCC, "connect", path, *case, "-o", bench.out / "network.xlsx"]
+            command = [
+                *AGMCC,
+                "connect",
+                path,
+                *case,
+                "--neighbours",
+                6,
+                "-o",
+                bench.out / "network.xlsx",
+            ]
             one, factor = bench.run(f"{n} sites", command, case), 1 if n == 10_000 else 15
             met = one["status"] is None and one.seconds <= 10 * factor
             met &= one.megabytes <= 1024 * factor

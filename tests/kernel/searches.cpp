@@ -41,8 +41,9 @@ Cost solve(const Problem& problem, const Fixings& fixings, const SearchOptions& 
                                   search.add_cut(cut);
                               }};
     const auto work = [&] {
-        while (!search.finished()) {
-            search.run(1e-4, callbacks);
+        for (int idle = 0; !search.finished();) {
+            idle = search.run(1e-4, callbacks) > 0 ? 0 : idle + 1;
+            expect(options.threads > 1 || idle < 100, "a search that has no work left is finished");
             const Cost bound = search.bound();
             const std::lock_guard lock(mutex);
             highest_bound = std::max(highest_bound, bound);

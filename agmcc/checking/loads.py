@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -54,6 +55,17 @@ class Flows:
     def prizes(self) -> list[Cost]:
         """Those of the customers that are left out."""
         return [prize for v in self.left_out if (prize := self._instance.sites[v].prize)]
+
+    def feeders(self) -> dict[int, list[int]]:
+        """The edges of each feeder. Each list begins with the edge at the source."""
+        members: dict[int, list[int]] = {}
+        for edge, flow in self.by_edge.items():
+            members.setdefault(flow.feeder, []).append(edge)
+        return members
+
+    def feeder_counts(self) -> Counter[int]:
+        """By source."""
+        return Counter(flow.source for flow in self.by_edge.values() if flow.tail == flow.source)
 
     def overloaded_edges(self) -> list[int]:
         capacity = self._instance.capacity or ()

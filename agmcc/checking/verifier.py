@@ -62,7 +62,7 @@ def verify_solution(instance: Instance, claim: Solution) -> Verification:
         problems.append(f"wrong cost: the solution claims {claim.cost}, but its edges cost {cost}")
     known = found.cost if complete else None
     warnings = list(claim.warnings)
-    if claim.digest not in (None, instance.digest):
+    if claim.digest is not None and claim.digest != instance.digest:
         warnings.append(
             "this result is for another instance, or for other rules: its digest differs, so its "
             "status and bound say nothing here"

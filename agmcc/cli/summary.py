@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 from agmcc.checking.loads import Flows
 from agmcc.cli.console import show_fields
 from agmcc.model.costs import bound_figure, figure, round_down, total
@@ -152,7 +150,7 @@ def _sources(instance: Instance, result: Result) -> list[str]:
     if result.edges is None or not instance.sites:
         return []
     flows, lines = Flows(instance, result.edges), []
-    feeders = Counter(flow.source for flow in flows.by_edge.values() if flow.tail == flow.source)
+    feeders = flows.feeder_counts()
     for source, served in list(flows.served.items())[:_MAX_LISTED]:
         supply = instance.sites[source].supply
         share = f"{served}" if supply is None else f"{served} of {supply}"

@@ -12,7 +12,7 @@ from agmcc.connecting.candidates import Candidates
 from agmcc.connecting.plane import Numbers
 from agmcc.model.arguments import too_many_pairs
 from agmcc.model.errors import InputError
-from agmcc.model.instance import pair_keys
+from agmcc.model.instance import distinct_pairs, pair_keys
 
 _ROUNDING = 1e-6  # in degrees: the corners of a square are not under 90
 _AT_ONCE = 5000  # links in one query of an index
@@ -80,9 +80,7 @@ def _collected(batches: Iterable[tuple[Numbers, Numbers]]) -> Numbers:
         found.append(pair_keys(np.column_stack(batch)))
         count += len(found[-1])
         _check_count(count)
-    keys = np.sort(np.concatenate(found))
-    keys = keys[np.diff(keys, prepend=-1) != 0]
-    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
+    return distinct_pairs(np.concatenate(found)).astype(np.intp)
 
 
 def _check_count(pairs: int) -> None:

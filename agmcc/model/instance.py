@@ -107,7 +107,7 @@ class Instance:
 
         self.__dict__.update(
             costs=arguments.costs_of(costs, names, warn),
-            conflicts=_canonical(arguments.pairs_of(conflicts, names, warn)),
+            conflicts=distinct_pairs(pair_keys(arguments.pairs_of(conflicts, names, warn))),
             required=arguments.edges_of(required, names, "required", warn),
             forbidden=arguments.edges_of(forbidden, names, "forbidden", warn),
             positions=None if positions is None else arguments.places_of(positions, names),
@@ -341,7 +341,8 @@ def first_repeat(keys: NDArray[np.int64]) -> tuple[int, int] | None:
     return int(np.argmax(keys == keys[again.min()])), int(again.min())
 
 
-def _canonical(pairs: Pairs) -> Pairs:
-    keys = np.sort(pair_keys(pairs))
+def distinct_pairs(keys: NDArray[np.int64]) -> Pairs:
+    """The pairs that these `pair_keys` stand for, in order and each once."""
+    keys = np.sort(keys)
     keys = keys[np.diff(keys, prepend=-1) != 0]
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)

@@ -72,12 +72,11 @@ def _noun(instance: Instance) -> str:
 
 
 def _of_plan(instance: Instance, result: Result, edges: list[int]) -> Scene:
-    flows, feeders = Flows(instance, edges), dict[int, list[int]]()
-    for edge, flow in flows.by_edge.items():
-        feeders.setdefault(flow.feeder, []).append(edge)
+    flows = Flows(instance, edges)
+    feeders = list(flows.feeders().values())
     unserved = [vertex for vertex in flows.left_out if instance.sites[vertex].kind == "customer"]
     title = f"{result.status} plan of cost {figure(result.cost)}"
-    return Scene(title, edges, _rules(instance), left_out=unserved, feeders=[*feeders.values()])
+    return Scene(title, edges, _rules(instance), left_out=unserved, feeders=feeders)
 
 
 def _named_in(instance: Instance, reason: str) -> tuple[list[int], list[int]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -21,19 +20,23 @@ from agmcc.model.reading import Columns, Rows
 FLOW_HEADINGS = ("load", "capacity", "share", "source", "feeder")
 
 
+def tree_rows(instance: Instance, edges: list[int]) -> Rows:
+    return own.as_rows(_used(instance, edges) if instance.sites else _plain(instance, edges))
+
+
 def tables(instance: Instance, edges: list[int]) -> dict[str, Rows]:
-    """The sheets of a workbook, of which a CSV file holds the first."""
+    """The sheets of a workbook."""
+    tree = {"tree": tree_rows(instance, edges)}
     if not instance.sites:
-        return {"tree": own.as_rows(_plain(instance, edges))}
+        return tree
     flows, unused = Flows(instance, edges), sorted(set(range(instance.m)) - set(edges))
     pages = {
-        "tree": _used(instance, edges),
         "sites": _sites(instance, flows),
         "sources": _sources(instance, flows),
         "feeders": _feeders(instance, flows),
         "unused": _with_own(instance, unused, _plain(instance, unused)),
     }
-    return {title: own.as_rows(columns) for title, columns in pages.items()}
+    return tree | {title: own.as_rows(columns) for title, columns in pages.items()}
 
 
 def _plain(instance: Instance, edges: Sequence[int]) -> Columns:
@@ -99,7 +102,7 @@ def _sites(instance: Instance, flows: Flows | None) -> Columns:
 
 
 def _sources(instance: Instance, flows: Flows) -> Columns:
-    feeders = Counter(flow.source for flow in flows.by_edge.values() if flow.tail == flow.source)
+    feeders = flows.feeder_counts()
     supplies = [instance.sites[source].supply for source in flows.served]
     return {
         "source": [str(instance.vertex_names[source]) for source in flows.served],
@@ -111,9 +114,7 @@ def _sources(instance: Instance, flows: Flows) -> Columns:
 
 
 def _feeders(instance: Instance, flows: Flows) -> Columns:
-    members: dict[int, list[int]] = {}  # Each list begins with the edge at the source.
-    for edge, flow in flows.by_edge.items():
-        members.setdefault(flow.feeder, []).append(edge)
+    members = flows.feeders()
     firsts = [flows.by_edge[edges[0]] for edges in members.values()]
     loads = [flow.load for flow in firsts]
     most = [instance.capacity[es[0]] if instance.capacity else None for es in members.values()]

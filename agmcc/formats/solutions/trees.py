@@ -56,7 +56,7 @@ def render(instance: Instance, result: Result, path: PathLike) -> str | bytes:
         summary: Rows = [[k, v] for k, v in ({"instance": instance.name} | known).items()]
         return workbook.render(plans.tables(instance, result.edges or []) | {"summary": summary})
     if kind in TABLES:
-        return writer.table(plans.tables(instance, result.edges or [])["tree"], kind, "tree")
+        return writer.table(plans.tree_rows(instance, result.edges or []), kind, "tree")
     if kind in LAYERS:
         return plans.as_layers(instance, result.edges or [], kind)
     notes = [f"{key}: {value}" for key, value in known.items() if key != "cost"]
